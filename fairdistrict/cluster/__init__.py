@@ -1,0 +1,1 @@
+"""The mathematics, on any metric: solvers, lotteries and estimators. Knows no geography."""

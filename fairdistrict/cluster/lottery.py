@@ -1,0 +1,102 @@
+"""What the lotteries with a guarantee share: chunking, and the bound."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+
+import numpy as np
+
+from fairdistrict.cluster.arrays import BLOCK_CELLS, Floats, Ints, chunks
+from fairdistrict.cluster.clustering import Clustering
+from fairdistrict.cluster.groups import Groups
+
+NEGLIGIBLE = 1e-12
+"""A center with no more chance than this of touching a group is left out of its sum."""
+
+
+def split_bound(diameter: Floats, delta: float, pieces: int | Ints = 1) -> Floats:
+    """The guarantee: P(a group of this diameter meets more than ``pieces`` districts) is at most this."""
+    if delta == 0:
+        return np.where(diameter > 0, 1.0, 0.0) ** pieces
+    with np.errstate(over="ignore"):
+        return (-np.expm1(-diameter / delta)) ** pieces
+
+
+class Lottery(ABC):
+    """A random plan round a classic one, on the scale ``delta``. With a scale of 0 it is the classic plan.
+
+    A subclass works on blocks of distances to the centers, shape (points, k), and never sees a scale of 0.
+    """
+
+    summary: str
+    """One line for menus."""
+
+    def __init__(self, classic: Clustering, delta: float) -> None:
+        self.classic = classic
+        self.delta = delta
+
+    @abstractmethod
+    def _assign(self, distances: Floats, tickets: Floats, classic_labels: Ints) -> Ints:
+        """Each point's district under each ticket, shape (tickets, points)."""
+
+    @abstractmethod
+    def _chances(self, distances: Floats) -> Floats:
+        """Each point's chance of each district."""
+
+    @abstractmethod
+    def _split(self, distances: Floats, groups: Groups) -> Floats:
+        """Each group's chance of a split. Its members are rows of ``distances``."""
+
+    @abstractmethod
+    def _decisive(self, distances: Floats) -> Ints:
+        """Rows that stay together exactly when all the rows do."""
+
+    def draw(self, tickets: Floats) -> Ints:
+        """One plan for each ticket: labels of shape (tickets, points)."""
+        classic = self.classic
+        plans = np.tile(classic.labels.astype(np.int16), (len(tickets), 1))
+        if self.delta > 0:
+            # Blocks of nearby points let a lottery pass over the centers that cannot win any of them.
+            for part in chunks(len(classic.labels), max(classic.k, 256)):
+                rows = classic.by_cluster[part]
+                plans[:, rows] = self._assign(classic.to_centers(rows), tickets, classic.labels[rows])
+        return plans
+
+    def chances(self) -> Iterator[tuple[slice, Floats]]:
+        """Every point's exact chance of each district, a block of rows at a time."""
+        classic = self.classic
+        for part in chunks(len(classic.labels), classic.k):
+            rows = np.arange(part.start, part.stop)
+            if self.delta > 0:
+                yield part, self._chances(classic.to_centers(rows))
+            else:
+                yield part, (classic.labels[rows, None] == np.arange(classic.k)).astype(float)
+
+    def split_probability(self, groups: Groups) -> Floats:
+        """Each group's exact chance of meeting more than one district."""
+        classic = self.classic
+        if self.delta == 0:
+            return (groups.pieces(classic.labels[None])[0] > 1).astype(float)
+        order = np.flatnonzero(groups.sizes > 1)
+        # Nearby groups share members, whose distances are then measured once.
+        order = order[np.argsort(classic.labels[groups.members[groups.starts[order]]].astype(np.int16), kind="stable")]
+        most_members = 4 * BLOCK_CELLS // classic.k
+        position = np.empty(len(classic.labels), np.intp)
+        results = [np.empty(0)]
+        for batch in groups.take(order).batches(most_members):
+            if len(batch.members) > most_members:
+                batch = Groups.from_lists([self._thinned(batch.members)])
+            present = np.zeros(len(classic.labels), bool)
+            present[batch.members] = True
+            rows = np.flatnonzero(present)
+            position[rows] = np.arange(len(rows))
+            results.append(self._split(classic.to_centers(rows), Groups(batch.starts, position[batch.members])))
+        probability = np.zeros(len(groups))
+        probability[order] = np.clip(np.concatenate(results), 0, 1)
+        return probability
+
+    def _thinned(self, rows: Ints) -> Ints:
+        kept = rows[:0]
+        for part in chunks(len(rows), self.classic.k):
+            kept = np.concatenate([kept, rows[part]])
+            kept = kept[self._decisive(self.classic.to_centers(kept))]
+        return kept

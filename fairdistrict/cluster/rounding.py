@@ -1,0 +1,168 @@
+"""Turns a power diagram into k connected districts of whole points, with nearly equal masses."""
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
+
+from fairdistrict.cluster.arrays import Floats, Ints, compiled
+from fairdistrict.cluster.groups import Groups
+
+REGRETS = (0.03, 0.1, 0.3, 1.0, 3.0, np.inf)
+"""How far outside a district's cell a point may lie and still join it. Looser limits are tried only if needed."""
+GOOD_SPREAD = 0.002
+FAIR_SPREAD = 0.006
+"""Shapes are not bent further once the spread is this small."""
+SEARCH_LIMIT = 300
+
+
+class Graph:
+    """Which points touch. ``edges`` has shape (edges, 2), and lists each edge once."""
+
+    def __init__(self, size: int, edges: Ints) -> None:
+        self.size = size
+        self.sources, self.targets = np.concatenate([edges, edges[:, ::-1]]).T.astype(np.int64)
+        outgoing = Groups.from_labels(self.sources, size)
+        self.sources, self.targets = self.sources[outgoing.members], self.targets[outgoing.members]
+        self.starts = outgoing.starts
+
+    def parts(self, labels: Ints) -> Ints:
+        """A number for each point, shared by the points that are connected within one label."""
+        inside = labels[self.sources] == labels[self.targets]
+        starts = np.concatenate([[0], np.cumsum(inside)])[self.starts]
+        links = csr_array((np.ones(starts[-1]), self.targets[inside], starts), shape=(self.size, self.size))
+        return connected_components(links, connection="strong")[1]
+
+
+def round_plan(
+    graph: Graph, labels: Ints, points: Floats, masses: Floats, scales: Floats, centers: Floats, weights: Floats
+) -> Ints:
+    """Repair ``labels`` in place. ``scales`` are squared distances, by which each point's regret is measured."""
+    k = len(centers)
+
+    def cost(rows: Ints, districts: Ints) -> Floats:
+        return np.square(points[rows] - centers[districts]).sum(axis=1) - weights[districts]
+
+    for empty in np.flatnonzero(np.bincount(labels, minlength=k) == 0):
+        spare = np.flatnonzero(np.bincount(labels, minlength=k)[labels] > 1)
+        labels[spare[cost(spare, np.full(len(spare), empty)).argmin()]] = empty
+
+    # Each district keeps its heaviest part, and grows into the stray parts beside it.
+    parts = graph.parts(labels)
+    heaviest_first = np.argsort(-np.bincount(parts, masses)[parts], kind="stable")
+    kept = parts[heaviest_first[np.unique(labels[heaviest_first], return_index=True)[1]]]
+    labels[parts != kept[labels]] = -1
+    while len(edge := np.flatnonzero((labels[graph.sources] < 0) & (labels[graph.targets] >= 0))):
+        rows, districts = graph.sources[edge], labels[graph.targets[edge]]
+        order = np.argsort(cost(rows, districts), kind="stable")
+        rows, first = np.unique(rows[order], return_index=True)
+        labels[rows] = districts[order][first]
+
+    totals = np.bincount(labels, masses, k)
+    ideal = totals.mean()
+    for limit in REGRETS:
+        goal = ideal * (GOOD_SPREAD if limit < 0.2 else FAIR_SPREAD)
+        for _ in range(150):
+            if np.ptp(totals) <= goal:
+                break
+            edge = np.flatnonzero(labels[graph.sources] != labels[graph.targets])
+            rows, districts = np.divmod(np.unique(graph.sources[edge] * k + labels[graph.targets[edge]]), k)
+            regret = (cost(rows, districts) - cost(rows, labels[rows])) / scales[rows]
+            order = np.argsort(regret, kind="stable")[: np.count_nonzero(regret <= limit)]
+            rows, districts = rows[order], districts[order]
+            state = graph.starts, graph.targets, masses, labels, totals
+            if not _move(*state, rows, districts):
+                by_border = np.argsort(labels[rows] * k + districts, kind="stable")
+                rows, districts = rows[by_border], districts[by_border]
+                borders = labels[rows] * k + districts
+                opposite = districts * k + labels[rows]
+                offers = np.searchsorted(borders, opposite), np.searchsorted(borders, opposite, side="right")
+                if not _swap(*state, rows, districts, *offers, goal / 10):
+                    break
+    return labels
+
+
+@compiled
+def _may_move(starts: Ints, targets: Ints, labels: Ints, point: int, district: int, seen: Ints) -> bool:
+    """Whether a point touches the district, and a short search shows its own connected without it."""
+    own = labels[point]
+    queue, touches, wanted = np.empty(SEARCH_LIMIT, np.int64), False, 0
+    for neighbor in targets[starts[point] : starts[point + 1]]:
+        touches = touches or labels[neighbor] == district
+    if not touches:
+        return False
+    seen[-1] += 2  # Marks from earlier searches are lower, so nothing needs clearing.
+    mark = seen[-1]
+    for neighbor in targets[starts[point] : starts[point + 1]]:
+        if labels[neighbor] == own:
+            seen[neighbor], queue[0] = mark - 1, neighbor
+            wanted += 1
+    if wanted == 0:
+        return False
+    seen[point] = seen[queue[0]] = mark
+    head, tail, wanted = 0, 1, wanted - 1
+    while wanted and head < tail:
+        for neighbor in targets[starts[queue[head]] : starts[queue[head] + 1]]:
+            if labels[neighbor] == own and seen[neighbor] != mark and tail < SEARCH_LIMIT:
+                wanted -= seen[neighbor] == mark - 1
+                seen[neighbor], queue[tail] = mark, neighbor
+                tail += 1
+        head += 1
+    return wanted == 0
+
+
+@compiled
+def _move(
+    starts: Ints, targets: Ints, masses: Floats, labels: Ints, totals: Floats, rows: Ints, districts: Ints
+) -> int:
+    """Move border points from heavier to lighter districts, and count the moves."""
+    seen, moves = np.zeros(len(labels) + 1, np.int64), 0
+    for option in range(len(rows)):
+        point, district = rows[option], districts[option]
+        own, mass = labels[point], masses[point]
+        if totals[own] - totals[district] > mass * 1.000001 and _may_move(
+            starts, targets, labels, point, district, seen
+        ):
+            labels[point] = district
+            totals[own] -= mass
+            totals[district] += mass
+            moves += 1
+    return moves
+
+
+@compiled
+def _swap(
+    starts: Ints,
+    targets: Ints,
+    masses: Floats,
+    labels: Ints,
+    totals: Floats,
+    rows: Ints,
+    districts: Ints,
+    first_offer: Ints,
+    end_offer: Ints,
+    least_gap: float,
+) -> int:
+    """Trade points across borders where no single point is light enough to move, and count the trades."""
+    seen, swaps = np.zeros(len(labels) + 1, np.int64), 0
+    for option in range(len(rows)):
+        point, district = rows[option], districts[option]
+        own = labels[point]
+        gap = totals[own] - totals[district]
+        if gap <= least_gap:
+            continue
+        for offer in range(first_offer[option], end_offer[option]):
+            other = rows[offer]
+            net = masses[point] - masses[other]
+            if labels[other] != district or not 0.15 * gap < net < 0.85 * gap:
+                continue
+            if not _may_move(starts, targets, labels, point, district, seen):
+                break
+            labels[point] = district
+            if _may_move(starts, targets, labels, other, own, seen):
+                labels[other] = own
+                totals[own] -= net
+                totals[district] += net
+                swaps += 1
+                break
+            labels[point] = own
+    return swaps

@@ -1,0 +1,107 @@
+"""Metric spaces: numbered points, and the distances between them."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from fairdistrict.cluster.arrays import Floats, Ints, chunks, compiled
+
+EARTH_RADIUS_KM = 6371.0088
+
+
+class Space(ABC):
+    """Points 0 … n − 1. Subclasses measure *gaps*: anything cheap that grows with the distance."""
+
+    tie_gap = 0.0
+    """Gaps that differ by no more than this are equal but for rounding."""
+
+    def __init__(self, points: Floats) -> None:
+        self.points = np.ascontiguousarray(points, dtype=np.float64)
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    @abstractmethod
+    def gaps(self, rows: Ints, columns: Ints) -> Floats: ...
+
+    def distances(self, gaps: Floats) -> Floats:
+        return gaps
+
+    def between(self, rows: Ints, columns: Ints) -> Floats:
+        """Distances, shape (rows, columns)."""
+        return self.distances(self.gaps(rows, columns))
+
+    def from_point(self, point: int, rows: Ints) -> Floats:
+        return self.between(np.array([point]), rows)[0]
+
+    def matrix(self) -> Floats:
+        """All n² distances. For the quadratic solvers only."""
+        everyone = np.arange(len(self))
+        return self.between(everyone, everyone)
+
+    def nearest(self, rows: Ints, centers: Ints) -> tuple[Ints, Floats]:
+        """Each row's nearest center, as a position in ``centers`` (the lowest on ties), and its distance."""
+        labels, least = np.empty(len(rows), np.intp), np.empty(len(rows))
+        for part in chunks(len(rows), len(centers)):
+            gaps = self.gaps(rows[part], centers)
+            each = np.arange(len(gaps))
+            labels[part] = (gaps <= gaps[each, gaps.argmin(axis=1), None] + self.tie_gap).argmax(axis=1)
+            least[part] = gaps[each, labels[part]]
+        return labels, self.distances(least)
+
+
+class GreatCircle(Space):
+    """Places on a sphere the size of the Earth, in km. Points are unit vectors, and gaps are chords."""
+
+    tie_gap = 1e-14
+
+    @classmethod
+    def from_degrees(cls, lon: Floats, lat: Floats) -> "GreatCircle":
+        lon, lat = np.radians(lon), np.radians(lat)
+        return cls(np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]))
+
+    def gaps(self, rows: Ints, columns: Ints) -> Floats:
+        chords = np.empty((len(rows), len(columns)))
+        _chords(self.points.take(rows, axis=0), self.points.take(columns, axis=0).T.copy(), chords)
+        return chords
+
+    def distances(self, gaps: Floats) -> Floats:
+        return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(gaps * 0.5, 1.0))
+
+    def paired(self, rows: Ints, others: Ints) -> Floats:
+        """The distance from each row to the matching one of ``others``."""
+        return self.distances(np.linalg.norm(self.points[rows] - self.points[others], axis=1))
+
+
+@compiled
+def _chords(vectors: Floats, axes: Floats, chords: Floats) -> None:
+    """Several times faster than ``cdist``, where the solvers spend most of their time."""
+    xs, ys, zs = axes[0], axes[1], axes[2]
+    for row in range(len(vectors)):
+        x, y, z, out = vectors[row, 0], vectors[row, 1], vectors[row, 2], chords[row]
+        for column in range(len(xs)):
+            out[column] = np.sqrt((x - xs[column]) ** 2 + (y - ys[column]) ** 2 + (z - zs[column]) ** 2)
+
+
+class Precomputed(Space):
+    """A matrix of distances."""
+
+    def gaps(self, rows: Ints, columns: Ints) -> Floats:
+        return self.points[np.ix_(rows, columns)]
+
+    def matrix(self) -> Floats:
+        return self.points
+
+
+class Vectors(Space):
+    """Points in any number of dimensions, under one of SciPy's metrics."""
+
+    def __init__(self, points: Floats, metric: str = "euclidean", **parameters: Any) -> None:
+        super().__init__(points)
+        self.metric = metric
+        self.parameters = parameters
+
+    def gaps(self, rows: Ints, columns: Ints) -> Floats:
+        return cdist(self.points.take(rows, axis=0), self.points.take(columns, axis=0), self.metric, **self.parameters)

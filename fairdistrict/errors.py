@@ -1,0 +1,23 @@
+"""What FairDistrict raises and warns of."""
+
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """A file or setting cannot be used. The message names the cause and a remedy."""
+
+
+class FairDistrictWarning(UserWarning):
+    """The result stands, but something about the input or the plan deserves a look."""
+
+
+def listing(items: Iterable[object], most: int = 8) -> str:
+    """The first few items, and how many more there are."""
+    shown = [str(item) for item in items]
+    rest = f" and {len(shown) - most:,} more" if len(shown) > most else ""
+    return ", ".join(item if len(item) <= 80 else item[:79] + "…" for item in shown[:most]) + rest
+
+
+def counted(count: int, singular: str, plural: str | None = None) -> str:
+    """``counted(2, "unit")`` is "2 units"."""
+    return f"{count:,} {singular if count == 1 else plural or singular + 's'}"
