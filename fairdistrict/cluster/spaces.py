@@ -70,6 +70,9 @@ class GreatCircle(Space):
     def distances(self, gaps: Floats) -> Floats:
         return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(gaps * 0.5, 1.0))
 
+    def gap_of(self, distance: float) -> float:
+        return 2 * float(np.sin(min(distance / EARTH_RADIUS_KM, np.pi) / 2)) + self.tie_gap
+
     def paired(self, rows: Ints, others: Ints) -> Floats:
         """The distance from each row to the matching one of ``others``."""
         return self.distances(np.linalg.norm(self.points[rows] - self.points[others], axis=1))

@@ -1,0 +1,1 @@
+"""Units, cells, neighbors, communities, plans and scores."""

@@ -1,0 +1,64 @@
+"""The areas that stand for units on a map, and which of them touch."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import dijkstra
+
+from fairdistrict.cluster.arrays import Floats, Ints
+from fairdistrict.geo.borders import Borders
+from fairdistrict.geo.places import Places
+from fairdistrict.geo.plane import Plane
+from fairdistrict.geo.shapes import Shapes
+from fairdistrict.geo.voronoi import Triangulation, components, distinct_edges, reach_of, voronoi_cells
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """A polygon for each unit or, for points, a Voronoi cell for each place. Longitudes may run past 180°."""
+
+    shapes: Shapes
+    borders: Borders
+    unit: Ints
+    """Each cell's first unit."""
+    of_unit: Ints
+    neighbors: Ints
+    """Pairs of cells that share a border on land."""
+    contiguity: Ints
+    """Pairs of cells that a connected district may join, across water too. This graph is connected."""
+
+    @classmethod
+    def around_places(cls, places: Places, plane: Plane, outline: Shapes | None) -> "Cells":
+        shapes, triangulation = voronoi_cells(plane, plane.project(places.degrees), outline)
+        borders = Borders(shapes)
+        neighbors = distinct_edges(np.vstack([borders.touching, triangulation.crowded_out]))
+        return cls(shapes, borders, places.unit, places.of_unit, neighbors, triangulation.edges)
+
+    @classmethod
+    def from_polygons(cls, polygons: Shapes, points: Floats) -> "Cells":
+        """``polygons`` form a clean coverage, and ``points`` are their units in the plane."""
+        borders = Borders(polygons)
+        land_mass = components(len(polygons), borders.touching)
+        contiguity = borders.touching
+        if land_mass.max() > 0:
+            edges = Triangulation(points, reach_of(points)).edges
+            contiguity = distinct_edges(np.vstack([contiguity, edges[np.diff(land_mass[edges])[:, 0] != 0]]))
+        units = np.arange(len(polygons))
+        return cls(polygons, borders, units, units, borders.touching, contiguity)
+
+    @property
+    def middle_longitude(self) -> float:
+        west, _, east, _ = shapely.total_bounds(self.shapes)
+        return float(west + east) / 2
+
+    def anchors(self, places: Places, inhabited: Ints, points: Floats) -> Ints:
+        """For each cell, the nearest place by way of the contiguity graph, so that a place's cells are connected."""
+        if len(self.unit) == len(places):
+            return places.of_unit[self.unit]
+        one, other = self.contiguity.T
+        lengths = np.hypot(*(points[one] - points[other]).T) + 1e-9
+        graph = coo_array((lengths, (one, other)), shape=(len(points), len(points)))
+        nearest = dijkstra(graph, directed=False, indices=inhabited, min_only=True, return_predecessors=True)[2]
+        return places.of_unit[nearest]

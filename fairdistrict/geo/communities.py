@@ -1,0 +1,91 @@
+"""Groups of units that would rather stay together."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from fairdistrict.cluster.arrays import Bools, Floats, Ints
+from fairdistrict.cluster.extent import diameter
+from fairdistrict.cluster.groups import Groups
+from fairdistrict.geo.units import Grouping, Units
+
+MOST_BALLS = 1_000
+
+
+@dataclass(frozen=True, eq=False)
+class Communities:
+    """Named sets of units, measured against the data that they belong to."""
+
+    units: Units
+    grouping: Grouping
+
+    @classmethod
+    def balls(cls, units: Units, radius_km: float) -> "Communities":
+        """The paper's communities: a ball round each place or, in large data, round evenly many in id order."""
+        places = units.places
+        middles = np.linspace(0, len(places) - 1, min(len(places), MOST_BALLS)).round().astype(int)
+        names = [f"Around {name}" for name in units.ids[places.unit[middles]]]
+        members = Groups.from_lists(units.within(int(place), radius_km) for place in middles)
+        return cls(units, Grouping(names, members))
+
+    @classmethod
+    def single(cls, units: Units, name: str, rows: Ints) -> "Communities":
+        return cls(units, Grouping([name], Groups.from_lists([np.unique(rows)])))
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    @property
+    def names(self) -> Sequence[str]:
+        return self.grouping.names
+
+    @property
+    def members(self) -> Groups:
+        return self.grouping.members
+
+    @cached_property
+    def inhabited(self) -> Groups:
+        keep = self.units.population[self.members.members] > 0
+        if keep.all():
+            return self.members
+        return Groups(np.concatenate([[0], np.cumsum(keep)])[self.members.starts], self.members.members[keep])
+
+    @cached_property
+    def places(self) -> Groups:
+        return Groups(self.inhabited.starts, self.units.places.of_unit[self.inhabited.members])
+
+    @cached_property
+    def too_small(self) -> Bools:
+        """With fewer than two inhabited units, the data cannot tell whether a community is split."""
+        return self.inhabited.sizes < 2
+
+    @cached_property
+    def population(self) -> Floats:
+        return np.array([self.units.population[rows].sum() for rows in self.members], dtype=float)
+
+    @cached_property
+    def diameter(self) -> Floats:
+        return np.array([diameter(self.units.places.space, rows) for rows in self.places], dtype=float)
+
+    def pieces(self, labels: Ints) -> Ints:
+        """How many districts hold people of each community, given each unit's district."""
+        return self.inhabited.pieces(labels[None])[0].astype(int)
+
+    def piece_populations(self, community: int, labels: Ints) -> "pd.Series[float]":
+        """A community's people by district, largest piece first. Unassigned units are left out."""
+        rows = self.inhabited[community]
+        rows = rows[labels[rows] >= 0]
+        return pd.Series(self.units.population[rows]).groupby(labels[rows]).sum().sort_values(ascending=False)
+
+    def fracture(self, labels: Ints) -> tuple[Floats, Floats]:
+        """Each community's effective splits, and the share of its people outside its largest piece."""
+        splits, outside = np.full((2, len(self)), np.nan)
+        for community, rows in enumerate(self.inhabited):
+            people = np.bincount(labels[rows] + 1, self.units.population[rows])[1:]
+            if people.sum() > 0:
+                shares = people / people.sum()
+                splits[community], outside[community] = 1 / np.square(shares).sum() - 1, 1 - shares.max()
+        return splits, outside

@@ -1,0 +1,99 @@
+"""A plan: the district of every unit."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from fairdistrict.cluster.arrays import Floats, Ints
+from fairdistrict.cluster.extent import best_member
+from fairdistrict.cluster.groups import Groups
+from fairdistrict.geo.shapes import dissolve
+from fairdistrict.geo.units import Units
+from fairdistrict.geo.voronoi import components
+
+UNASSIGNED = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """``labels`` gives each unit a position in ``districts``, or UNASSIGNED. Arrays below have one entry a district."""
+
+    units: Units
+    labels: Ints
+    districts: Sequence[int] | Sequence[str]
+    """What the output files call each district: numbers from 1, or an audited plan's own labels."""
+    names: Sequence[str] | None = None
+    """The sites' names, where districts belong to fixed sites."""
+    known_radii: Floats | None = None
+    """Radii from given centers. Otherwise each district is measured from its best member."""
+
+    @property
+    def k(self) -> int:
+        return len(self.districts)
+
+    @property
+    def titles(self) -> list[str]:
+        return list(self.names or (f"District {district}" for district in self.districts))
+
+    @cached_property
+    def place_labels(self) -> Ints:
+        return self.labels[self.units.places.unit]
+
+    @cached_property
+    def cell_labels(self) -> Ints:
+        return self.labels[self.units.cells.unit]
+
+    def total(self, values: Floats) -> Floats:
+        """The sum of the units' values in each district."""
+        return np.bincount(self.labels + 1, values, self.k + 1)[1:]
+
+    @cached_property
+    def population(self) -> Floats:
+        return self.total(self.units.population)
+
+    @property
+    def drawn(self) -> int:
+        """How many districts have anyone in them."""
+        return int(np.count_nonzero(self.population))
+
+    @property
+    def deviation(self) -> Floats:
+        return self.population / (self.units.population.sum() / self.k) - 1
+
+    @property
+    def spread(self) -> float:
+        """(largest − smallest) / ideal, where an empty district counts as 0."""
+        return float(np.ptp(self.deviation))
+
+    @cached_property
+    def radii(self) -> Floats:
+        """Kilometers; NaN for an empty district."""
+        if self.known_radii is not None:
+            return np.where(self.population > 0, self.known_radii, np.nan)
+        inhabited, places = self.units.inhabited, self.units.places
+        members = Groups.from_labels(self.labels[inhabited], self.k)
+        return np.array(
+            [best_member(places.space, places.of_unit[inhabited[rows]])[1] if len(rows) else np.nan for rows in members]
+        )
+
+    @property
+    def radius(self) -> float:
+        return float(np.nanmax(self.radii))
+
+    @cached_property
+    def parts(self) -> Ints:
+        """Connected pieces, where contiguity may cross water."""
+        labels, edges = self.cell_labels, self.units.cells.contiguity
+        part = components(len(labels), edges[labels[edges[:, 0]] == labels[edges[:, 1]]])
+        label_of_part = np.empty(part.max() + 1, np.intp)
+        label_of_part[part] = labels
+        parts = np.bincount(label_of_part + 1, minlength=self.k + 1)[1:]
+        return np.maximum(parts, self.population > 0)
+
+    @cached_property
+    def shapes(self) -> list[shapely.Geometry]:
+        """Longitude and latitude. An empty district's shape is empty."""
+        return [dissolve(self.units.cells.shapes[rows]) for rows in Groups.from_labels(self.cell_labels, self.k)]
