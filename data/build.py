@@ -60,7 +60,9 @@ def new_york_blocks(source: Path) -> gpd.GeoDataFrame:
     names = gpd.read_file(source / "nta-boundaries.geojson").set_index("nta").ntaname
     blocks["neighborhood"] = blocks.nta.map(names)
     same_block = blocks.groupby(["borough", "block"])
-    piece = same_block.cumcount().map(lambda index: chr(ord("a") + index)).where(same_block.nta.transform("size") > 1, "")
+    piece = (
+        same_block.cumcount().map(lambda index: chr(ord("a") + index)).where(same_block.nta.transform("size") > 1, "")
+    )
     blocks["id"] = blocks.borough + "-" + blocks.block.astype(str).str.zfill(5) + piece
     return points(blocks[["id", "lon", "lat", "population", "neighborhood", "borough", *PLAN_COLUMNS.values()]])
 

@@ -51,6 +51,10 @@ class Territory:
             start = equalizing_weights(points, masses, centers, start, softness * scales, 0.002 if final else 0.03)
         return start
 
+    def nearest(self, centers: Floats) -> Ints:
+        """The point nearest to each center."""
+        return KDTree(self.points).query(centers)[1]
+
     def plan(self, centers: Floats, weights: Floats) -> Ints:
         labels = power_labels(self.points, centers, weights)
         return round_plan(self.graph, labels, self.points, self.masses, self.scales, centers, weights)
@@ -71,10 +75,10 @@ def classic_diagram(territory: Territory) -> Diagram:
     centers, weights = _centroids(points, masses, _bisect(points, masses, k)), np.zeros(k)
     for step in range(CENTROID_STEPS):
         report("Balancing populations", step / CENTROID_STEPS)
-        weights = territory.weights(centers, weights, SOFTNESS[: -1] if step < 3 else SOFTNESS[1:-1])
+        weights = territory.weights(centers, weights, SOFTNESS[:-1] if step < 3 else SOFTNESS[1:-1])
         labels = power_labels(points, centers, weights)
         centers[np.unique(labels)] = _centroids(points, masses, np.unique(labels, return_inverse=True)[1])
-    order = np.argsort(KDTree(points).query(centers)[1], kind="stable")
+    order = np.argsort(territory.nearest(centers), kind="stable")
     centers = centers[order]
     weights = territory.weights(centers, weights[order])
     labels = territory.plan(centers, weights)

@@ -21,6 +21,8 @@ class Communities:
 
     units: Units
     grouping: Grouping
+    key: float | None = None
+    """Tells a data set's sets of communities apart: the balls' radius, or None for the named ones."""
 
     @classmethod
     def balls(cls, units: Units, radius_km: float) -> "Communities":
@@ -29,7 +31,7 @@ class Communities:
         middles = np.linspace(0, len(places) - 1, min(len(places), MOST_BALLS)).round().astype(int)
         names = [f"Around {name}" for name in units.ids[places.unit[middles]]]
         members = Groups.from_lists(units.within(int(place), radius_km) for place in middles)
-        return cls(units, Grouping(names, members))
+        return cls(units, Grouping(names, members), radius_km)
 
     @classmethod
     def single(cls, units: Units, name: str, rows: Ints) -> "Communities":

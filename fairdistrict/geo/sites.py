@@ -10,6 +10,7 @@ class Sites:
     names: tuple[str, ...]
     lon: tuple[float, ...]
     lat: tuple[float, ...]
+    warnings: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.names)

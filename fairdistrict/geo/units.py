@@ -39,6 +39,8 @@ class Source:
     name: str
     credit: str = ""
     columns: Mapping[str, str] = field(default_factory=dict)
+    options: Mapping[str, str | None] = field(default_factory=dict)
+    """What the user said about reading it, named as the command's options."""
     warnings: tuple[str, ...] = ()
     census_ids: bool = False
     decimal_mark: str | None = None

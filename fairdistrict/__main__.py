@@ -1,0 +1,3 @@
+from fairdistrict.cli import main
+
+main()

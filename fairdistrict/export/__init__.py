@@ -1,0 +1,1 @@
+"""A comparison as tables, GIS files, pictures and a report."""

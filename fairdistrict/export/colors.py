@@ -1,0 +1,54 @@
+"""Colors that color-blind readers can tell apart, the same on both sides of a map."""
+
+import numpy as np
+
+from fairdistrict.cluster.arrays import Ints
+from fairdistrict.geo.plans import Plan
+from fairdistrict.geo.voronoi import distinct_edges
+
+DISTRICTS = (
+    *("#77aadd", "#ee8866", "#eedd88", "#ffaabb", "#99ddff", "#44bb99", "#bbcc33"),  # Paul Tol's "light" scheme
+    *("#aa77b5", "#cc6677", "#8888cc", "#ddaa33", "#5d9e63", "#c9b8a8"),
+)
+RAMPS = {
+    "light": ("#f4f1e8", "#fbdf9d", "#f7a55c", "#de5b52", "#98296f", "#3b0f58"),
+    "dark": ("#262b38", "#4f2a6e", "#98347b", "#de5b52", "#f9a856", "#fcf6b4"),
+}
+"""From no chance to certainty. Lightness alone orders them."""
+RAMP_POWER = 0.5
+"""Chances are placed on the ramp by their square root, or a lottery's few percent would not show."""
+RAMP_TICKS = (0, 0.05, 0.25, 0.5, 1)
+NO_DATA = {"light": "#d3d6db", "dark": "#596070"}
+
+
+def district_colors(fixed: Plan, fair: Plan | None = None) -> Ints:
+    """A position in DISTRICTS for each district, such that districts that touch in either plan differ.
+
+    The fixed plan alone sets the preferred colors, so that they hardly change from draw to draw.
+    """
+    touching = _touching(fixed)
+    colors = _color(touching, np.arange(fixed.k) % len(DISTRICTS))
+    if fair is None:
+        return colors
+    return _color([one | other for one, other in zip(touching, _touching(fair), strict=True)], colors)
+
+
+def _touching(plan: Plan) -> list[set[int]]:
+    pairs = plan.cell_labels[plan.units.cells.neighbors]
+    touching: list[set[int]] = [set() for _ in range(plan.k)]
+    for one, other in distinct_edges(pairs[(pairs[:, 0] != pairs[:, 1]) & (pairs.min(axis=1) >= 0)]).tolist():
+        touching[one].add(other)
+        touching[other].add(one)
+    return touching
+
+
+def _color(touching: list[set[int]], preferred: Ints) -> Ints:
+    colors = np.full(len(touching), -1)
+    for district in sorted(range(len(touching)), key=lambda district: -len(touching[district])):
+        others = list(touching[district])
+        taken, wanted = set(colors[others]), set(preferred[others])
+        choices = np.roll(np.arange(len(DISTRICTS)), -preferred[district])
+        colors[district] = min(
+            choices, key=lambda color: (color in taken, color != preferred[district] and color in wanted)
+        )
+    return colors

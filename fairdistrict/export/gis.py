@@ -1,0 +1,63 @@
+"""Districts as GeoJSON, GeoPackage and zipped shapefiles."""
+
+import io
+import json
+import re
+import tempfile
+import zipfile
+from pathlib import Path
+
+import geopandas as gpd
+import pyogrio
+
+from fairdistrict.study.comparison import Comparison
+from fairdistrict.study.tables import plan_table
+
+SHAPEFILE_NAMES = {"polsby_popper": "polsby_pop"}
+
+
+def district_features(comparison: Comparison, plan: str) -> gpd.GeoDataFrame:
+    """One feature for each district that has a shape."""
+    table = plan_table(comparison, plan).drop(columns="plan")
+    features = gpd.GeoDataFrame(table, geometry=comparison.plans[plan].shapes, crs=4326)
+    return features[~features.geometry.is_empty]
+
+
+def to_geojson(comparison: Comparison, plan: str) -> bytes:
+    collection = district_features(comparison, plan).to_geo_dict(drop_id=True)
+    return json.dumps(collection, ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode()
+
+
+def to_geopackage(comparison: Comparison) -> bytes:
+    """One layer for each plan, the fair one first."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "districts.gpkg")
+        for plan in sorted(comparison.plans, key=lambda name: name != "fair"):
+            pyogrio.write_dataframe(district_features(comparison, plan), path, layer=plan, promote_to_multi=True)
+        return path.read_bytes()
+
+
+def to_zipped_shapefile(comparison: Comparison, plan: str) -> bytes:
+    features = district_features(comparison, plan)
+    names = shapefile_names([column for column in features if column != "geometry"])
+    packed = io.BytesIO()
+    with tempfile.TemporaryDirectory() as folder, zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        pyogrio.write_dataframe(features.rename(columns=names), Path(folder, f"{plan}.shp"), encoding="UTF-8")
+        for part in sorted(Path(folder).iterdir()):
+            archive.write(part, part.name)
+        archive.writestr("columns.txt", "".join(f"{short}: {full}\n" for full, short in names.items()))
+    return packed.getvalue()
+
+
+def shapefile_names(columns: list[str]) -> dict[str, str]:
+    """Distinct names of at most ten plain characters. Those that would clash end in _2, _3 and so on."""
+    names: dict[str, str] = {}
+    for column in columns:
+        stem = SHAPEFILE_NAMES.get(column) or re.sub(r"\W+", "_", column, flags=re.ASCII).strip("_")
+        stem = stem if stem[:1].isalpha() else f"sum_{stem}"
+        name, repeat = stem[:10], 1
+        while name.lower() in {"geometry", *map(str.lower, names.values())}:
+            repeat += 1
+            name = f"{stem[: 9 - len(str(repeat))]}_{repeat}"
+        names[column] = name
+    return names

@@ -1,0 +1,74 @@
+// Reads what payload.py packs. Shared payloads (deck.gl and geometry) outlive any one map.
+
+const TYPES = {
+  uint8: Uint8Array, int16: Int16Array, uint16: Uint16Array, int32: Int32Array,
+  float32: Float32Array, float64: Float64Array,
+};
+const KEPT_GEOMETRIES = 3;
+const shared = (window.fairDistrictPayloads ??= new Map());
+
+async function unpack(bytes) {
+  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
+  const buffer = await new Response(stream).arrayBuffer();
+  let offset = 4 + new DataView(buffer).getUint32(0, true);
+  const payload = JSON.parse(new TextDecoder().decode(buffer.slice(4, offset)));
+  for (const [name, [type, length]] of Object.entries(payload.arrays)) {
+    const end = offset + length * TYPES[type].BYTES_PER_ELEMENT;
+    payload[name] = new TYPES[type](buffer.slice(offset, end));
+    offset = end;
+  }
+  return payload;
+}
+
+// A payload may be awaited before or after it arrives.
+function slot(key) {
+  const entry = shared.get(key) ?? {};
+  entry.ready ??= new Promise((resolve) => (entry.resolve = resolve));
+  shared.delete(key);
+  shared.set(key, entry);
+  const geometries = [...shared.keys()].filter((other) => other !== "deck");
+  for (const old of geometries.slice(0, -KEPT_GEOMETRIES)) shared.delete(old);
+  return entry;
+}
+
+async function receive(bytes) {
+  const payload = await unpack(bytes);
+  const entry = slot(payload.key);
+  if (entry.arrived) return;
+  entry.arrived = true;
+  if (payload.key === "deck") {
+    runWithoutStylesheets(new TextDecoder().decode(payload.script));
+    entry.resolve(window.deck);
+  } else {
+    entry.resolve(assemble(payload));
+  }
+}
+
+// pydeck's bundle links to stylesheets on other hosts as it loads. Nothing here uses them.
+function runWithoutStylesheets(source) {
+  const head = document.head;
+  head.appendChild = (node) => (node.tagName === "LINK" ? node : Node.prototype.appendChild.call(head, node));
+  try {
+    document.body.append(Object.assign(document.createElement("script"), { textContent: source }));
+  } finally {
+    delete head.appendChild;
+  }
+}
+
+function assemble(geometry) {
+  const { steps, ringStarts, polygonStarts, polygonCell } = geometry;
+  const vertices = new Float64Array(steps.length);
+  for (let at = 0, x = 0, y = 0; at < steps.length; at += 2) {
+    vertices[at] = (x += steps[at]) / 1e6;
+    vertices[at + 1] = Math.max(-85, Math.min(85, (y += steps[at + 1]) / 1e6));
+  }
+  const cellOf = new Int32Array(steps.length / 2);
+  const polygons = Array.from(polygonCell, (cell, index) => {
+    const rings = Array.from(ringStarts.subarray(polygonStarts[index], polygonStarts[index + 1] + 1));
+    const [first, end] = [rings[0], rings.at(-1)];
+    cellOf.fill(cell, first, end);
+    const holeIndices = rings.slice(1, -1).map((start) => 2 * (start - first));
+    return { cell, shape: { positions: vertices.subarray(2 * first, 2 * end), holeIndices } };
+  });
+  return { ...geometry, vertices, cellOf, polygons };
+}

@@ -1,0 +1,59 @@
+"""Which column is which, from what people and the Census Bureau call them."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+from fairdistrict.errors import InputError, listing
+
+_YEAR = r"(\d\d|\d{4})?"
+
+# For each role, patterns from the most telling name to the least.
+PATTERNS = {
+    "id": [r"geoid20", rf"geoid{_YEAR}|geocode", r"id", r"(unit|student|block|precinct|site|school|place)id|uid|fips", r"featureid"],
+    "lon": [r"longitude|lon|long|lng", r"intptlong?20", rf"intptlong?{_YEAR}", r".*longitude.*|longitud", r"(point|coord)?x(coord|coordinate)?|easting"],
+    "lat": [r"latitude|lat", r"intptlat20", rf"intptlat{_YEAR}", r".*latitude.*|latitud", r"(point|coord)?y(coord|coordinate)?|northing"],
+    "population": [
+        r"population",
+        r"pop(20|2020|100)?|tot(al)?pop(ulation)?(20|2020)?|population(20|2020)|p0010001|p1001n",
+        rf"(tot|total)?pop(ulation)?(tot|total|est|estimate)?{_YEAR}",
+        r"people|persons|residents|inhabitants|einwohner|poblacion",
+    ],
+    "communities": [r"community|neighbou?rhood", r"(community|neighbou?rhood|nta)name", r"county(name)?"],
+    "name": [r"name", rf"name(lsad)?{_YEAR}", r"community|neighbou?rhood|school|site|label|title", r".*name"],
+    "district": [r"district|plan|assignment", r"dist(rict)?(id|no|num|number|name)?|(cd|sld[ul]|sd|hd)\d*(fp|st)?|ward"],
+    "geometry": [r"geometry|wkt|geom|thegeom"],
+}  # fmt: skip
+
+
+def plain(name: str) -> str:
+    """A column name without case, accents, spaces or punctuation."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name).casefold()))
+
+
+def matching(columns: Iterable[str], role: str) -> list[str]:
+    """The columns that could play a role, likeliest first. A note in parentheses is passed over."""
+    names = {column: plain(re.sub(r"\(.*\)$", "", column)) for column in columns}
+    found = (column for pattern in PATTERNS[role] for column, name in names.items() if re.fullmatch(pattern, name))
+    return list(dict.fromkeys(found))
+
+
+def header_score(cells: Sequence[str], named: Iterable[str] = ()) -> int:
+    """How many roles, or columns that the user named, a row seems to be the header of."""
+    cells = [cell for cell in cells if cell and len(cell) < 100]
+    known = sum(bool(matching(cells, role)) for role in ("id", "lon", "lat", "population", "district", "geometry"))
+    return known + len({plain(name) for name in named} & set(map(plain, cells)))
+
+
+def lookup(columns: Sequence[str], wanted: str) -> str | None:
+    """The column of that name, exactly or else whatever its case and spacing."""
+    if wanted in columns:
+        return wanted
+    alike = [column for column in columns if plain(column) == plain(wanted)]
+    return alike[0] if len(alike) == 1 else None
+
+
+def named(columns: Sequence[str], wanted: str, option: str, source: str) -> str:
+    if (column := lookup(columns, wanted)) is None:
+        raise InputError(f"{source} has no column {wanted!r}. Give {option} one of: {listing(columns, 40) or 'none'}.")
+    return column

@@ -1,0 +1,107 @@
+"""What every file format is read into, before anyone asks what its columns mean."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pyproj import CRS
+
+from fairdistrict.cluster.arrays import Bools, Ints
+from fairdistrict.errors import InputError, listing
+from fairdistrict.geo.shapes import Shapes
+from fairdistrict.limits import MAX_BYTES, MAX_UNITS
+
+
+@dataclass(frozen=True)
+class Upload:
+    """A file that exists only in memory. Its name is for messages, and is never used as a path."""
+
+    name: str
+    content: bytes = field(repr=False)
+
+
+class LayerChoiceError(InputError):
+    """The file holds several layers, and none of them was named."""
+
+    def __init__(self, name: str, layers: Sequence[str], asked: str | None) -> None:
+        problem = "holds several layers" if asked is None else f"has no layer {asked!r}"
+        super().__init__(f"{name} {problem}. Choose one with --layer: {listing(layers, 30)}.")
+        self.layers = list(layers)
+
+
+@dataclass
+class Table:
+    name: str
+    frame: pd.DataFrame
+    row_numbers: Ints
+    """Where a person would find each row in the file, counting from 1."""
+    geometry: Shapes | None = None
+    crs: CRS | None = None
+    delimiter: str | None = None
+    warnings: list[str] = field(default_factory=list)
+
+    @classmethod
+    def of_features(cls, name: str, frame: pd.DataFrame, geometry: Shapes | None, crs: CRS | None) -> "Table":
+        frame = frame.reset_index(drop=True).set_axis(distinct_names(frame.columns), axis=1)
+        return cls(name, frame, np.arange(1, len(frame) + 1), geometry, crs)
+
+    def where(self, wrong: Bools, values: Any = None) -> str:
+        """Names the rows that are wrong, with their values: "rows 3 ('x'), 9 ('y')"."""
+        rows = np.flatnonzero(wrong)
+        shown = [str(number) for number in self.row_numbers[rows[:8]]]
+        if values is not None:
+            texts = as_text(pd.Series(np.asarray(values, dtype=object)[rows[:8]]))
+            shown = [f"{row} ({repr(text[:40]) if text else 'blank'})" for row, text in zip(shown, texts, strict=True)]
+        word = "row" if self.geometry is None else "feature"
+        rest = f" and {len(rows) - 8:,} more" if len(rows) > 8 else ""
+        return f"{word}{'s' * (len(rows) > 1)} {', '.join(shown)}{rest}"
+
+
+def choose_layer(name: str, layers: Sequence[str], asked: str | None) -> str:
+    if asked is None and len(layers) == 1:
+        return layers[0]
+    if asked not in layers:
+        raise LayerChoiceError(name, layers, asked)
+    return asked
+
+
+def distinct_names(names: Iterable[Any]) -> list[str]:
+    """Column names, trimmed, with blank ones numbered and repeated ones marked "name (2)"."""
+    result: dict[str, None] = {}
+    for position, name in enumerate(names, 1):
+        base = unique = " ".join(cell_text(name).split()) or f"Column {position}"
+        repeat = 1
+        while unique in result:
+            repeat += 1
+            unique = f"{base} ({repeat})"
+        result[unique] = None
+    return list(result)
+
+
+def cell_text(value: Any) -> str:
+    if isinstance(value, str):
+        return value.strip()
+    if value is None or (pd.api.types.is_scalar(value) and pd.isna(value)):
+        return ""
+    return str(int(value)) if isinstance(value, float | np.floating) and value.is_integer() else str(value)
+
+
+def as_text(column: pd.Series) -> pd.Series:
+    """A column as trimmed text: nothing becomes "", and 19127.0 becomes "19127"."""
+    if isinstance(column.dtype, pd.StringDtype):
+        return column.fillna("").str.strip()
+    return pd.Series([cell_text(value) for value in column], index=column.index, dtype="str")
+
+
+def check_rows(name: str, count: int) -> None:
+    if count > MAX_UNITS:
+        raise InputError(f"{name} has more than {MAX_UNITS:,} rows, the limit. Use larger units or a smaller area.")
+
+
+def check_bytes(name: str, size: int) -> None:
+    if size > MAX_BYTES:
+        raise InputError(
+            f"{name} is over the limit of 1 GB unpacked. Drop unused columns or layers, or use a smaller area."
+        )

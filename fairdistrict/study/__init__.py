@@ -1,0 +1,1 @@
+"""Comparisons, trade-offs, audits and replays: what pages and commands both call."""

@@ -1,0 +1,74 @@
+"""Holds a plan that someone else drew up to the lottery's draws."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from fairdistrict.geo.scores import polsby_popper
+from fairdistrict.study.comparison import Comparison
+from fairdistrict.study.odds import sampling_error
+
+RARELY = 0.25
+"""The lottery rarely splits a community if its chance is below this."""
+
+
+@dataclass(frozen=True)
+class Standing:
+    """The audited plan's communities split and mean Polsby-Popper score, and the same for each draw."""
+
+    splits: int
+    compactness: float
+    draws: pd.DataFrame
+
+    @property
+    def as_many_splits(self) -> int:
+        return int((self.draws.splits >= self.splits).sum())
+
+    @property
+    def no_more_compact(self) -> int:
+        return int((self.draws.compactness <= self.compactness + 1e-12).sum())
+
+    def figures(self) -> dict[str, float]:
+        count = len(self.draws)
+        shares = np.array([self.as_many_splits, self.no_more_compact]) / count
+        errors = sampling_error(shares, count)
+        return {
+            "communities_split": self.splits,
+            "mean_polsby_popper": self.compactness,
+            "share_of_draws_with_as_many_splits": float(shares[0]),
+            "share_of_draws_with_as_many_splits_std_error": float(errors[0]),
+            "share_of_draws_no_more_compact": float(shares[1]),
+            "share_of_draws_no_more_compact_std_error": float(errors[1]),
+        }
+
+
+def standing(comparison: Comparison) -> Standing:
+    odds = comparison.odds
+    splits = (odds.pieces(comparison.communities) > 1).sum(axis=1)
+    return Standing(
+        int((comparison.pieces["audited"] > 1).sum()),
+        float(np.nanmean(polsby_popper(comparison.fixed))),
+        pd.DataFrame({"splits": splits, "compactness": odds.compactness}),
+    )
+
+
+def unusual_splits(comparison: Comparison) -> pd.DataFrame:
+    """The communities that the audited plan splits, those that the lottery splits most rarely first."""
+    communities, chances = comparison.communities, comparison.community_chances
+    effective_splits, share_outside = communities.fracture(comparison.fixed.labels)
+    table = pd.DataFrame(
+        {
+            "name": communities.names,
+            "population": communities.population,
+            "pieces_audited": comparison.pieces["audited"],
+            "probability": chances,
+            "std_error": comparison.odds.error(chances),
+            "share_outside_audited": share_outside,
+            "effective_splits_audited": effective_splits,
+        }
+    )
+    ranked = table[table.pieces_audited > 1].sort_values(
+        ["probability", "share_outside_audited"], ascending=[True, False]
+    )
+    return ranked.reset_index(drop=True)

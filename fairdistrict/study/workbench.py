@@ -1,0 +1,90 @@
+"""One data set, and a bounded memory of what has been computed on it."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from fairdistrict.cluster.lower_bound import lower_bound
+from fairdistrict.geo.communities import Communities
+from fairdistrict.geo.units import Units
+from fairdistrict.read.columns import named
+from fairdistrict.read.plans import GivenPlan
+from fairdistrict.read.units import column_values
+from fairdistrict.study.bases import Base, find_base
+from fairdistrict.study.comparison import Comparison, draw
+from fairdistrict.study.odds import Odds, Sample
+from fairdistrict.study.settings import BALANCED, DEFAULT_DRAWS, Settings
+
+Value = TypeVar("Value")
+
+
+class Memory:
+    """Keeps the values used most recently. Safe to share between threads, which never wait for each other's work."""
+
+    def __init__(self, size: int) -> None:
+        self._size = size
+        self._values: OrderedDict[Hashable, Any] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def recall(self, key: Hashable, make: Callable[[], Value]) -> Value:
+        with self._lock:
+            if key in self._values:
+                self._values.move_to_end(key)
+                return self._values[key]
+        value = make()
+        with self._lock:
+            self._values[key] = value
+            while len(self._values) > self._size:
+                self._values.popitem(last=False)
+        return value
+
+
+class Workbench:
+    """Makes comparisons. A new seed reuses the probabilities, and a new ψ reuses the classic plan."""
+
+    def __init__(self, units: Units) -> None:
+        self.units = units
+        size = 5 if len(units) < 60_000 else 2
+        self._bases, self._samples, self._odds, self._communities, self._draws = (Memory(size) for _ in range(5))
+        self.figures = Memory(400)
+        """For small results that took long, such as the points of a trade-off curve."""
+
+    def base(self, settings: Settings) -> Base:
+        key = settings.sites or (settings.k, BALANCED if settings.method == BALANCED else settings.solver)
+        return self._bases.recall(key, lambda: find_base(self.units, settings))
+
+    def odds(self, settings: Settings) -> Odds:
+        base, key = self.base(settings), lottery_key(settings)
+        sample = self._samples.recall(key, lambda: Sample(base, base.lottery(settings)))
+        return self._odds.recall((key, settings.draws), lambda: Odds(sample, settings.draws))
+
+    def communities(self, settings: Settings) -> Communities:
+        """The data's own or, if it names none, the paper's balls of a quarter of the classic radius."""
+        if grouping := self.units.grouping:
+            return self._communities.recall(None, lambda: Communities(self.units, grouping))
+        radius = self.base(settings).classic.radius / 4
+        return self._communities.recall(radius, lambda: Communities.balls(self.units, radius))
+
+    def lower_bound(self, settings: Settings) -> float:
+        """Kilometers that no plan of k districts, with centers on inhabited units, goes below."""
+
+        def prove() -> float:
+            k = min(settings.k, len(self.units.places))
+            return lower_bound(self.units.places.space, k, self.base(Settings(k)).classic.radius)
+
+        return self.figures.recall(("lower bound", settings.k), prove)
+
+    def compare(self, settings: Settings, given: GivenPlan | None = None) -> Comparison:
+        columns = list(self.units.attributes.columns)
+        tallied = [named(columns, column, "--tally", self.units.source.name) for column in settings.tally]
+        tallies = {column: column_values(self.units, column) for column in tallied}
+        odds = self.odds(settings)
+        fair = self._draws.recall((lottery_key(settings), settings.seed), lambda: draw(odds.base, settings))
+        return Comparison(settings, odds, self.communities(settings), fair, tallies, given)
+
+
+def lottery_key(settings: Settings) -> Settings:
+    """The settings without those that leave the lottery itself unchanged."""
+    return replace(settings, seed="", draws=DEFAULT_DRAWS, tally=())
