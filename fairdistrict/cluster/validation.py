@@ -11,8 +11,7 @@ from fairdistrict.cluster.spaces import GreatCircle, Precomputed, Space, Vectors
 from fairdistrict.errors import FairDistrictWarning, InputError
 
 TRUE_METRICS = frozenset(
-    "canberra chebyshev cityblock euclidean hamming jaccard jensenshannon mahalanobis minkowski "
-    "rogerstanimoto seuclidean sokalsneath".split()  # noqa: SIM905
+    ["canberra", "chebyshev", "cityblock", "euclidean", "hamming", "jaccard", "jensenshannon", "mahalanobis", "minkowski", "rogerstanimoto", "seuclidean", "sokalsneath"]
 )
 ALIASES = {"l1": "cityblock", "manhattan": "cityblock", "l2": "euclidean"}
 NOT_METRICS = frozenset({"braycurtis", "correlation", "cosine", "dice", "russellrao", "sqeuclidean", "yule"})

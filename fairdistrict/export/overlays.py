@@ -113,6 +113,10 @@ def focused(overlay: Overlay, rows: Ints, legend: str) -> Overlay:
     return replace(overlay, sides=sides, outline_legend=legend, focus=rows)
 
 
+def pinned(overlay: Overlay, rows: Ints) -> Overlay:
+    return replace(overlay, marked=tuple(rows.tolist()))
+
+
 def telling_unit(comparison: Comparison) -> int:
     """Where "from here" starts: the most populous unit that the fixed plan parts from a close neighbor."""
     neighbors, places = comparison.units.neighbors, comparison.units.places

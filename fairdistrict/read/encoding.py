@@ -77,6 +77,6 @@ def _oddities(text: str) -> int:
     return sum(
         not letter.isascii()
         and letter not in "’‘“”–—°€£\u00a0"
-        and (not letter.isalpha() or (letter.isupper() and before.islower()))  # noqa: RUF001
+        and (not letter.isalpha() or (letter.isupper() and before.islower()))
         for before, letter in zip(" " + text, text, strict=False)
     )

@@ -39,6 +39,7 @@ def columns_for(comparison: Comparison) -> dict[str, Column]:
         "parts": Column("Parts", _count, "Separate pieces. Crossing water does not count as a break."),
         "polsby_popper": Column("Polsby-Popper", _number(".3f"), "Area against perimeter: 1 for a circle."),
         "reock": Column("Reock", _number(".3f"), "Area against the smallest enclosing circle: 1 for a circle."),
+        "share": Column("Share", percent),
         "units": Column("Units", _count),
         "diameter_km": Column(
             "Width, km", _number(",.2f"), "The greatest distance between two of its inhabited units."

@@ -14,7 +14,7 @@ from fairdistrict.study.wording import chance, distance, percent, psi_text, spre
 
 ONE_DRAW = "The odds describe one draw from a seed that nobody chose. Drawing until a map pleases voids the guarantee."
 NO_PROOF = (
-    "This is a comparison with compact, equal-population maps that know nothing of law, race or parties. "
+    "This is a comparison with {} that know nothing of law, race or parties. "
     "It is no proof of intent or of unlawfulness."
 )
 WAITING = "estimating…"
@@ -180,16 +180,15 @@ def caveats(comparison: Comparison) -> list[str]:
 def fine_print(comparison: Comparison) -> list[str]:
     """What holds for every result of this kind, and a reader must know before quoting it."""
     settings, units = comparison.settings, comparison.units
-    notes = [NO_PROOF] if comparison.given and settings.method == BALANCED else []
+    maps = "compact, equal-population maps" if settings.method == BALANCED else "compact maps of unequal population"
+    notes = [NO_PROOF.format(maps)] if comparison.given else []
     if settings.method == BALANCED:
         notes.append(
             "With equal populations nothing is guaranteed: every chance is an estimate, given ± one standard error. "
             "Drawing until a map pleases voids even those."
         )
     else:
-        if comparison.given:
-            notes.append("This is a comparison with the lottery’s maps. It is no proof of intent or of unlawfulness.")
-        notes += ["These districts do not have equal populations; the balanced method draws ones that do.", ONE_DRAW]
+        notes += ["The classic and fair districts do not have equal populations; the balanced method’s do.", ONE_DRAW]
         if settings.solver != "best" and not settings.sites:
             notes.append(
                 f"The radii are not measured alike: the classic one from the {settings.solver} solver’s centers, "

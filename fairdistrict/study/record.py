@@ -26,7 +26,7 @@ def summary_of(comparison: Comparison, other_options: Mapping[str, Any] | None =
         "version": __version__,
         "settings": {
             **{name: getattr(settings, name) for name in (*DECIDING_SETTINGS, "seed", "draws")},
-            "tally": list(settings.tally),
+            "tally": list(comparison.tallies),
             **units.source.options,
             **(other_options or {}),
         },

@@ -5,6 +5,7 @@ A community's chance of a split is not monotone in ψ, so every search scans the
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,7 @@ from fairdistrict.progress import listening, report
 from fairdistrict.study.bases import Base
 from fairdistrict.study.odds import Odds, Sample, mean_error
 from fairdistrict.study.settings import BALANCED, PSI_GRID, Settings
+from fairdistrict.study.wording import chance, distance, percent
 from fairdistrict.study.workbench import Workbench, lottery_key
 
 CURVE_DRAWS = 100
@@ -27,7 +29,7 @@ BALANCED_CURVE_DRAWS = 30
 class Point:
     """One setting's row of figures, and each community's chance of a split there."""
 
-    figures: dict[str, float | str]
+    figures: dict[str, Any]
     chances: Floats
 
 
@@ -116,6 +118,30 @@ def smallest_keeping_whole(bench: Workbench, settings: Settings, community: int,
         if point.figures["method"] != "classic" and 1 - point.chances[community] >= probability - 1e-12:
             return float(point.figures["psi"])
     return None
+
+
+def cost_sentence(bench: Workbench, settings: Settings) -> str:
+    communities = bench.communities(settings)
+    classic, fair = (measure(bench, settings, communities).figures for measure in (classic_point, lottery_point))
+    return (
+        f"At this setting the worst chance for close neighbors goes from {percent(classic['worst_close_pair'])} to "
+        f"{chance(fair['worst_close_pair'], fair['worst_close_pair_std_error'])} "
+        f"({'estimated' if settings.method == BALANCED else 'exact'}). Over {fair['draws']} sampled draws, the largest "
+        f"radius averages {distance(fair['radius_km'])} against the classic {distance(classic['radius_km'])}, and "
+        f"{fair['districts']:.1f} of {settings.k} districts are drawn."
+    )
+
+
+def choice_of_k_sentence(points: Sequence[Point], plural: str) -> str:
+    """What someone who may pick any of these k can do to a community of their choosing."""
+    classic, fair = (np.max([point.chances for point in points[side::2]], axis=0) for side in (0, 1))
+    if not (measured := ~np.isnan(fair)).any():
+        return f"None of the {plural} has two inhabited units."
+    return (
+        f"By choosing among these values of k, someone could have any one of {int(np.nansum(classic)):,} of the "
+        f"{measured.sum():,} {plural} split for certain under the classic plan. Under the lottery, the most harmful k "
+        f"gives the median one a chance of {percent(np.nanmedian(fair))}, and the worst-off one {percent(np.nanmax(fair))}."
+    )
 
 
 def _passing_odds(base: Base, settings: Settings) -> Odds:

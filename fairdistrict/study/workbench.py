@@ -2,10 +2,11 @@
 
 import threading
 from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import replace
 from typing import Any, TypeVar
 
+from fairdistrict.cluster.arrays import Floats
 from fairdistrict.cluster.lower_bound import lower_bound
 from fairdistrict.geo.communities import Communities
 from fairdistrict.geo.units import Units
@@ -77,12 +78,15 @@ class Workbench:
         return self.figures.recall(("lower bound", settings.k), prove)
 
     def compare(self, settings: Settings, given: GivenPlan | None = None) -> Comparison:
-        columns = list(self.units.attributes.columns)
-        tallied = [named(columns, column, "--tally", self.units.source.name) for column in settings.tally]
-        tallies = {column: column_values(self.units, column) for column in tallied}
+        tallies = tallies_of(self.units, settings.tally)
         odds = self.odds(settings)
         fair = self._draws.recall((lottery_key(settings), settings.seed), lambda: draw(odds.base, settings))
         return Comparison(settings, odds, self.communities(settings), fair, tallies, given)
+
+
+def tallies_of(units: Units, wanted: Iterable[str]) -> dict[str, Floats]:
+    columns = (named(list(units.attributes.columns), column, "--tally", units.source.name) for column in wanted)
+    return {column: column_values(units, column) for column in columns}
 
 
 def lottery_key(settings: Settings) -> Settings:

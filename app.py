@@ -1,0 +1,21 @@
+"""The dashboard's navigation. Run it with `fairdistrict app` or `streamlit run app.py`."""
+
+import streamlit as st
+
+st.set_page_config(page_title="FairDistrict", layout="wide")
+page = st.navigation(
+    [
+        st.Page("pages/compare.py", title="Compare", default=True),
+        st.Page("pages/neighborhoods.py", title="Neighborhoods"),
+        st.Page("pages/tradeoff.py", title="Trade-off"),
+        st.Page("pages/audit.py", title="Audit"),
+        st.Page("pages/data.py", title="Data"),
+        st.Page("pages/method.py", title="Method"),
+    ],
+    position="top",
+)
+with st.spinner("Starting FairDistrict…"):
+    from fairdistrict.ui.sidebar import sidebar
+
+sidebar(auditing=page.title == "Audit")
+page.run()

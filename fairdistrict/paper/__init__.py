@@ -1,0 +1,1 @@
+"""The experiments of Brubach et al. (2020)."""

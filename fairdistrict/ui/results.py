@@ -1,0 +1,89 @@
+"""Figures, caveats and tables of a comparison."""
+
+from dataclasses import replace
+from html import escape
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from fairdistrict.errors import InputError
+from fairdistrict.study import display, narrative, tables
+from fairdistrict.study.comparison import Comparison
+from fairdistrict.study.settings import BALANCED
+from fairdistrict.study.wording import distance, distance_floor
+from fairdistrict.study.workbench import tallies_of
+from fairdistrict.ui import state, text
+from fairdistrict.ui.visit import Visit
+
+MOST_FORMATTED_CELLS = 100_000
+
+
+def figure_cards(visit: Visit) -> None:
+    fixed = visit.comparison.fixed_name.capitalize()
+    cards = (
+        f'<section class="fd-card" title="{escape(figure.meaning)}"><h4>{escape(figure.label)}</h4>'
+        f"<div><span>{fixed}</span><b>{figure.fixed}</b></div><div><span>Fair</span><b>{figure.fair}</b></div>"
+        f"<small>{figure.status}</small></section>"
+        for figure in narrative.figures(visit.comparison, visit.has_odds)
+    )
+    st.html(f'<div class="fd-cards">{"".join(cards)}</div>')
+
+
+def caveats(visit: Visit) -> None:
+    comparison = visit.comparison
+    st.subheader("Before you quote this", anchor=False)
+    with st.container():
+        text.warn(narrative.caveats(comparison))
+    text.small_print([*narrative.fine_print(comparison), *comparison.units.source.warnings])
+    with st.expander("What the figures mean"):
+        text.small_print(f"{figure.label}: {figure.meaning}" for figure in narrative.figures(comparison, False))
+
+
+def show_table(table: pd.DataFrame, comparison: Comparison, **options: Any) -> Any:
+    """Sortable by its numbers, and readable by its headings."""
+    table, columns = display.shown(table, comparison)
+    config = {name: st.column_config.Column(column.heading, help=column.meaning) for name, column in columns.items()}
+    formats = {name: column.text for name, column in columns.items()}
+    data = table.style.format(formats, na_rep="") if table.size <= MOST_FORMATTED_CELLS else table
+    return st.dataframe(data, hide_index=True, column_config=config, placeholder="", **options)
+
+
+def tallied(comparison: Comparison) -> Comparison:
+    """The comparison with the visitor's chosen columns summed, or as it is if one cannot be."""
+    try:
+        return replace(comparison, tallies=tallies_of(comparison.units, state.get("tally")))
+    except InputError:
+        return comparison
+
+
+def district_table(comparison: Comparison) -> None:
+    st.subheader("Districts", anchor=False)
+    units = comparison.units
+    columns = [column for column in units.attributes if column not in units.source.columns.values() and column != "id"]
+    state.keep_among("tally", columns)
+    chosen = st.multiselect(
+        "Columns to sum by district, such as votes or children", columns, width=520, **state.kept("tally")
+    )
+    try:
+        comparison = replace(comparison, tallies=tallies_of(units, chosen))
+    except InputError as error:
+        text.refuse(error)
+    show_table(tables.districts_table(comparison), comparison)
+    if comparison.settings.sites:
+        st.subheader("Sites", anchor=False)
+        show_table(tables.sites_table(comparison), comparison)
+        if st.toggle("Show each unit’s exact chance of each site"):
+            st.dataframe(tables.site_chances_table(comparison), hide_index=True)
+
+
+def lower_bound(visit: Visit) -> None:
+    settings = visit.settings
+    if settings.sites or settings.method == BALANCED:
+        return
+    if st.button("Could any plan have a smaller radius?", help="Proves a lower bound. It can take a minute."):
+        bound, radius = visit.bench.lower_bound(settings), visit.comparison.classic.radius
+        st.info(
+            f"No plan has a radius below {distance_floor(bound)}, with {settings.k} districts centered on inhabited "
+            f"units. That is a proven bound; the classic plan has {distance(radius)}."
+        )

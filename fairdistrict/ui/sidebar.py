@@ -1,0 +1,115 @@
+"""The settings that every page shares."""
+
+import secrets
+from pathlib import Path
+
+import streamlit as st
+
+from fairdistrict.cluster.lotteries import PRESETS
+from fairdistrict.cluster.solvers import SOLVERS
+from fairdistrict.errors import counted
+from fairdistrict.limits import MAX_K
+from fairdistrict.read.datasets import catalog
+from fairdistrict.study.settings import BALANCED, METHODS, PSI_GRID
+from fairdistrict.study.wording import psi_text
+from fairdistrict.ui import state
+
+USUAL_MOST_K = 100
+PSI_HELP = (
+    "How far the lottery lets borders wander, as a share of a district’s radius. A larger ψ (psi) makes neighbors "
+    "less likely to be separated, and districts less compact. Tight, Medium and Exact are the paper’s three settings."
+)
+
+
+def sidebar(auditing: bool) -> None:
+    """An audit takes its k from the plan, and keeps a method and a ψ of its own."""
+    state.start()
+    st.html(Path(__file__).with_name("style.css"))
+    prefix, sites = "audit_" if auditing else "", st.session_state.get("sites")
+    balanced = state.get(f"{prefix}method") == BALANCED
+    with st.sidebar:
+        st.header("FairDistrict", anchor=False)
+        titles = ({state.UPLOAD: "Your own data"} if "own_bench" in st.session_state else {}) | catalog()
+        st.selectbox(
+            "Data set",
+            list(titles),
+            format_func=titles.__getitem__,
+            on_change=state.forget_data_choices,
+            help="Type to search. Tracts and block groups are downloaded from the Census Bureau. The Data page takes your own files.",
+            **state.kept("data"),
+        )
+        if auditing:
+            st.caption("An audit draws as many districts as the plan has.")
+        elif sites:
+            st.caption(f"One district for each of {counted(len(sites), 'fixed site')}.")
+            st.button("Remove the sites", on_click=st.session_state.pop, args=("sites",))
+        else:
+            st.slider("Districts (k)", 1, USUAL_MOST_K if state.get("k") <= USUAL_MOST_K else MAX_K, **state.kept("k"))
+        psi_slider(
+            "Fairness (ψ)", f"{prefix}psi", disabled=not (balanced or auditing) and state.get("delta_km") is not None
+        )
+        st.selectbox(
+            "Lottery method",
+            list(METHODS),
+            help="\n\n".join(f"**{name}**: {summary}." for name, summary in METHODS.items()),
+            **state.kept(f"{prefix}method"),
+        )
+        st.caption(f"{METHODS[state.get(f'{prefix}method')]}.")
+        st.text_input(
+            "Seed", help="Any text. It picks the draw: the same seed always gives the same map.", **state.kept("seed")
+        )
+        st.button(
+            "Draw again", on_click=lambda: state.put("seed", secrets.token_hex(3)), type="primary", width="stretch"
+        )
+        st.caption("Redraw to explore. Drawing until a map pleases voids the guarantee.")
+        with st.expander("More settings"):
+            _more_settings(balanced, auditing, bool(sites))
+
+
+def psi_slider(label: str, name: str, disabled: bool = False) -> None:
+    """Logarithmic, with the paper's presets marked. A ψ from a link that lies between two stops gets its own."""
+    own = st.session_state.setdefault(f"{name}_stop", state.get(name))
+    stops = sorted({*PSI_GRID, own})
+    st.select_slider(label, stops, format_func=psi_text, help=PSI_HELP, disabled=disabled, **state.kept(name))
+    marks = (
+        f'<span style="left:{stops.index(psi) / (len(stops) - 1):.1%}">{title}</span>' for title, psi in PRESETS.items()
+    )
+    st.html(f'<div class="fd-presets" aria-hidden="true">{"".join(marks)}</div>')
+
+
+def _more_settings(balanced: bool, auditing: bool, has_sites: bool) -> None:
+    st.selectbox(
+        "Classic solver",
+        list(SOLVERS),
+        disabled=balanced or (has_sites and not auditing),
+        help="How the classic centers are found. **best** is nearly optimal; the others are the paper’s.",
+        **state.kept("solver"),
+    )
+    st.number_input(
+        "Scale in km (δ), in place of ψ",
+        0.001,
+        20_000.0,
+        None,
+        step=0.5,
+        format="%g",
+        disabled=balanced or auditing,
+        help="Two people 1 km apart are separated with a chance of at most 1 in δ. Clear the box to use ψ again.",
+        **state.kept("delta_km"),
+    )
+    st.session_state.typed_k = state.get("k")
+    st.number_input(
+        f"Any k up to {MAX_K:,}",
+        1,
+        MAX_K,
+        key="typed_k",
+        on_change=lambda: state.put("k", st.session_state.typed_k),
+        disabled=auditing or has_sites,
+    )
+    st.number_input(
+        "Draws behind estimates",
+        10,
+        state.MOST_DRAWS,
+        step=50,
+        help="More draws give smaller errors, and take longer.",
+        **state.kept("draws"),
+    )

@@ -1,0 +1,165 @@
+"""A visitor's choices. They outlive page changes, and are mirrored in the URL so that a link reopens the view."""
+
+import json
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import streamlit as st
+
+from fairdistrict.cluster.solvers import SOLVERS
+from fairdistrict.limits import MAX_K
+from fairdistrict.read.datasets import catalog
+from fairdistrict.study.settings import BALANCED, DEFAULT_DRAWS, DEFAULT_PSI, METHODS
+from fairdistrict.ui import text
+
+UPLOAD = "upload"
+"""The data set that a visitor made on the Data page, which only that visitor's session holds."""
+MOST_DRAWS = 1_000
+
+
+@dataclass(frozen=True)
+class Parameter:
+    default: Any
+    parse: Callable[[str], Any] = str
+    allows: Callable[[Any], bool] = lambda value: True
+    needs: str = ""
+
+
+def _one_of(default: str, options: Collection[str]) -> Parameter:
+    return Parameter(default, str, options.__contains__, f"one of {', '.join(options)}")
+
+
+def _between(default: float | None, least: float, most: float, kind: type = float) -> Parameter:
+    needs = f"a {'whole ' * (kind is int)}number from {least:g} to {most:g}"
+    return Parameter(default, _fraction if kind is float else kind, lambda value: least <= value <= most, needs)
+
+
+def _fraction(written: str) -> float:
+    top, _, bottom = written.partition("/")
+    return float(top) / float(bottom or 1)
+
+
+def _texts() -> Parameter:
+    return Parameter(
+        [],
+        json.loads,
+        lambda value: isinstance(value, list) and all(isinstance(each, str) for each in value),
+        "a JSON list of texts",
+    )
+
+
+PARAMETERS = {
+    # Only names from the catalog: a URL must never name a file on the server.
+    "data": Parameter(
+        "nyc",
+        str.lower,
+        lambda name: name in catalog(),
+        "a data set such as nyc or zip:tx (an upload is private to the tab that made it)",
+    ),
+    "k": _between(13, 1, MAX_K, int),
+    "psi": _between(DEFAULT_PSI, 0.001, 16),
+    "method": _one_of("carve", METHODS),
+    "seed": Parameter("0"),
+    "solver": _one_of("best", SOLVERS),
+    "delta_km": _between(None, 0.001, 20_000),
+    "draws": _between(DEFAULT_DRAWS, 10, MOST_DRAWS, int),
+    "overlay": _one_of("districts", ("districts", "risk", "fractured", "here")),
+    "here": Parameter(""),
+    "tally": _texts(),
+    "define": _one_of("named", ("named", "circle", "places")),
+    "community": Parameter(None),
+    "radius_km": _between(None, 0.001, 20_000),
+    "picked": _texts(),
+    "section": _one_of("psi", ("psi", "k", "choose", "gallery")),
+    "goal": _one_of("budget", ("budget", "whole")),
+    "budget_km": _between(None, 0.001, 40_000),
+    "whole_percent": _between(90, 1, 100, int),
+    "plan": Parameter(None),
+    "audit_psi": _between(1.0, 0.001, 16),
+    "audit_method": _one_of(BALANCED, METHODS),
+    "figure_psi": _between(DEFAULT_PSI, 0.001, 16),
+}
+ALWAYS_IN_URL = ("data", "k", "psi", "method", "seed")
+OF_THE_DATA = ("here", "tally", "community", "radius_km", "picked", "budget_km", "plan", "delta_km")
+
+
+def start() -> None:
+    """Read the URL once, at the start of a visit. After that the URL follows the choices."""
+    if "link_problems" not in st.session_state:
+        st.session_state.link_problems = [problem for name in PARAMETERS if (problem := _adopt(name))]
+        st.session_state.as_linked = _as_url()
+    url = _as_url()
+    if url != st.session_state.as_linked:
+        st.session_state.link_problems = []
+    if url != st.query_params.to_dict():
+        st.query_params.from_dict(url)
+
+
+def _adopt(name: str) -> str | None:
+    parameter = PARAMETERS[name]
+    put(name, parameter.default)
+    if (written := st.query_params.get(name)) is None:
+        return None
+    try:
+        if parameter.allows(value := parameter.parse(written)):
+            put(name, value)
+            return None
+    except (ValueError, ZeroDivisionError, RecursionError):
+        pass
+    instead = f"{parameter.default} is used instead" if parameter.default else "it is left out"
+    return f"The link has {name} = “{written[:60]}”, but {name} must be {parameter.needs}, so {instead}."
+
+
+def _as_url() -> dict[str, str]:
+    chosen = {name: get(name) for name in PARAMETERS}
+    return {
+        name: json.dumps(value) if isinstance(value, list) else str(value)
+        for name, value in chosen.items()
+        if value is not None and (name in ALWAYS_IN_URL or value != PARAMETERS[name].default)
+    }
+
+
+def get(name: str) -> Any:
+    return st.session_state.get(name, PARAMETERS[name].default)
+
+
+def put(name: str, value: Any) -> None:
+    """Change a choice. Allowed in a callback, or before its widget is drawn."""
+    st.session_state[name] = value
+
+
+def kept(name: str) -> dict[str, Any]:
+    """Arguments that tie a widget to a choice."""
+    return {"key": name, "persist_state": "session"}
+
+
+def keep_among(name: str, options: Collection[str]) -> None:
+    """Drop what a link or an earlier data set chose but this one does not offer, and say so."""
+    value = get(name)
+    chosen = value if isinstance(value, list) else [] if value is None else [value]
+    if unknown := [each for each in chosen if each not in options]:
+        put(name, [each for each in chosen if each in options] if isinstance(value, list) else None)
+        text.warn([f"This view has no {name} “{unknown[0]}”. Choose another."])
+
+
+def choice(label: str, name: str, titles: Mapping[str, str]) -> str:
+    """A row of buttons, of which exactly one is on."""
+    st.segmented_control(
+        label,
+        list(titles),
+        format_func=titles.__getitem__,
+        required=True,
+        label_visibility="collapsed",
+        wrap=True,
+        **kept(name),
+    )
+    return get(name)
+
+
+def forget_data_choices() -> None:
+    """Drop the choices that make sense for one data set only."""
+    for name in OF_THE_DATA:
+        put(name, PARAMETERS[name].default)
+    for name in ("sites", "plan_file"):
+        st.session_state.pop(name, None)

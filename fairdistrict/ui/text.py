@@ -1,0 +1,42 @@
+"""Words on a page. Anything that may hold users' text goes through here, and stays text."""
+
+import re
+from collections.abc import Iterable
+from html import escape
+
+import streamlit as st
+
+ESTIMATING = "The maps are ready. Their chances are being estimated from many draws."
+JOINER = "\u2060"
+
+
+def literal(words: str) -> str:
+    """Markdown that shows these words as they are. An invisible joiner breaks up what would become a link or an icon."""
+    words = re.sub(
+        r"(?<=:)(?=[^\s\d])|(?<=:)(?=\w+:)|(?<=\w@)|(?<=www)(?=\.)|(?<=[-<>])(?=[>=]|-\s)|(?<=<)(?=-)",
+        JOINER,
+        " ".join(words.split()),
+        flags=re.I,
+    )
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", words)
+
+
+def lead(words: str) -> None:
+    st.html(f'<p class="fd-lead">{escape(words)}</p>')
+
+
+def paragraph(words: str) -> None:
+    st.html(f'<p class="fd-paragraph">{escape(words)}</p>')
+
+
+def small_print(notes: Iterable[str]) -> None:
+    st.html(f'<ul class="fd-notes">{"".join(f"<li>{escape(note)}</li>" for note in notes)}</ul>')
+
+
+def warn(notes: Iterable[str]) -> None:
+    if listed := [literal(note) for note in notes]:
+        st.warning(listed[0] if len(listed) == 1 else "\n".join(f"- {note}" for note in listed))
+
+
+def refuse(error: Exception) -> None:
+    st.error(literal(str(error)))

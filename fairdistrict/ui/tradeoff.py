@@ -1,0 +1,189 @@
+"""The Trade-off page's parts."""
+
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from fairdistrict.cluster.lotteries import LOTTERIES
+from fairdistrict.export.spreadsheet import to_csv
+from fairdistrict.export.thumbnail import thumbnails
+from fairdistrict.limits import MAX_K
+from fairdistrict.progress import report
+from fairdistrict.study import tradeoff
+from fairdistrict.study.comparison import draw
+from fairdistrict.study.narrative import ONE_DRAW
+from fairdistrict.study.settings import BALANCED
+from fairdistrict.study.tradeoff import Point
+from fairdistrict.study.wording import distance, percent, psi_text, spread
+from fairdistrict.ui import charts, state, text
+from fairdistrict.ui.communities import community_box
+from fairdistrict.ui.downloads import download
+from fairdistrict.ui.visit import Visit
+
+GALLERY = 6
+REDRAW_SECONDS = 1.2
+
+
+def headline(visit: Visit) -> None:
+    text.lead(tradeoff.cost_sentence(visit.bench, visit.settings))
+
+
+def psi_curves(visit: Visit) -> None:
+    methods = [BALANCED] if visit.settings.method == BALANCED else list(LOTTERIES)
+    plural = visit.bench.communities(visit.settings).grouping.plural
+    _legend_note(visit)
+    panels = {
+        "Neighbors: fairness against radius": ("radius_km", "worst_close_pair"),
+        f"The worst-off of the {plural}, against radius": ("radius_km", "worst_community"),
+        "Radius": ("psi", "radius_km"),
+        f"{plural.capitalize()} split": ("psi", "expected_splits"),
+        "A large ψ buys fairness partly with fewer districts" if len(methods) > 1 else "Districts drawn": (
+            "psi",
+            "districts",
+        ),
+        "Population spread": ("psi", "population_spread"),
+    }
+    _curves(visit, tradeoff.along_psi(visit.bench, visit.settings, methods), panels, tradeoff.table)
+
+
+def k_curves(visit: Visit) -> None:
+    bench, settings = visit.bench, visit.settings
+    plural = bench.communities(settings).grouping.plural
+    st.markdown(
+        "The paper claims that under the lottery nobody can choose k to hurt a community. Here is a test of it."
+    )
+    verdict = st.empty()
+    chosen = community_box(bench.compare(settings))
+    _legend_note(visit)
+    panels = {} if chosen is None else {"The one that you chose": ("k", "chosen")}
+    panels |= {
+        "Neighbors": ("k", "worst_close_pair"),
+        f"The worst-off of the {plural}": ("k", "worst_community"),
+        f"{plural.capitalize()} split": ("k", "expected_splits"),
+        "Radius": ("k", "radius_km"),
+        "Districts drawn": ("k", "districts"),
+        "Population spread": ("k", "population_spread"),
+    }
+
+    def tabulate(points: list[Point]) -> pd.DataFrame:
+        table = tradeoff.table(points)
+        return table if chosen is None else table.assign(chosen=[point.chances[chosen] for point in points])
+
+    ks = tradeoff.nearby_ks(settings.k, min(MAX_K, len(bench.units.places)))
+    points = _curves(visit, tradeoff.along_k(bench, settings, ks), panels, tabulate)
+    with verdict:
+        text.paragraph(tradeoff.choice_of_k_sentence(points, plural))
+
+
+def _legend_note(visit: Visit) -> None:
+    method = visit.settings.method
+    st.caption(
+        f"Chances are {'estimated' if method == BALANCED else 'exact'}. Radius, districts and spread are estimated, as "
+        f"means of {tradeoff.curve_draws(method)} draws; bars and bands hold the middle 80% of the radii. "
+        "The gray ring is the present setting."
+    )
+
+
+def _curves(
+    visit: Visit,
+    arriving: Iterator[Point],
+    panels: dict[str, tuple[str, str]],
+    tabulate: Callable[[list[Point]], pd.DataFrame],
+) -> list[Point]:
+    """Charts that fill in as their points arrive."""
+    present = tabulate([tradeoff.lottery_point(visit.bench, visit.settings, visit.bench.communities(visit.settings))])
+    slots = []
+    for position, title in enumerate(panels):
+        if position % 2 == 0:
+            columns = st.columns(2)
+        card = columns[position % 2].container(border=True)
+        card.markdown(f"**{title}**")
+        slots.append(card.empty())
+
+    def redraw() -> None:
+        for slot, (title, (x, y)) in zip(slots, panels.items(), strict=True):
+            with slot:
+                charts.show(charts.curves(tabulate(points), x, y, present), title)
+
+    points: list[Point] = []
+    due = time.monotonic() + REDRAW_SECONDS / 4
+    for point in arriving:
+        points.append(point)
+        if time.monotonic() > due:
+            redraw()
+            due = time.monotonic() + REDRAW_SECONDS
+    redraw()
+    with st.expander("These charts as a table"):
+        st.dataframe(table := tabulate(points), hide_index=True, placeholder="")
+        download("This table (CSV)", "tradeoff.csv", partial(to_csv, table))
+    return points
+
+
+def chooser(visit: Visit) -> None:
+    bench, settings = visit.bench, visit.settings
+    communities = bench.communities(settings)
+    goals = {"budget": "The fairest within a radius budget", "whole": f"Keep one {communities.grouping.noun} whole"}
+    goal = st.radio("Goal", list(goals), format_func=goals.__getitem__, **state.kept("goal"))
+    if goal == "budget":
+        usual = max(float(f"{1.5 * bench.base(settings).classic.radius:.2g}"), 0.001)
+        label = "The most that the largest radius may average, km"
+        budget = (
+            st.number_input(
+                label,
+                0.001,
+                40_000.0,
+                None,
+                format="%g",
+                step=0.5,
+                placeholder=f"{usual:g}",
+                width=360,
+                **state.kept("budget_km"),
+            )
+            or usual
+        )
+        psi, aim = (
+            tradeoff.fairest_within(bench, settings, budget),
+            f"keeps the mean largest radius within {distance(budget)}",
+        )
+    else:
+        chosen = community_box(bench.compare(settings))
+        least = st.slider("Least chance of staying whole, %", 1, 100, width=420, **state.kept("whole_percent"))
+        if chosen is None:
+            return
+        psi = tradeoff.smallest_keeping_whole(bench, settings, chosen, least / 100)
+        aim = f"keeps {communities.names[chosen]} whole with a chance of {least}% or more"
+    with st.container(border=True):
+        if psi is None:
+            text.warn([f"No ψ on the slider {aim}. Ask for less, or try another k or method."])
+            return
+        advised = replace(settings, psi=psi, delta_km=None)
+        text.paragraph(
+            f"ψ = {psi_text(psi)} is the {'fairest' if goal == 'budget' else 'smallest'} setting that {aim}."
+        )
+        if goal == "whole" and chosen is not None:
+            whole = 1 - tradeoff.lottery_point(bench, advised, communities).chances[chosen]
+            text.paragraph(
+                f"Its chance of staying whole is then {percent(whole)} ({'estimated' if settings.method == BALANCED else 'exact'})."
+            )
+        text.paragraph(tradeoff.cost_sentence(bench, advised))
+        st.button("Use this ψ", type="primary", on_click=_apply, args=(psi,), disabled=advised == settings)
+
+
+def _apply(psi: float) -> None:
+    state.put("psi", psi)
+    state.put("delta_km", None)
+
+
+def gallery(visit: Visit) -> None:
+    base, settings = visit.bench.base(visit.settings), visit.settings
+    st.caption(f"Other maps that this same lottery could draw. {ONE_DRAW}")
+    report("Drawing the gallery")
+    plans = [draw(base, replace(settings, seed=f"{settings.seed}/{number}")) for number in range(1, GALLERY + 1)]
+    columns = [column for _ in range(GALLERY // 3) for column in st.columns(3, border=True)]
+    for column, plan, picture in zip(columns, plans, thumbnails(base.classic, plans), strict=True):
+        caption = f"{plan.drawn} districts, radius {distance(plan.radius)}, spread {spread(plan.spread)}"
+        column.image(picture, caption, width="stretch")

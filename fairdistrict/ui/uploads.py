@@ -1,0 +1,56 @@
+"""Visitors' own files. They live in the visitor's session and nowhere else."""
+
+from collections.abc import Callable, Hashable
+from typing import TypeVar
+
+import streamlit as st
+
+from fairdistrict.errors import InputError
+from fairdistrict.read.files import Opening, open_file
+from fairdistrict.read.table import LayerChoiceError, Upload
+
+Value = TypeVar("Value")
+
+
+def file_box(label: str, name: str, explanation: str | None = None) -> Upload | None:
+    """An uploader whose file outlives page changes, which Streamlit's own does not."""
+    key = f"{name}_uploader"
+
+    def keep() -> None:
+        file = st.session_state[key]
+        st.session_state[name] = file and Upload(file.name, file.getvalue())
+
+    shown = st.file_uploader(label, key=key, on_change=keep, help=explanation)
+    if shown is None and (kept := st.session_state.get(name)):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.text(f"In use: {kept.name}")
+            st.button("Remove", key=f"{name}_remove", on_click=st.session_state.pop, args=(name,))
+    return st.session_state.get(name)
+
+
+def remembered(name: str, key: Hashable, make: Callable[[], Value]) -> Value:
+    """The last result of its kind, until what it depends on changes."""
+    slot = f"remembered_{name}"
+    if slot not in st.session_state or st.session_state[slot][0] != key:
+        st.session_state[slot] = key, make()
+    return st.session_state[slot][1]
+
+
+def layer_box(file: Upload, label: str) -> str | None:
+    """A choice of layer, if the file has several."""
+    layers = remembered(label, file, lambda: _layers(file, None))
+    return st.selectbox(label, layers, key=f"{label}{hash(tuple(layers))}", persist_state="session") if layers else None
+
+
+def _layers(file: Upload, within: str | None) -> list[str]:
+    try:
+        open_file(file, Opening(within))
+    except LayerChoiceError as error:
+        if within:
+            return [layer for layer in error.layers if layer.startswith(f"{within}:")]
+        # A zip's own files can have layers in turn.
+        nested = file.content.startswith(b"PK") and not file.name.lower().endswith(".xlsx")
+        return [inner for layer in error.layers for inner in (nested and _layers(file, layer)) or [layer]]
+    except InputError:
+        pass  # Reading it in earnest will say what is wrong.
+    return []

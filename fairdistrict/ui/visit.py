@@ -1,0 +1,114 @@
+"""One run of one page: its data and settings, its progress bar, and its plain answer to bad input."""
+
+import runpy
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cached_property
+
+import streamlit as st
+
+from fairdistrict.errors import InputError
+from fairdistrict.paths import HOME
+from fairdistrict.progress import Listener, listening
+from fairdistrict.read.load import read_units
+from fairdistrict.read.options import ReadOptions
+from fairdistrict.read.plans import GivenPlan
+from fairdistrict.study.comparison import Comparison
+from fairdistrict.study.settings import BALANCED, Settings
+from fairdistrict.study.workbench import Memory, Workbench
+from fairdistrict.ui import state, text
+
+FIRST_ESTIMATE = 24
+
+_public_benches = Memory(4)
+"""Shared by all visitors, and so only ever for the catalog's data sets."""
+
+
+def public_bench(name: str) -> Workbench:
+    return _public_benches.recall(name, lambda: Workbench(read_units(name, ReadOptions())))
+
+
+class Visit:
+    given: GivenPlan | None = None
+
+    def audit(self, given: GivenPlan) -> None:
+        """Hold this plan against the lottery. Call it before anything reads the settings."""
+        self.given = given
+
+    @cached_property
+    def bench(self) -> Workbench:
+        name = state.get("data")
+        return st.session_state.own_bench if name == state.UPLOAD else public_bench(name)
+
+    @cached_property
+    def settings(self) -> Settings:
+        prefix = "audit_" if self.given else ""
+        method, sites = state.get(f"{prefix}method"), None if self.given else st.session_state.get("sites")
+        delta_km = None if self.given or method == BALANCED else state.get("delta_km")
+        return Settings(
+            k=self.given.plan.k if self.given else len(sites) if sites else state.get("k"),
+            psi=None if delta_km else state.get(f"{prefix}psi"),
+            delta_km=delta_km,
+            method=method,
+            solver=state.get("solver"),
+            seed=state.get("seed"),
+            draws=state.get("draws"),
+            sites=sites,
+        )
+
+    @cached_property
+    def _draws_ready(self) -> int:
+        """Estimates come in two stages, a rough one and the full one. Exact odds need no wait."""
+        odds, wanted = self.bench.odds(self.settings), self.settings.draws
+        if odds.exact or odds.sample.done >= wanted:
+            return wanted
+        return FIRST_ESTIMATE if odds.sample.done >= FIRST_ESTIMATE else 0
+
+    @property
+    def has_odds(self) -> bool:
+        return self._draws_ready > 0
+
+    @cached_property
+    def comparison(self) -> Comparison:
+        """With the draws that are ready. Until ``has_odds``, asking it for a probability would block."""
+        return self.bench.compare(replace(self.settings, draws=self._draws_ready or self.settings.draws), self.given)
+
+    def finish_estimates(self) -> None:
+        """Sample the next stage, then show it. Each progress report lets a new setting interrupt this."""
+        if "_draws_ready" in vars(self) and self._draws_ready < (wanted := self.settings.draws):
+            self.comparison.odds.sample.first(wanted if self._draws_ready else min(wanted, FIRST_ESTIMATE))
+            st.rerun()
+
+
+@contextmanager
+def page(title: str) -> Iterator[Visit]:
+    if "link_problems" not in st.session_state:
+        # Until a server has run app.py once, Streamlit runs a linked script in pages/ by itself.
+        runpy.run_path(str(HOME / "app.py"))
+        st.stop()
+    bar = st.container(key="progress").empty()
+    st.title(title, anchor=False)
+    if st.session_state.link_problems:
+        text.warn(st.session_state.link_problems)
+    visit = Visit()
+    try:
+        with listening(_shown_on(bar)):
+            yield visit
+            visit.finish_estimates()
+    except InputError as error:
+        text.refuse(error)
+    bar.empty()
+
+
+def _shown_on(bar: st.delta_generator.DeltaGenerator) -> Listener:
+    last_task, last_time = "", 0.0
+
+    def show(task: str, done: float) -> None:
+        nonlocal last_task, last_time
+        if task != last_task or time.monotonic() - last_time > 0.15:
+            last_task, last_time = task, time.monotonic()
+            bar.progress(done, f"{task}…")
+
+    return show

@@ -1,0 +1,19 @@
+"""How does a plan that someone else drew treat these communities?"""
+
+import streamlit as st
+
+from fairdistrict.ui import audit, downloads, maps, results
+from fairdistrict.ui.visit import page
+
+with page("How does a real plan treat these communities?") as visit:
+    headline = st.container()
+    if given := audit.choose_plan(visit.bench.units):
+        visit.audit(given)
+        with headline:
+            audit.headline(visit)
+        results.figure_cards(visit)
+        overlay = maps.overlay_maps(visit)
+        results.caveats(visit)
+        audit.findings(visit)
+        downloads.download_row(visit, overlay)
+        results.district_table(visit.comparison)
