@@ -128,7 +128,8 @@ def build(folder: Path) -> None:
     states["geometry"] = shapely.make_valid(states.geometry.values, method="structure", keep_collapsed=False)
 
     boroughs = gpd.read_file(council / "borough-boundaries.geojson")
-    land = shapely.get_parts(boroughs.union_all().simplify(60))  # The file is in feet.
+    # In feet. Growing and shrinking closes the cracks between boroughs.
+    land = shapely.get_parts(boroughs.union_all().buffer(25).buffer(-25).simplify(60))
     land = gpd.GeoDataFrame(geometry=land[shapely.area(land) > 400_000], crs=boroughs.crs).to_crs(4326)
     middles = boroughs.centroid.to_crs(4326)
     labels = pd.DataFrame({"region": "nyc", "name": boroughs.boro_name, "lon": middles.x, "lat": middles.y})

@@ -11,7 +11,20 @@ from fairdistrict.cluster.spaces import GreatCircle, Precomputed, Space, Vectors
 from fairdistrict.errors import FairDistrictWarning, InputError
 
 TRUE_METRICS = frozenset(
-    ["canberra", "chebyshev", "cityblock", "euclidean", "hamming", "jaccard", "jensenshannon", "mahalanobis", "minkowski", "rogerstanimoto", "seuclidean", "sokalsneath"]
+    [
+        "canberra",
+        "chebyshev",
+        "cityblock",
+        "euclidean",
+        "hamming",
+        "jaccard",
+        "jensenshannon",
+        "mahalanobis",
+        "minkowski",
+        "rogerstanimoto",
+        "seuclidean",
+        "sokalsneath",
+    ]
 )
 ALIASES = {"l1": "cityblock", "manhattan": "cityblock", "l2": "euclidean"}
 NOT_METRICS = frozenset({"braycurtis", "correlation", "cosine", "dice", "russellrao", "sqeuclidean", "yule"})

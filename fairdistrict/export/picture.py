@@ -117,8 +117,8 @@ def _draw_marks(axes: Axes, overlay: Overlay, side: Side, canvas: Canvas) -> Non
         point = units.plane.project(np.array([[lon, lat]]))[0]
         if overlay.sites:
             axes.plot(*point, "s", color=INK, markersize=3)
-        for rise in (0.6, -1, 1.6):
-            spot = point + (0, rise * room[1])
+        for rise in (0.6, -1, 1.6, -2):
+            spot = point + room * (0, rise)
             if all((np.abs(spot - other) > room).any() for other in taken):
                 taken.append(spot)
                 axes.text(*spot, name[:30], size=7, style="italic", color=INK, ha="center", va="center", **HALO)

@@ -13,7 +13,7 @@ AXES = {
     "radius": "Largest radius",
     "k": "Clusters, k",
     "worst_separation_ratio": "Worst P(separated) ÷ (d/R)",
-    "worst_mean_pieces": "Worst mean pieces of a community",
+    "worst_mean_pieces": "Worst mean pieces",
 }
 SERIES = {
     "Gonz1": ("#cc6677", "^"),
@@ -21,7 +21,7 @@ SERIES = {
     "Scr": ("#bb5500", "D"),
     "Tight": ("#88ccee", "o"),
     "Medium": ("#3399cc", "o"),
-    "Exact": ("#5544bb", "o"),
+    "Exact": ("#7755dd", "o"),
 }
 """Each series' color and marker. The last three are the paper's lottery."""
 

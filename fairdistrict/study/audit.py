@@ -29,6 +29,16 @@ class Standing:
     def no_more_compact(self) -> int:
         return int((self.draws.compactness <= self.compactness + 1e-12).sum())
 
+    def histogram(self, measure: str) -> pd.DataFrame:
+        """How many draws fall in each bin. Counts of splits get bins round whole numbers."""
+        values = self.draws[measure].to_numpy()
+        if measure == "splits":
+            width = max(1, np.ptp(values) // 20)
+            edges = np.arange(values.min(), values.max() + width + 1, width) - 0.5
+        else:
+            edges = np.linspace(values.min() - 1e-4, values.max() + 1e-4, 21)
+        return pd.DataFrame({"start": edges[:-1], "end": edges[1:], "draws": np.histogram(values, edges)[0]})
+
     def figures(self) -> dict[str, float]:
         count = len(self.draws)
         shares = np.array([self.as_many_splits, self.no_more_compact]) / count

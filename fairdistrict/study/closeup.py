@@ -30,7 +30,7 @@ def gains_and_losses(comparison: Comparison) -> pd.DataFrame:
         }
     )[~communities.too_small]
     change = table.fair - table.classic
-    outcome = np.select([change < -NOTICEABLE, change > NOTICEABLE], ["Better off", "Worse off"], "About the same")
+    outcome = np.select([change < -NOTICEABLE, change > NOTICEABLE], ["Better off", "Worse off"], "No change")
     return table.assign(outcome=outcome).sort_values(["classic", "fair"], ascending=False).reset_index(drop=True)
 
 

@@ -45,10 +45,9 @@ def sentence(comparison: Comparison, with_odds: bool = True) -> str:
     """The headline. Without odds it needs no sampling, so it can be shown while estimates come in."""
     neighbors, fixed, fair = comparison.units.neighbors, comparison.fixed, comparison.fair
     parted = int(neighbors.parted(fixed.place_labels)[neighbors.close].sum())
-    opening = (
-        f"The {comparison.fixed_name} map separates {counted(parted, 'pair')} of close neighbors for certain."
-        if parted
-        else f"The {comparison.fixed_name} map separates no close neighbors."
+    close = f"close neighbors (at most {distance(neighbors.close_km)} apart)"
+    opening = f"The {comparison.fixed_name} map separates " + (
+        f"{counted(parted, 'pair')} of {close} for certain." if parted else f"no {close}."
     )
     if not with_odds:
         return f"{opening} Their chances under the lottery are being estimated."
@@ -150,7 +149,12 @@ def caveats(comparison: Comparison) -> list[str]:
                 if settings.sites and name == "classic"
                 else f"In {subject}, {counted(len(empty), 'district')} came out empty: {listing(empty)}."
             )
-        if len(scattered := names[plan.parts > 1]):
+        if len(scattered := names[plan.parts > 1]) and name == "audited" and units.polygons is None:
+            notes.append(
+                f"Judged by the units’ points, the audited plan has {counted(len(scattered), 'district')} in parts: "
+                f"{listing(scattered)}. Their real boundaries may well join up, through land where nobody lives."
+            )
+        elif len(scattered):
             notes.append(
                 f"In {subject}, {counted(len(scattered), 'district')} came out in parts: {listing(scattered)}."
             )

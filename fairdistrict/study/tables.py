@@ -150,7 +150,8 @@ def plan_table(comparison: Comparison, name: str) -> pd.DataFrame:
 
 
 def districts_table(comparison: Comparison) -> pd.DataFrame:
-    return pd.concat([plan_table(comparison, name) for name in comparison.plans], ignore_index=True)
+    table = pd.concat([plan_table(comparison, name) for name in comparison.plans], ignore_index=True)
+    return table.astype({"district": "str"}) if comparison.given else table
 
 
 def sites_table(comparison: Comparison) -> pd.DataFrame:

@@ -70,9 +70,9 @@ def findings(visit: Visit) -> None:
             f"It splits **{place.splits:,}** {plural}. {place.as_many_splits} of {draws} draws split as many or more."
         )
         charts.show(
-            charts.among_draws(place.draws, "splits", f"{plural.capitalize()} split", place.splits),
+            charts.among_draws(place.histogram("splits"), f"{plural.capitalize()} split", place.splits),
             "Splits in each draw",
-            240,
+            270,
         )
     with right:
         st.markdown(
@@ -80,7 +80,9 @@ def findings(visit: Visit) -> None:
         )
         title = "Mean Polsby-Popper score (1 is a circle)"
         charts.show(
-            charts.among_draws(place.draws, "compactness", title, place.compactness), "Compactness of each draw", 240
+            charts.among_draws(place.histogram("compactness"), title, place.compactness),
+            "Compactness of each draw",
+            270,
         )
     st.subheader(
         f"{plural.capitalize()} that the plan splits, those that the lottery splits most rarely first", anchor=False

@@ -22,11 +22,23 @@ TITLES = {
     "population_spread": "Population spread",
 }
 SHARES = ("worst_close_pair", "worst_community", "chosen", "population_spread")
-LEGEND = alt.Legend(orient="bottom", title=None, labelLimit=300, columns=3)
+LEGEND = alt.Legend(
+    orient="top",
+    title=None,
+    labelLimit=300,
+    columns={"expr": "width < 420 ? 3 : 6"},
+    symbolOpacity=1,
+    padding=0,
+    offset=10,
+)
 
 
-def show(chart: Any, description: str, height: int = 300) -> None:
-    st.altair_chart(chart.properties(height=height), width="stretch", alt=description)
+def show(chart: Any, description: str, height: int = 320) -> None:
+    st.altair_chart(
+        chart.properties(height=height, padding={"top": 4, "bottom": 4, "left": 4, "right": 10}),
+        width="stretch",
+        alt=description,
+    )
 
 
 def _colors(field: str, colors: dict[str, str]) -> alt.Color:
@@ -42,7 +54,7 @@ def gains(table: pd.DataFrame, plural: str) -> Any:
         alt.Tooltip("name:N", title="Name"),
         *(alt.Tooltip(f"{side}:Q", title=side.capitalize(), format=".1%") for side in ("classic", "fair")),
     ]
-    base = alt.Chart(table.reset_index(names="rank").assign(plan="Classic: 0 or 100%")).encode(
+    base = alt.Chart(table.reset_index(names="rank").assign(plan="Classic")).encode(
         x=alt.X(
             "rank:Q",
             title=f"All {plural}, one line each",
@@ -51,7 +63,7 @@ def gains(table: pd.DataFrame, plural: str) -> Any:
         ),
         tooltip=tooltip,
     )
-    palette = {"Classic: 0 or 100%": GRAY, "Better off": BLUE, "Worse off": ORANGE, "About the same": TEAL}
+    palette = {"Classic": GRAY, "Better off": BLUE, "Worse off": ORANGE, "No change": TEAL}
     lottery = base.encode(y=_chance_axis("fair", "Chance of a split"), color=_colors("outcome", palette))
     classic = base.mark_square(size=18, opacity=1).encode(y="classic:Q", color=_colors("plan", palette))
     return lottery.mark_rule(opacity=0.35).encode(y2="classic:Q") + classic + lottery.mark_circle(size=28, opacity=1)
@@ -121,22 +133,22 @@ def curves(table: pd.DataFrame, x: str, y: str, present: pd.DataFrame) -> Any:
     return alt.layer(*layers, ring)
 
 
-def among_draws(draws: pd.DataFrame, field: str, title: str, audited: float) -> Any:
+def among_draws(histogram: pd.DataFrame, title: str, audited: float) -> Any:
     palette = {"Draws of the lottery": BLUE, "The audited plan": ORANGE}
-    bins = alt.Bin(maxbins=30, minstep=1 if field == "splits" else 0)
+    scale = alt.Scale(zero=False, padding=14)
     bars = (
-        alt.Chart(draws.assign(kind="Draws of the lottery"))
-        .mark_bar()
+        alt.Chart(histogram.assign(kind="Draws of the lottery", none=0))
+        .mark_rect()
         .encode(
-            x=alt.X(f"{field}:Q", bin=bins, title=title, axis=alt.Axis(format="~g", tickCount=6)),
-            y=alt.Y("count()", title="Draws"),
+            x=alt.X("start:Q", title=title, scale=scale, axis=alt.Axis(tickCount=6)),
+            x2="end:Q",
+            y=alt.Y("draws:Q", title="Draws"),
+            y2="none:Q",
             color=_colors("kind", palette),
         )
     )
-    mark = alt.Chart(pd.DataFrame({"value": [audited], "kind": "The audited plan"})).mark_rule(size=3)
-    return bars + mark.encode(
-        x=alt.X("value:Q", title=title, scale=alt.Scale(zero=False, padding=14)), color=_colors("kind", palette)
-    )
+    mark = alt.Chart(pd.DataFrame({"start": [audited], "kind": "The audited plan"})).mark_rule(size=3)
+    return bars + mark.encode(x=alt.X("start:Q", title=title, scale=scale), color=_colors("kind", palette))
 
 
 def under_bound(pairs: pd.DataFrame) -> Any:

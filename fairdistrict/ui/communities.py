@@ -22,8 +22,8 @@ COLUMNS = [
     "pieces_fair",
     "probability",
     "std_error",
-    "expected_pieces",
     "bound",
+    "expected_pieces",
 ]
 COLUMNS += ["share_outside_classic", "share_outside_fair", "effective_splits_classic", "effective_splits_fair"]
 

@@ -57,13 +57,14 @@ def twin_map(overlay: Overlay, on_pick: Callable[[str], None] | None = None) -> 
 def overlay_maps(visit: Visit) -> Overlay:
     """The four overlays, with the same figures as a table on request."""
     comparison = visit.comparison
-    name = state.choice("Map overlay", "overlay", overlays.overlay_titles(comparison))
-    explanation, place, below = st.empty(), st.container(), st.container()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        name = state.choice("Map overlay", "overlay", overlays.overlay_titles(comparison))
+        shown = name if visit.has_odds else "districts"
+        st.html(f'<p class="fd-hint">{EXPLANATIONS[name] if shown == name else text.ESTIMATING}</p>')
+    place, below = st.container(), st.container()
     with below:
         here = place_box(comparison) if name == "here" else 0
-    shown = name if visit.has_odds else "districts"
     overlay = overlays.named_overlay(comparison, shown, here)
-    explanation.caption(EXPLANATIONS[name] if shown == name else text.ESTIMATING)
     with place:
         twin_map(overlay, lambda unit: state.put("here", unit) if name == "here" else None)
     if st.toggle("Show this map as a table", disabled=not visit.has_odds) and visit.has_odds:

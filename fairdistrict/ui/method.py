@@ -57,16 +57,17 @@ def _growing_circles(psi: float, ticket: np.ndarray) -> tuple[str, bool]:
         begin = 0.4 + turn * TURN_SECONDS
         shapes += [
             f'<circle cx="{x}" cy="{y}" r="{start}" fill="none" stroke="{charts.GRAY}" stroke-width=".04" stroke-dasharray=".2"/>',
-            f'<circle cx="{x}" cy="{y}" r="{start}" fill="{color}" fill-opacity=".13" stroke="{color}" stroke-width=".05">'
-            f'<animate attributeName="r" to="{radii[center]}" begin="{begin}s" dur="{TURN_SECONDS}s" fill="freeze"/></circle>',
+            f'<circle cx="{x}" cy="{y}" r="{radii[center]}" fill="{color}" fill-opacity=".13" stroke="{color}" stroke-width=".05">'
+            f'<set attributeName="r" to="{start}" dur="{begin}s"/>'
+            f'<animate attributeName="r" from="{start}" to="{radii[center]}" begin="{begin}s" dur="{TURN_SECONDS}s"/></circle>',
             f'<text x="{x}" y="{y + 0.95}" fill="{color}" font-size=".5" font-family="sans-serif" text-anchor="middle">{("first", "second")[turn]}</text>',
         ]
     for row, ((x, y), label) in enumerate(zip(points, labels, strict=True)):
         taken = 0.4 + (list(order).index(label) + 1) * TURN_SECONDS
         half, corner = (0.24, 0) if row in lottery.classic.centers else (0.16, 0.16)
         shapes.append(
-            f'<rect x="{x - half}" y="{y - half}" width="{2 * half}" height="{2 * half}" rx="{corner}" fill="{charts.GRAY}">'
-            f'<set attributeName="fill" to="{colors[label]}" begin="{taken}s"/></rect>'
+            f'<rect x="{x - half}" y="{y - half}" width="{2 * half}" height="{2 * half}" rx="{corner}" fill="{colors[label]}">'
+            f'<set attributeName="fill" to="{charts.GRAY}" dur="{taken}s"/></rect>'
         )
     picture = f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="-2 -5.6 16 10.2" width="800" height="510">{"".join(shapes)}</svg>'
     return picture, len(set(labels[figure_one.MIDDLE])) == 1
@@ -128,4 +129,4 @@ def reproduced_plots() -> None:
         plots, results = [plot for plot in PLOTS if plot.experiment == experiment], stored_results(experiment)
         for column, plot in zip(st.columns(len(plots), border=True), plots, strict=True):
             with column:
-                charts.show(charts.paper_plot(plot, results), plot.name, 330)
+                charts.show(charts.paper_plot(plot, results), plot.name, 360)

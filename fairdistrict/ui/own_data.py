@@ -30,12 +30,15 @@ AUTOMATIC, NONE = "Detect", "None"
 
 def choose_units(visit: Visit) -> Units | None:
     """The upload, or else the present data set, with the chosen communities. None if it cannot be read."""
+    st.caption(
+        f"Upload {FORMATS}: points or polygons, anywhere on Earth. Nothing runs until you have seen the preview."
+    )
     left, right = st.columns(2)
     with left:
         file = file_box(
             "Units: people, blocks or precincts",
             "units_file",
-            f"{FORMATS}, as points or polygons. Zip a shapefile’s parts together.",
+            "Zip a shapefile’s parts together.",
         )
     with right:
         areas = file_box(

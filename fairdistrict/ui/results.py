@@ -17,6 +17,7 @@ from fairdistrict.ui import state, text
 from fairdistrict.ui.visit import Visit
 
 MOST_FORMATTED_CELLS = 100_000
+WIDTHS = {"name": 200, "probability": 175, "bound": 205}
 
 
 def figure_cards(visit: Visit) -> None:
@@ -43,7 +44,10 @@ def caveats(visit: Visit) -> None:
 def show_table(table: pd.DataFrame, comparison: Comparison, **options: Any) -> Any:
     """Sortable by its numbers, and readable by its headings."""
     table, columns = display.shown(table, comparison)
-    config = {name: st.column_config.Column(column.heading, help=column.meaning) for name, column in columns.items()}
+    config = {
+        name: st.column_config.Column(column.heading, help=column.meaning, width=WIDTHS.get(name))
+        for name, column in columns.items()
+    }
     formats = {name: column.text for name, column in columns.items()}
     data = table.style.format(formats, na_rep="") if table.size <= MOST_FORMATTED_CELLS else table
     return st.dataframe(data, hide_index=True, column_config=config, placeholder="", **options)

@@ -8,7 +8,7 @@ class TwinMap {
     this.credit = element("span", "");
     this.switch = Object.assign(element("input", ""), { type: "checkbox", checked: streets, onchange: () => this.lookForStreets() });
     this.switchLabel = element("label", "", this.switch, " Street map");
-    this.root.append(this.grid, this.legend, element("div", "fd-footer", this.switchLabel, this.credit));
+    this.root.append(this.legend, this.grid, element("div", "fd-footer", this.switchLabel, this.credit));
     this.panels = [];
     this.requested = 0;
     this.onPick = () => {};

@@ -1,0 +1,183 @@
+"""Starts the real dashboard, and drives it in Chromium with every other host blocked."""
+
+import io
+import os
+import re
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from urllib.error import URLError
+from urllib.parse import parse_qsl, urlsplit
+from urllib.request import ProxyHandler, build_opener
+
+import numpy as np
+from PIL import Image
+from playwright.sync_api import expect, sync_playwright
+
+NO_CHROMIUM = "No Chromium found. Install it (apt install chromium), or set FAIRDISTRICT_CHROMIUM to a Chrome binary."
+PATIENCE_MS = 120_000
+QUIET_FLAGS = ["--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update"]
+
+expect.set_options(timeout=PATIENCE_MS / 2)
+
+
+def find_chromium():
+    names = [os.environ.get("FAIRDISTRICT_CHROMIUM"), "chromium", "chromium-browser", "google-chrome", "chrome"]
+    return next((path for name in names if name and (path := shutil.which(name))), None)
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=QUIET_FLAGS)
+        yield browser
+        browser.close()
+
+
+@contextmanager
+def dashboard_server(command=(sys.executable, "-m", "fairdistrict"), cwd=None, **environment):
+    """Yields the server's address and process."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    environment = {**os.environ, "STREAMLIT_SERVER_HEADLESS": "true", **environment}
+    process = subprocess.Popen(
+        [*command, "app", "--port", str(port)], env=environment, cwd=cwd, stdout=subprocess.DEVNULL
+    )
+    address = f"http://localhost:{port}"
+    try:
+        for _ in range(1200):
+            try:
+                build_opener(ProxyHandler({})).open(f"{address}/_stcore/health", timeout=5).close()
+                break
+            except URLError:
+                assert process.poll() is None, "The dashboard did not start."
+                time.sleep(0.05)
+        yield address, process
+    finally:
+        process.kill()
+        process.wait()
+
+
+class Visitor:
+    """One person's browser tab."""
+
+    def __init__(self, browser, address, width=1440, height=900, theme="light"):
+        self.address = address
+        self.context = browser.new_context(viewport={"width": width, "height": height}, color_scheme=theme)
+        self.context.set_default_timeout(PATIENCE_MS)
+        self.blocked, self.script_errors, self.received = [], [], 0
+        self.context.route(re.compile(r"^https?://(?!localhost[:/])"), self._block)
+        self.page = self.context.new_page()
+        self.page.on("pageerror", lambda error: self.script_errors.append(error.stack))
+        self.page.on("websocket", lambda socket: socket.on("framereceived", self._count))
+
+    def _block(self, route):
+        self.blocked.append(route.request.url)
+        route.abort()
+
+    def _count(self, frame):
+        self.received += len(frame)
+
+    def open(self, path=""):
+        self.page.goto(path if "://" in path else f"{self.address}/{path}")
+        self.page.locator("h1").wait_for()
+        return self.settle()
+
+    def settle(self):
+        """Wait until the script has finished and the maps are painted, and stayed so for a moment."""
+        self.page.evaluate("window.quietSince = performance.now()")
+        self.page.wait_for_function(
+            """() => {
+                const app = document.querySelector('[data-test-script-state]');
+                const busy = (app && app.dataset.testScriptState !== 'notRunning')
+                    || document.querySelector('.fd-twin:not([data-state=drawn]), [data-testid=stSkeleton]');
+                if (busy) window.quietSince = performance.now();
+                return performance.now() - window.quietSince > 600;
+            }""",
+            polling=30,
+        )
+        assert not self.page.get_by_test_id("stException").count(), "The page shows an exception."
+        assert not self.script_errors, self.script_errors
+        return self
+
+    def go(self, title):
+        self.page.get_by_role("link", name=title, exact=True).first.click()
+        return self.settle()
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name).first.click()
+        return self.settle()
+
+    def choose(self, name):
+        self.page.get_by_test_id("stMain").get_by_text(name, exact=True).first.click()
+        return self.settle()
+
+    def select(self, label, option):
+        box = self.page.get_by_role("combobox", name=label)
+        box.click()
+        box.fill(option)
+        self.page.get_by_role("option", name=option).first.click()
+        return self.settle()
+
+    def type(self, label, words):
+        box = self.page.get_by_test_id("stApp").locator(f'input[aria-label^="{label}"]')
+        box.fill(words)
+        box.press("Enter")
+        return self.settle()
+
+    def nudge(self, label, steps):
+        slider = self.page.get_by_role("slider", name=label)
+        for _ in range(abs(steps)):
+            slider.press("ArrowRight" if steps > 0 else "ArrowLeft")
+        return self
+
+    def upload(self, label, path):
+        self.page.get_by_test_id("stFileUploader").filter(has_text=label).locator("input[type=file]").set_input_files(
+            path
+        )
+        self.page.get_by_test_id("stFileUploader").filter(has_text=label).get_by_text(path.stem[:5]).first.wait_for()
+        return self.settle()
+
+    def download(self, label, folder):
+        with self.page.expect_download() as pending:
+            self.page.get_by_role("button", name=label).click()
+        pending.value.save_as(path := folder / pending.value.suggested_filename)
+        return path
+
+    def map(self, side):
+        return self.page.locator(".fd-map").nth(side)
+
+    def click_map(self, side, across, down):
+        box = self.map(side).bounding_box()
+        self.map(side).click(position={"x": box["width"] * across, "y": box["height"] * down}, delay=30)
+        return self.settle()
+
+    def pixels(self, side):
+        self.page.mouse.move(0, 0)
+        return np.asarray(Image.open(io.BytesIO(self.map(side).screenshot())).convert("RGB")).astype(int)
+
+    @property
+    def text(self):
+        return self.page.get_by_test_id("stMain").inner_text().replace("\u2060", "")
+
+    @property
+    def lead(self):
+        return self.page.locator(".fd-lead").inner_text()
+
+    @property
+    def query(self):
+        return dict(parse_qsl(urlsplit(self.page.url).query))
+
+
+def share_of(pixels, color, tolerance=6):
+    """The share of a picture that has a color, given as "#rrggbb"."""
+    return (np.abs(pixels - list(bytes.fromhex(color[1:]))).max(axis=2) <= tolerance).mean()
+
+
+def changed(before, after):
+    """The share of the pixels that differ."""
+    return (np.abs(before - after).max(axis=2) > 20).mean()

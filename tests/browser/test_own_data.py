@@ -1,0 +1,93 @@
+import json
+import re
+
+import geopandas as gpd
+import pandas as pd
+
+from fairdistrict import compare, replay
+from fairdistrict.export.colors import DISTRICTS, RAMPS
+from tests.browser.driver import Visitor, share_of
+from tests.samples import HOSTILE_NAMES, loaded, squares, town
+
+DATA_PAGE = "data?data=zip:ri&k=4"
+
+
+def test_iowas_zip_is_previewed_used_and_downloaded(visit, outside, tmp_path):
+    visitor = visit(DATA_PAGE).upload("Units", source := outside / "iowa/IA_counties.zip")
+    assert "99 units (polygons), 3,046,355 people" in visitor.lead
+    assert "Population: TOTPOP" in visitor.text
+    assert share_of(visitor.pixels(0), DISTRICTS[0]) > 0.2
+    visitor.press("Use this data").go("Compare")
+    assert "balls of a quarter of the classic radius" in visitor.text
+    visitor.press("More formats")
+    assert gpd.read_file(visitor.download("Fair districts (shapefile)", tmp_path)).population.sum() == 3_046_355
+    assert replay(visitor.download("Record of the draw", tmp_path), source).same
+    visitor.page.keyboard.press("Escape")
+    assert "0.01%" in visitor.go("Audit").text
+
+
+def test_texas_block_groups_take_austins_neighborhoods(visit, outside):
+    visitor = visit(DATA_PAGE).upload("Units", outside / "census/CenPop2020_Mean_BG48.txt")
+    visitor.upload("Communities", outside / "austin/neighborhoods.geojson")
+    assert "18,638 units (points), 29,145,505 people and 70 neighborhoods" in visitor.lead
+    visitor.press("Use this data").go("Neighborhoods").select("Choose a neighborhood", "Hyde Park")
+    assert re.search(r"Hyde Park: [\d,]+ people", visitor.text)
+
+
+def test_a_bad_file_is_explained_and_put_right_with_the_pickers(visit, tmp_path):
+    town().rename(columns={"lon": "across", "lat": "up"}).to_csv(file := tmp_path / "homes.csv", index=False)
+    visitor = visit(DATA_PAGE).upload("Units", file)
+    assert "no longitude column" in visitor.text and "Use this data" not in visitor.text
+    visitor.select("Longitude or x", "across").select("Latitude or y", "up").select("Population", "children")
+    assert f"{town().children.sum():,} people" in visitor.lead
+    assert f"{town().children.sum():,} people" in visitor.go("Method").go("Data").lead
+
+
+def test_a_layer_can_be_chosen(visit, tmp_path):
+    for layer, columns in (("big", 4), ("small", 2)):
+        squares(columns).to_file(file := tmp_path / "layers.gpkg", layer=layer)
+    visitor = visit(DATA_PAGE).upload("Units", file)
+    assert "12 units" in visitor.lead
+    assert "6 units" in visitor.select("Layer", "small").lead
+
+
+def test_two_visitors_never_see_each_others_settings_or_data(visit, town_csv):
+    other = visit("?data=zip:ri&k=3")
+    before = other.lead
+    owner = visit(DATA_PAGE).upload("Units", town_csv).press("Use this data").go("Neighborhoods").press("Draw again")
+    assert "of 3 neighborhoods" in owner.lead
+    assert other.go("Data").lead.startswith("zip:ri has")
+    assert (other.go("Compare").lead, other.query["seed"]) == (before, "0")
+    assert "an upload is private" in other.open(owner.page.url).text
+    assert other.query["data"] == "nyc"
+
+
+def test_uploaded_sites_name_the_districts_and_users_text_stays_text(visit, tmp_path):
+    town().assign(neighborhood=HOSTILE_NAMES[1] + " {x} @@=1").to_csv(homes := tmp_path / "homes.csv", index=False)
+    sites = town(6, seed=9)[["lon", "lat"]].assign(name=HOSTILE_NAMES)
+    sites.loc[1:, "lon"] += 5
+    sites.to_csv(schools := tmp_path / "schools.csv", index=False)
+    visitor = visit(DATA_PAGE).upload("Units", homes).press("Use this data").upload("Sites", schools)
+    visitor.press("Use these sites").go("Compare")
+    for name in HOSTILE_NAMES[1:]:
+        assert name in visitor.text
+    assert not visitor.page.get_by_test_id("stAlert").locator("img, a, b, .katex").count()
+    visitor.click_map(0, 0.5, 0.5)
+    lines = visitor.page.locator(".fd-tooltip").first.inner_text().splitlines()
+    assert (lines[0], lines[2]) == ("<b>bold</b> {x} @@=1", "=1+1")
+    assert json.loads(visitor.press("More formats").download("Record", tmp_path).read_bytes())["centers"] == sorted(
+        HOSTILE_NAMES
+    )
+
+
+def test_the_report_opens_offline_with_working_maps_and_its_tables(browser, tmp_path):
+    compare(loaded(town(300).assign(neighborhood=HOSTILE_NAMES * 50)), 4).save(tmp_path, ["html", "csv"])
+    reader = Visitor(browser, "").open((tmp_path / "report.html").as_uri())
+    assert all(share_of(reader.pixels(0), color) > 0.03 for color in DISTRICTS[:4])
+    reader.page.get_by_label("Separation risk").check()
+    assert share_of(reader.settle().pixels(0), RAMPS["light"][-1]) > 0.05
+    cells = reader.page.locator("td").all_inner_texts()
+    assert set(HOSTILE_NAMES) <= set(cells)
+    assert {f"{people:,}" for people in pd.read_csv(tmp_path / "districts.csv").population} <= set(cells)
+    assert reader.blocked == []
+    reader.context.close()

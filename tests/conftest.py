@@ -1,0 +1,90 @@
+import os
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+from typer.testing import CliRunner
+
+from fairdistrict import load
+from fairdistrict.cli import app
+from tests.samples import town
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+ROOT = Path(__file__).parents[1]
+
+
+def unavailable(reason):
+    """Skip, except in CI, where everything must run."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+@pytest.fixture(scope="session")
+def outside():
+    """The folder of outside data that docs/architecture.md describes."""
+    folder = Path(os.environ.get("FAIRDISTRICT_TEST_DATA", ROOT.parent / "shared" / "data"))
+    if not folder.is_dir():
+        unavailable("The outside data is absent. Set FAIRDISTRICT_TEST_DATA; see docs/architecture.md.")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def nyc():
+    return load("nyc")
+
+
+@pytest.fixture(scope="session")
+def texas_tracts(outside):
+    return load(outside / "census/CenPop2020_Mean_TR48.txt")
+
+
+@pytest.fixture
+def town_csv(tmp_path):
+    town().to_csv(path := tmp_path / "town.csv", index=False)
+    return path
+
+
+@pytest.fixture
+def command():
+    """Runs the command in this process. A traceback fails the test."""
+    return lambda *arguments: CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+
+
+class _Handler(SimpleHTTPRequestHandler):
+    def do_GET(self):
+        self.server.requests.append(self.path)
+        if self.server.fault == "error":
+            return self.send_error(503)
+        if self.server.fault is None:
+            return super().do_GET()
+        content = Path(self.translate_path(self.path)).read_bytes()
+        self.send_response(200)
+        if self.server.fault == "cut off":
+            self.send_header("Content-Length", str(len(content)))
+        self.end_headers()
+        self.wfile.write(content[:-5])
+
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture
+def web_server(tmp_path, monkeypatch):
+    """Serves ``folder`` on localhost, in place of every public source. Set ``fault`` to make it fail."""
+    (folder := tmp_path / "served").mkdir()
+    server = ThreadingHTTPServer(("127.0.0.1", 0), partial(_Handler, directory=folder))
+    server.folder, server.fault, server.requests = folder, None, []
+    server.url, server.cache = f"http://127.0.0.1:{server.server_port}", tmp_path / "cache"
+    for source in ("CENSUS", "OR_LIBRARY", "ADULT"):
+        monkeypatch.setenv(f"FAIRDISTRICT_{source}_URL", server.url)
+    monkeypatch.setenv("FAIRDISTRICT_CACHE", str(server.cache))
+    threading.Thread(target=server.serve_forever, kwargs={"poll_interval": 0.02}, daemon=True).start()
+    yield server
+    server.shutdown()
+    server.server_close()
