@@ -50,6 +50,8 @@ class Rows:
         check_rows(self.name, len(body))
         if not body:
             raise InputError(f"{self.name} has no rows below its header. Add one row for each unit.")
+        width = max(len(header), *map(len, body))
+        body = [row if len(row) == width else (*row, *[None] * (width - len(row))) for row in body]
         frame = pd.DataFrame(body, dtype="str" if self.delimiter else object)
         table = Table(self.name, frame, np.array(self.numbers[position + 1 :]), None, None, self.delimiter)
         spilled = frame.iloc[:, len(header) :].map(cell_text).to_numpy().astype(bool).any(axis=1)
@@ -58,7 +60,7 @@ class Rows:
                 f"{self.name} has more values than its header has names, in {table.where(spilled)}. "
                 f"Put quotes round values that contain {self.delimiter!r}, or name every column."
             )
-        table.frame = frame.reindex(columns=range(len(header))).set_axis(distinct_names(header), axis=1)
+        table.frame = frame.iloc[:, : len(header)].set_axis(distinct_names(header), axis=1)
         table.warnings = list(self.warnings)
         if position:
             table.warnings.append(

@@ -78,5 +78,8 @@ def shown(table: pd.DataFrame, comparison: Comparison) -> tuple[pd.DataFrame, di
 def for_reading(table: pd.DataFrame, comparison: Comparison) -> pd.DataFrame:
     """The table as text."""
     table, columns = shown(table, comparison)
-    text = {name: table[name].map(column.text, na_action="ignore").fillna("") for name, column in columns.items()}
+    text = {
+        name: ["" if pd.isna(value) else column.text(value) for value in table[name]]
+        for name, column in columns.items()
+    }
     return pd.DataFrame(text).set_axis([column.heading for column in columns.values()], axis=1)

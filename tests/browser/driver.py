@@ -83,7 +83,7 @@ class Visitor:
         self.received += len(frame)
 
     def open(self, path=""):
-        self.page.goto(path if "://" in path else f"{self.address}/{path}")
+        self.page.goto(path if path.startswith(("http:", "file:")) else f"{self.address}/{path}")
         self.page.locator("h1").wait_for()
         return self.settle()
 

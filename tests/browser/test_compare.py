@@ -120,7 +120,7 @@ def test_the_lower_bound_tallies_and_the_maps_table_come_on_request(visit):
     assert "No plan has a radius below" in visitor.text
     tables = visitor.page.get_by_test_id("stDataFrame").count()
     assert visitor.choose("Show this map as a table").page.get_by_test_id("stDataFrame").count() == tables + 1
-    assert "cannot be summed" in visitor.open(f'{SMALL}&tally=["county"]').text
+    assert "no tally “votes”" in visitor.open(f'{SMALL}&tally=["votes"]').text
 
 
 def test_the_street_map_shows_when_tiles_load_and_can_be_switched_off(visit):

@@ -66,7 +66,7 @@ function drawLabels(canvas, viewport, geometry, frame, side, theme) {
     side.anchors ??= anchors(geometry, side.labels);
     for (const { group, point } of side.anchors) write(side.numbers[group], point, "700 12px");
   }
-  for (const [name, ...point] of geometry.landmarks) write(name, point, "italic 600 12px", [0, 14, -14]);
+  for (const [name, ...point] of geometry.landmarks) write(name, point, "600 13px", [0, 14, -14]);
   geometry.anchors ??= anchors(geometry, geometry.community);
   for (const anchor of geometry.anchors) {
     if (pixelsWide(anchor) > 110) write(geometry.communities[anchor.group], anchor.point, "400 11px");

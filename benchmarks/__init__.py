@@ -1,0 +1,1 @@
+"""Measures FairDistrict against its targets and its peers. See docs/benchmarks.md."""

@@ -1,0 +1,22 @@
+"""Runs the groups named on the command line, or all of them."""
+
+import platform
+import sys
+import warnings
+from importlib import import_module
+
+from benchmarks.measuring import OUTSIDE
+from fairdistrict.cluster.arrays import cores
+
+GROUPS = ("start", "dashboard", "solvers", "lotteries", "balanced", "scale", "paper")
+
+chosen = sys.argv[1:] or GROUPS
+if unknown := set(chosen) - set(GROUPS):
+    sys.exit(f"There is no group {unknown.pop()!r}. Choose among: {', '.join(GROUPS)}.")
+if not OUTSIDE.is_dir() and set(chosen) - {"start", "dashboard"}:
+    sys.exit("The outside data is absent. Set FAIRDISTRICT_TEST_DATA; see docs/architecture.md.")
+warnings.simplefilter("ignore")
+print(f"{cores()} cores, {platform.machine()}, Python {platform.python_version()}")
+for group in chosen:
+    print(f"\n{group}", flush=True)
+    import_module(f"benchmarks.{group}").run()
