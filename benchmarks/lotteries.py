@@ -32,7 +32,8 @@ def run() -> None:
 
     texas = Workbench(load(TEXAS_TRACTS))
     print(
-        "  Texas tracts, k = 38, means of 500 draws: radius / R, districts, stray parts, worst P / (d/R), counties split"
+        "  Texas tracts, k = 38, means of 500 draws: radius / R, districts, stray parts, worst P / (d/R), "
+        "counties split"
     )
     for psi in PRESETS.values():
         for method in LOTTERIES:

@@ -124,7 +124,8 @@ class Study:
         if left_over:
             _warn(
                 [
-                    f"These files in {folder} are from an earlier run, and were left as they were: {listing(left_over, 20)}."
+                    f"These files in {folder} are from an earlier run, and were left as they were: "
+                    f"{listing(left_over, 20)}."
                 ]
             )
         return written

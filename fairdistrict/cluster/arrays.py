@@ -33,6 +33,11 @@ def chunks(count: int, width: int, cells: int = BLOCK_CELLS) -> Iterator[slice]:
         yield slice(start, min(start + step, count))
 
 
+def sums_by(labels: Ints, values: Floats, count: int = 0) -> Floats:
+    """The sum of the values for each label from 0, in at least ``count`` entries."""
+    return cast(Floats, np.bincount(labels, values, count))
+
+
 def cores() -> int:
     """How many cores this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.spatial import KDTree
 from scipy.special import ndtri
 
-from fairdistrict.cluster.arrays import Floats, Ints, chunks, cores
+from fairdistrict.cluster.arrays import Floats, Ints, chunks, cores, sums_by
 from fairdistrict.cluster.power_diagram import equalizing_weights, power_labels
 from fairdistrict.cluster.rounding import Graph, round_plan
 from fairdistrict.progress import report
@@ -39,7 +39,7 @@ class Territory:
             return self.points, self.masses, self.scales
         labels = _bisect(self.points, self.masses, count)
         labels = np.unique(labels, return_inverse=True)[1]
-        masses = np.bincount(labels, self.masses)
+        masses = sums_by(labels, self.masses)
         scales = np.bincount(labels, self.masses * self.scales) / masses
         return _centroids(self.points, self.masses, labels), masses, scales
 

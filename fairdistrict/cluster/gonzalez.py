@@ -45,7 +45,7 @@ def traverse(space: Space, count: int) -> Traversal:
             lost = taken[start : start + len(buckets[bucket])]
             start += len(lost)
             if lost.any():
-                refill(bucket, buckets[bucket][~lost])
+                refill(int(bucket), buckets[bucket][~lost])
         buckets.append(rows)
         refill(visited, np.sort(rows[taken]))
     return Traversal(order[: len(buckets)], buckets, radii[: len(buckets)])

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from fairdistrict.cluster.arrays import Floats, Ints, compiled
+from fairdistrict.cluster.arrays import Floats, Ints, compiled, sums_by
 from fairdistrict.cluster.groups import Groups
 
 REGRETS = (0.03, 0.1, 0.3, 1.0, 3.0, np.inf)
@@ -57,7 +57,7 @@ def round_plan(
         rows, first = np.unique(rows[order], return_index=True)
         labels[rows] = districts[order][first]
 
-    totals = np.bincount(labels, masses, k)
+    totals = sums_by(labels, masses, k)
     ideal = totals.mean()
     for limit in REGRETS:
         goal = ideal * (GOOD_SPREAD if limit < 0.2 else FAIR_SPREAD)

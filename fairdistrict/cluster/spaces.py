@@ -4,11 +4,13 @@ from abc import ABC, abstractmethod
 from typing import Any
 
 import numpy as np
+from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from fairdistrict.cluster.arrays import Floats, Ints, chunks, compiled
 
 EARTH_RADIUS_KM = 6371.0088
+TREE_PAYS_FROM = 200
 
 
 class Space(ABC):
@@ -70,12 +72,21 @@ class GreatCircle(Space):
     def distances(self, gaps: Floats) -> Floats:
         return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(gaps * 0.5, 1.0))
 
+    def nearest(self, rows: Ints, centers: Ints) -> tuple[Ints, Floats]:
+        if len(centers) < TREE_PAYS_FROM:
+            return super().nearest(rows, centers)
+        gaps, found = KDTree(self.points[centers]).query(self.points.take(rows, axis=0), k=2)
+        labels, tied = found[:, 0].copy(), gaps[:, 1] - gaps[:, 0] <= 2 * self.tie_gap
+        labels[tied] = super().nearest(rows[tied], centers)[0]
+        return labels, self.paired(rows, centers[labels])
+
     def gap_of(self, distance: float) -> float:
         return 2 * float(np.sin(min(distance / EARTH_RADIUS_KM, np.pi) / 2)) + self.tie_gap
 
     def paired(self, rows: Ints, others: Ints) -> Floats:
         """The distance from each row to the matching one of ``others``."""
-        return self.distances(np.linalg.norm(self.points[rows] - self.points[others], axis=1))
+        x, y, z = np.square(self.points.take(rows, axis=0) - self.points.take(others, axis=0)).T
+        return self.distances(np.sqrt(x + y + z))  # In the order of `_chords`, so that the two agree to the last bit.
 
 
 @compiled

@@ -112,7 +112,9 @@ def _draw_marks(axes: Axes, overlay: Overlay, side: Side, canvas: Canvas) -> Non
             inside = points[labels == district]
             taken.append(inside[np.square(inside - (inside.min(axis=0) + inside.max(axis=0)) / 2).sum(axis=1).argmin()])
             text = str(side.plan.districts[district])[:12]
-            axes.text(*taken[-1], text, size=8, weight="bold", color=INK, ha="center", va="center", **HALO)
+            axes.text(
+                taken[-1][0], taken[-1][1], text, size=8, weight="bold", color=INK, ha="center", va="center", **HALO
+            )
     for name, lon, lat in (overlay.sites or units.source.landmarks)[:40]:
         point = units.plane.project(np.array([[lon, lat]]))[0]
         if overlay.sites:
@@ -121,7 +123,9 @@ def _draw_marks(axes: Axes, overlay: Overlay, side: Side, canvas: Canvas) -> Non
             spot = point + room * (0, rise)
             if all((np.abs(spot - other) > room).any() for other in taken):
                 taken.append(spot)
-                axes.text(*spot, name[:30], size=7, style="italic", color=INK, ha="center", va="center", **HALO)
+                axes.text(
+                    spot[0], spot[1], name[:30], size=7, style="italic", color=INK, ha="center", va="center", **HALO
+                )
                 break
     for unit in overlay.marked:
         axes.plot(*units.points[unit], "o", markerfacecolor="white", markeredgecolor=INK, markersize=7)

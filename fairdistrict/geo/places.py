@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from fairdistrict.cluster.arrays import Floats, Ints
+from fairdistrict.cluster.arrays import Floats, Ints, sums_by
 from fairdistrict.cluster.spaces import GreatCircle
 
 
@@ -32,7 +32,7 @@ class Places:
         if len(empty):
             gaps, found = KDTree(space.points).query(GreatCircle.from_degrees(lon[empty], lat[empty]).points, k=4)
             of_unit[empty] = np.where(gaps <= gaps[:, :1] + space.tie_gap, found, len(unit)).min(axis=1)
-        return cls(space, np.column_stack([lon[unit], lat[unit]]), np.bincount(of_unit, population), unit, of_unit)
+        return cls(space, np.column_stack([lon[unit], lat[unit]]), sums_by(of_unit, population), unit, of_unit)
 
     def __len__(self) -> int:
         return len(self.unit)

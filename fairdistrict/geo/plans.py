@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from fairdistrict.cluster.arrays import Floats, Ints
+from fairdistrict.cluster.arrays import Floats, Ints, sums_by
 from fairdistrict.cluster.extent import best_member
 from fairdistrict.cluster.groups import Groups
 from fairdistrict.geo.shapes import dissolve
@@ -48,7 +48,7 @@ class Plan:
 
     def total(self, values: Floats) -> Floats:
         """The sum of the units' values in each district."""
-        return np.bincount(self.labels + 1, values, self.k + 1)[1:]
+        return sums_by(self.labels + 1, values, self.k + 1)[1:]
 
     @cached_property
     def population(self) -> Floats:

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from pyproj import Proj
 
-from fairdistrict.cluster.arrays import Floats, Ints
+from fairdistrict.cluster.arrays import Floats, Ints, sums_by
 from fairdistrict.cluster.groups import Groups
 from fairdistrict.geo.plans import Plan
 
@@ -12,7 +12,7 @@ from fairdistrict.geo.plans import Plan
 def polsby_popper(plan: Plan) -> Floats:
     """4π × area / perimeter², on the ellipsoid."""
     rim, owners, areas = _rims(plan)
-    perimeters = np.bincount(owners, plan.units.cells.borders.lengths[rim], plan.k)
+    perimeters = sums_by(owners, plan.units.cells.borders.lengths[rim], plan.k)
     return 4 * np.pi * areas / np.where(perimeters > 0, perimeters, np.nan) ** 2
 
 
@@ -35,4 +35,4 @@ def _rims(plan: Plan) -> tuple[Ints, Ints, Floats]:
     borders = plan.units.cells.borders
     rim = np.flatnonzero(borders.rim(plan.cell_labels))
     owners = plan.cell_labels[borders.cell[rim]]
-    return rim, owners, np.bincount(owners, borders.swept_areas[rim], plan.k)
+    return rim, owners, sums_by(owners, borders.swept_areas[rim], plan.k)

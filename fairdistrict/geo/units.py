@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from scipy.spatial import KDTree
 
 from fairdistrict.cluster.arrays import Floats, Ints
 from fairdistrict.cluster.groups import Groups
@@ -118,5 +119,9 @@ class Units:
     def within(self, place: int, radius_km: float) -> Ints:
         """The inhabited units no farther than a radius from a place."""
         space = self.places.space
-        near = space.gaps(np.array([place]), np.arange(len(space)))[0] <= space.gap_of(radius_km)
-        return self.inhabited[near[self.places.of_unit[self.inhabited]]]
+        found = self._inhabited_tree.query_ball_point(space.points[place], space.gap_of(radius_km))
+        return self.inhabited[np.sort(found)]
+
+    @cached_property
+    def _inhabited_tree(self) -> KDTree:
+        return KDTree(self.places.space.points[self.places.of_unit[self.inhabited]])

@@ -11,8 +11,20 @@ from fairdistrict.cluster.solvers import solve
 from fairdistrict.cluster.spaces import Vectors
 
 POINTS = np.array(
-    [(0, 0), (0.5, 1.5), (3, 0), (5.7, 0.2), (5.8, -0.3), (6.3, 0.5), (6.4, -0.3), (9, 1), (8.9, 2.2), (9.7, 0.2), (12, 1)]
-)  # fmt: skip
+    [
+        (0, 0),
+        (0.5, 1.5),
+        (3, 0),
+        (5.7, 0.2),
+        (5.8, -0.3),
+        (6.3, 0.5),
+        (6.4, -0.3),
+        (9, 1),
+        (8.9, 2.2),
+        (9.7, 0.2),
+        (12, 1),
+    ]
+)
 MIDDLE = np.arange(3, 7)
 
 

@@ -52,7 +52,8 @@ def reproduce(out: Path, data: Path | None, trials: int, only: str | None) -> pd
     results = pd.DataFrame(rows)
     experiment = results.instance.str.rstrip("0123456789").rename("experiment")
     tables = {str(name): table for name, table in results.groupby(experiment)}
-    command = f"fairdistrict reproduce --out DIR{' --data DATA' * bool(data)} --trials {trials}{f' --only {only}' * bool(only)}\n"
+    options = " --data DATA" * bool(data) + f" --trials {trials}" + f" --only {only}" * bool(only)
+    command = f"fairdistrict reproduce --out DIR{options}\n"
     files: dict[str, Callable[[], bytes]] = {f"{name}.csv": partial(to_csv, table) for name, table in tables.items()}
     files |= {
         f"{plot.name}.png": partial(_picture, plot, tables[plot.experiment])

@@ -10,9 +10,27 @@ _YEAR = r"(\d\d|\d{4})?"
 
 # For each role, patterns from the most telling name to the least.
 PATTERNS = {
-    "id": [r"geoid20", rf"geoid{_YEAR}|geocode", r"id", r"(unit|student|block|precinct|site|school|place)id|uid|fips", r"featureid"],
-    "lon": [r"longitude|lon|long|lng", r"intptlong?20", rf"intptlong?{_YEAR}", r".*longitude.*|longitud", r"(point|coord)?x(coord|coordinate)?|easting"],
-    "lat": [r"latitude|lat", r"intptlat20", rf"intptlat{_YEAR}", r".*latitude.*|latitud", r"(point|coord)?y(coord|coordinate)?|northing"],
+    "id": [
+        r"geoid20",
+        rf"geoid{_YEAR}|geocode",
+        r"id",
+        r"(unit|student|block|precinct|site|school|place)id|uid|fips",
+        r"featureid",
+    ],
+    "lon": [
+        r"longitude|lon|long|lng",
+        r"intptlong?20",
+        rf"intptlong?{_YEAR}",
+        r".*longitude.*|longitud",
+        r"(point|coord)?x(coord|coordinate)?|easting",
+    ],
+    "lat": [
+        r"latitude|lat",
+        r"intptlat20",
+        rf"intptlat{_YEAR}",
+        r".*latitude.*|latitud",
+        r"(point|coord)?y(coord|coordinate)?|northing",
+    ],
     "population": [
         r"population",
         r"pop(20|2020|100)?|tot(al)?pop(ulation)?(20|2020)?|population(20|2020)|p0010001|p1001n",
@@ -21,9 +39,12 @@ PATTERNS = {
     ],
     "communities": [r"community|neighbou?rhood", r"(community|neighbou?rhood|nta)name", r"county(name)?"],
     "name": [r"name", rf"name(lsad)?{_YEAR}", r"community|neighbou?rhood|school|site|label|title", r".*name"],
-    "district": [r"district|plan|assignment", r"dist(rict)?(id|no|num|number|name)?|(cd|sld[ul]|sd|hd)\d*(fp|st)?|ward"],
+    "district": [
+        r"district|plan|assignment",
+        r"dist(rict)?(id|no|num|number|name)?|(cd|sld[ul]|sd|hd)\d*(fp|st)?|ward",
+    ],
     "geometry": [r"geometry|wkt|geom|thegeom"],
-}  # fmt: skip
+}
 
 
 def plain(name: str) -> str:

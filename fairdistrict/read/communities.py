@@ -15,7 +15,7 @@ from fairdistrict.read.columns import lookup, matching, named, plain
 from fairdistrict.read.files import File, Opening, read_table
 from fairdistrict.read.locations import locate
 from fairdistrict.read.options import NO_COLUMN, ReadOptions
-from fairdistrict.read.table import Table, as_text
+from fairdistrict.read.table import Table, as_names
 
 
 def column_or_file(units: Units, choice: File, option: str) -> str | None:
@@ -35,8 +35,10 @@ def with_communities(units: Units, choice: File | None, name_column: str | None,
     if choice == NO_COLUMN:
         return units
     warnings = []
+    rows: Ints
+    of_row: Ints
     if column := column_or_file(units, choice, "--communities"):
-        text = as_text(units.attributes[column])
+        text = as_names(units.attributes[column])
         rows = np.flatnonzero(text != "")
         names, of_row, origin = text.to_numpy(object), rows, column
     else:
@@ -84,9 +86,9 @@ def polygon_names(table: Table, wanted: str | None, roles: tuple[str, ...], opti
     """The column that the user named, or one that is known to play a role, or else the only one."""
     columns = list(table.frame.columns)
     if wanted:
-        return as_text(table.frame[named(columns, wanted, option, table.name)])
+        return as_names(table.frame[named(columns, wanted, option, table.name)])
     found = [column for role in roles for column in matching(columns, role)] or (columns if len(columns) == 1 else [])
-    return as_text(table.frame[found[0]]) if found else None
+    return as_names(table.frame[found[0]]) if found else None
 
 
 def _nouns(origin: str) -> tuple[str, str]:

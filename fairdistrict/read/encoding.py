@@ -1,6 +1,7 @@
 """Bytes to text."""
 
 import codecs
+import re
 
 from charset_normalizer import from_bytes
 
@@ -28,6 +29,12 @@ def decode(name: str, content: bytes, encoding: str | None, warnings: list[str])
         if encoding:
             raise InputError(
                 f"{name} is not valid {encoding}: {error}. Save it as UTF-8, or name another --encoding."
+            ) from None
+        patched = content.decode("utf-8", "replace")
+        if len(re.findall("[^\0-\x7f\ufffd]", patched)) > 3 * patched.count("\ufffd"):
+            line = patched[: patched.index("\ufffd")].count("\n") + 1
+            raise InputError(
+                f"{name} is UTF-8, but for a stray byte on line {line}. Retype that line, or name the --encoding."
             ) from None
         encoding = _guess(content)
         text = content.decode(encoding)

@@ -134,7 +134,8 @@ def _checked_degrees(table: Table, coordinates: Floats, owners: np.ndarray, crs:
         if (beyond := (x > 360) | (y > 360)).any():
             raise InputError(
                 f"{table.name} has coordinates that are not degrees, such as {coordinates[beyond][0].tolist()}, in "
-                f"{rows(beyond)}. If they are projected, name the system with --crs, such as EPSG:2263; else correct them."
+                f"{rows(beyond)}. If they are projected, name the system with --crs, such as EPSG:2263; else "
+                "correct them."
             )
         if (y > 90).any():
             remedy = (
@@ -152,7 +153,7 @@ def _checked_degrees(table: Table, coordinates: Floats, owners: np.ndarray, crs:
             f"The coordinates look like degrees, but were read as {crs.name}. If wrong, pass --crs EPSG:4326."
         )
     degrees = coordinates if crs is None else to_degrees(coordinates, crs)
-    if (outside := ~np.isfinite(degrees).all(axis=1)).any():
+    if (outside := ~np.isfinite(degrees.sum(axis=1))).any():
         raise InputError(f"{table.name} has coordinates outside its CRS in {rows(outside)}. Check them, and --crs.")
 
     lon, lat = degrees.T

@@ -14,7 +14,7 @@ from fairdistrict.read.columns import header_score, matching, named
 from fairdistrict.read.communities import column_or_file, polygon_names, units_in_polygons
 from fairdistrict.read.files import File, Opening, open_file
 from fairdistrict.read.rows import Rows
-from fairdistrict.read.table import Table, as_text, cell_text
+from fairdistrict.read.table import Table, as_names, as_text, cell_text
 from fairdistrict.read.units import id_text
 
 UNASSIGNED_LABELS = ("", "ZZ", "ZZZ")
@@ -33,7 +33,7 @@ class GivenPlan:
 def read_plan(units: Units, choice: File, label_column: str | None = None, layer: str | None = None) -> GivenPlan:
     unmatched: tuple[str, ...] = ()
     if column := column_or_file(units, choice, "--plan"):
-        name, text, warnings = column, as_text(units.attributes[column]), []
+        name, text, warnings = column, as_names(units.attributes[column]), []
     else:
         opened = open_file(choice, Opening(layer, named=[label_column] if label_column else []))
         table = _with_header(opened, units, label_column) if isinstance(opened, Rows) else opened
@@ -95,7 +95,7 @@ def _from_assignment(units: Units, table: Table, label_column: str | None) -> tu
         raise InputError(
             f"Which column of {table.name} holds the districts? Give --plan-column one of: {listing(columns)}."
         )
-    ids, labels = id_text(table.frame[id_column]), as_text(table.frame[found[0]])
+    ids, labels = id_text(table.frame[id_column]), as_names(table.frame[found[0]])
 
     known = pd.Index(units.ids, dtype="str")
     rows = known.get_indexer(ids)

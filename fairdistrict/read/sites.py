@@ -9,7 +9,7 @@ from fairdistrict.read.columns import matching
 from fairdistrict.read.files import File, read_table
 from fairdistrict.read.locations import locate
 from fairdistrict.read.options import ReadOptions
-from fairdistrict.read.table import as_text
+from fairdistrict.read.table import as_names
 
 
 def read_sites(file: File, crs: str | None = None) -> Sites:
@@ -31,10 +31,10 @@ def read_sites(file: File, crs: str | None = None) -> Sites:
         names = [f"Site {number}" for number in range(1, len(order) + 1)]
         table.warnings.append(f"{table.name} has no column called name, so its sites are numbered from west to east.")
     else:
-        text = as_text(table.frame[(titles + ids)[0]])
+        text = as_names(table.frame[(titles + ids)[0]])
         if (wrong := (text.duplicated(keep=False) | (text == "")).to_numpy(bool)).any():
             raise InputError(f"Each site needs a name of its own, but see {table.where(wrong, text)} of {table.name}.")
-        order = np.lexsort([text.to_numpy(str), as_text(table.frame[(ids + titles)[0]]).to_numpy(str)])
+        order = np.lexsort([text.to_numpy(str), as_names(table.frame[(ids + titles)[0]]).to_numpy(str)])
         names = text.iloc[order].tolist()
     lon, lat = (tuple(degrees[order].tolist()) for degrees in (locations.lon, locations.lat))
     return Sites(tuple(names), lon, lat, tuple(table.warnings))

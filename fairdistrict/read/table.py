@@ -62,7 +62,7 @@ class Table:
 def choose_layer(name: str, layers: Sequence[str], asked: str | None) -> str:
     if asked is None and len(layers) == 1:
         return layers[0]
-    if asked not in layers:
+    if asked is None or asked not in layers:
         raise LayerChoiceError(name, layers, asked)
     return asked
 
@@ -93,6 +93,11 @@ def as_text(column: pd.Series) -> pd.Series:
     if isinstance(column.dtype, pd.StringDtype):
         return column.fillna("").str.strip()
     return pd.Series([cell_text(value) for value in column], index=column.index, dtype="str")
+
+
+def as_names(column: pd.Series) -> pd.Series:
+    """Text in which names that look the same are the same, however their accents and spaces were typed."""
+    return as_text(column).str.normalize("NFC").str.replace("[\u00a0\u202f]", " ", regex=True)
 
 
 def check_rows(name: str, count: int) -> None:

@@ -67,15 +67,18 @@ def _join_census_codes(table: Table) -> list[str]:
     found = {code: column for code in CENSUS_CODES if (column := lookup(columns, code))}
     if len(found) < 2 or list(found) != list(CENSUS_CODES)[: len(found)]:
         return []
-    texts = {code: as_text(frame[column]) for code, column in found.items()}
     if matching(columns, "id"):
         return []
-    for code, text in texts.items():
-        if (wrong := ~text.str.fullmatch(rf"[0-9]{{1,{CENSUS_CODES[code]}}}").to_numpy(bool)).any():
+    codes = []
+    for code, column in found.items():
+        # Read as numbers, since a spreadsheet may have dropped their zeros or added marks. They are never fractions.
+        point, comma = (read_numbers(table, column, mark)[0] for mark in ".,")
+        values = np.where((point % 1 == 0) & ~(comma > 999 * point), point, comma)
+        if (wrong := ~((values % 1 == 0) & (values >= 0) & (values < 10 ** CENSUS_CODES[code]))).any():
             raise InputError(
-                f"{table.name} has no valid {code} in {table.where(wrong, text)}. Correct it, or pass --id."
+                f"{table.name} has no valid {code} in {table.where(wrong, frame[column])}. Correct those rows."
             )
-    codes = [text.str.zfill(CENSUS_CODES[code]) for code, text in texts.items()]
+        codes.append(pd.Series(values.astype(int)).astype("str").str.zfill(CENSUS_CODES[code]))
     frame["GEOID"] = codes[0].str.cat(codes[1:])
     if len(codes) > 2 and not matching(columns, "communities"):
         frame["county"] = bundled.county_names(codes[0] + codes[1])

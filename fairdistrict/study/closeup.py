@@ -42,7 +42,10 @@ def gains_sentence(comparison: Comparison) -> str:
     text = f"The classic map splits {len(losers):,} of {len(table):,} {plural} for certain"
     text += f"; under the lottery their median chance is {percent(losers.fair.median())}." if len(losers) else "."
     if len(worse):
-        text += f" In exchange, {len(worse):,} that were safe now run a risk, with a median of {percent(worse.fair.median())}."
+        text += (
+            f" In exchange, {len(worse):,} that were safe now run a risk, with a median of "
+            f"{percent(worse.fair.median())}."
+        )
     return f"{text} Chances are {odds_status(comparison)}."
 
 
@@ -66,13 +69,19 @@ class Closeup:
         name, count = community.names[0], int(community.inhabited.sizes[0])
         if community.too_small[0]:
             return f"{name} has {counted(count, 'inhabited unit')}: too few for this data to tell whether it is split."
-        likelihood = f"{chance(self.probability, float(odds.error(np.array(self.probability))))} ({odds_status(self.comparison)})"
+        likelihood = (
+            f"{chance(self.probability, float(odds.error(np.array(self.probability))))} "
+            f"({odds_status(self.comparison)})"
+        )
         promise = f"The guarantee, a bound: {guarantee(float(odds.bound(community.diameter)[0]))}."
         pieces = int(community.pieces(self.comparison.classic.labels)[0])
         width = distance(community.diameter[0])
         if count == 2:
             fate = "separates them" if pieces > 1 else "keeps them together"
-            return f"{name}: two places {width} apart. The classic map {fate}. Their chance of separation is {likelihood}. {promise}"
+            return (
+                f"{name}: two places {width} apart. The classic map {fate}. Their chance of separation is "
+                f"{likelihood}. {promise}"
+            )
         fate = f"cuts it into {pieces} pieces" if pieces > 1 else "keeps it whole"
         return (
             f"{name}: {community.population[0]:,.0f} people in {count:,} units, {width} across. The classic map "

@@ -88,7 +88,8 @@ def figures(comparison: Comparison, with_odds: bool = True) -> list[Figure]:
             f"{split[comparison.fixed_name]:,}",
             f"{split['fair']:,}",
             this_draw,
-            f"Of the {measured:,} {plural} with two or more inhabited units, those whose people are in several districts.",
+            f"Of the {measured:,} {plural} with two or more inhabited units, those whose people are in several "
+            "districts.",
         ),
         Figure(
             f"{plural.capitalize()} split, expected",
@@ -176,7 +177,8 @@ def caveats(comparison: Comparison) -> list[str]:
     if small := int(comparison.communities.too_small.sum()) if units.grouping else 0:
         grouping = comparison.communities.grouping
         notes.append(
-            f"Too small for this data, with fewer than two inhabited units: {counted(small, grouping.noun, grouping.plural)}."
+            "Too small for this data, with fewer than two inhabited units: "
+            f"{counted(small, grouping.noun, grouping.plural)}."
         )
     return notes
 

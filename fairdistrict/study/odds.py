@@ -2,6 +2,7 @@
 
 import threading
 from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -60,6 +61,7 @@ class Odds:
     def __init__(self, sample: Sample, draws: int) -> None:
         self.sample, self.draws = sample, draws
         self.base, self.lottery = sample.base, sample.lottery
+        self._pieces: WeakKeyDictionary[Communities, Ints] = WeakKeyDictionary()
 
     @property
     def exact(self) -> bool:
@@ -99,7 +101,9 @@ class Odds:
 
     def pieces(self, communities: Communities) -> Ints:
         """Sampled: how many districts each community meets, shape (draws, communities)."""
-        return communities.places.pieces(self.plans)
+        if communities not in self._pieces:
+            self._pieces[communities] = communities.places.pieces(self.plans)
+        return self._pieces[communities]
 
     @cached_property
     def compactness(self) -> Floats:

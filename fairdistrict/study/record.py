@@ -67,7 +67,7 @@ def base_sha256(summary: Mapping[str, Any]) -> str:
         "input": summary["input"]["sha256"],
         "settings": {name: summary["settings"][name] for name in DECIDING_SETTINGS},
     }
-    return _sha256(_without_needless_decimals(committed))
+    return _sha256(without_needless_decimals(committed))
 
 
 def plan_sha256(plan: Plan) -> str:
@@ -78,10 +78,10 @@ def _sha256(value: Any) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
 
 
-def _without_needless_decimals(value: Any) -> Any:
+def without_needless_decimals(value: Any) -> Any:
     """Many JSON tools rewrite 1.0 as 1, which must not change a hash."""
     if isinstance(value, dict):
-        return {key: _without_needless_decimals(item) for key, item in value.items()}
+        return {key: without_needless_decimals(item) for key, item in value.items()}
     if isinstance(value, list):
-        return [_without_needless_decimals(item) for item in value]
+        return [without_needless_decimals(item) for item in value]
     return int(value) if isinstance(value, float) and value.is_integer() else value

@@ -19,7 +19,14 @@ from fairdistrict.read.load import read_units
 from fairdistrict.read.options import NO_COLUMN, ReadOptions
 from fairdistrict.study.bases import BalancedBase, Base, KCenterBase
 from fairdistrict.study.comparison import draw
-from fairdistrict.study.record import DECIDING_SETTINGS, FORMAT, base_sha256, plan_figures, plan_sha256
+from fairdistrict.study.record import (
+    DECIDING_SETTINGS,
+    FORMAT,
+    base_sha256,
+    plan_figures,
+    plan_sha256,
+    without_needless_decimals,
+)
 from fairdistrict.study.settings import BALANCED, Settings
 from fairdistrict.version import __version__
 
@@ -60,7 +67,7 @@ def replay(summary: str | PathLike[str] | Mapping[str, Any], source: File | Unit
 
 def _read_record(path: Path) -> Any:
     try:
-        return json.loads(path.read_bytes())
+        return without_needless_decimals(json.loads(path.read_bytes()))
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot read {path} as a record: {error}. Use the summary.json of a run.") from None
 

@@ -140,7 +140,8 @@ def choice_of_k_sentence(points: Sequence[Point], plural: str) -> str:
     return (
         f"By choosing among these values of k, someone could have any one of {int(np.nansum(classic)):,} of the "
         f"{measured.sum():,} {plural} split for certain under the classic plan. Under the lottery, the most harmful k "
-        f"gives the median one a chance of {percent(np.nanmedian(fair))}, and the worst-off one {percent(np.nanmax(fair))}."
+        f"gives the median one a chance of {percent(np.nanmedian(fair))}, and the worst-off one "
+        f"{percent(np.nanmax(fair))}."
     )
 
 

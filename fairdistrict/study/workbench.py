@@ -3,6 +3,7 @@
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -54,7 +55,14 @@ class Workbench:
 
     def base(self, settings: Settings) -> Base:
         key = settings.sites or (settings.k, BALANCED if settings.method == BALANCED else settings.solver)
-        return self._bases.recall(key, lambda: find_base(self.units, settings))
+        return self._bases.recall(key, lambda: self._find_base(settings))
+
+    def _find_base(self, settings: Settings) -> Base:
+        """Every comparison needs the cells too, so another core finds them while the solver runs."""
+        with ThreadPoolExecutor(1) as pool:
+            if settings.method != BALANCED and settings.k <= len(self.units.places):
+                pool.submit(lambda: self.units.cells)
+            return find_base(self.units, settings)
 
     def odds(self, settings: Settings) -> Odds:
         base, key = self.base(settings), lottery_key(settings)

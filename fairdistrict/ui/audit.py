@@ -76,7 +76,8 @@ def findings(visit: Visit) -> None:
         )
     with right:
         st.markdown(
-            f"Its mean compactness is **{place.compactness:.3f}**. {place.no_more_compact} of {draws} draws score as low or lower."
+            f"Its mean compactness is **{place.compactness:.3f}**. {place.no_more_compact} of {draws} draws score "
+            "as low or lower."
         )
         title = "Mean Polsby-Popper score (1 is a circle)"
         charts.show(

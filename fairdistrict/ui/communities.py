@@ -134,7 +134,8 @@ def _details(chosen: Closeup) -> None:
 def gains_chart(comparison: Comparison) -> None:
     st.subheader("Who gains, and who loses", anchor=False)
     st.caption(
-        "Each line runs from a community’s fate under the classic map, 0 or 100%, to a dot at its chance under the lottery."
+        "Each line runs from a community’s fate under the classic map, 0 or 100%, to a dot at its chance under "
+        "the lottery."
     )
     chart = charts.gains(closeup.gains_and_losses(comparison), comparison.communities.grouping.plural)
     charts.show(chart, "Each community's chance of a split under the classic plan and the lottery", 340)
@@ -154,6 +155,7 @@ def community_table(visit: Visit) -> None:
 
     results.show_table(found[COLUMNS], comparison, key="community_table", on_select=choose, selection_mode="single-row")
     st.caption(
-        "Tick a row to see it on the maps above, or click a heading to sort. A blank chance means fewer than two inhabited units."
+        "Tick a row to see it on the maps above, or click a heading to sort. A blank chance means fewer than two "
+        "inhabited units."
     )
     download("This table (CSV)", "communities.csv", partial(to_csv, whole))

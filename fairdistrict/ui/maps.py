@@ -25,7 +25,10 @@ from fairdistrict.ui.visit import Visit
 
 EXPLANATIONS = {
     "districts": "The left map is fixed. The right one is one draw of the lottery: try “Draw again”.",
-    "risk": "On the left, everyone along a border is cut off from a neighbor for certain. The lottery spreads that risk thin.",
+    "risk": (
+        "On the left, everyone along a border is cut off from a neighbor for certain. The lottery spreads that "
+        "risk thin."
+    ),
     "fractured": "On the left, each is split for certain or not at all. On the right, each is shaded by its chance.",
     "here": "Click any place on either map to see who could end up in another district.",
 }

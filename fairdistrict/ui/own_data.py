@@ -1,6 +1,7 @@
 """The Data page's parts: read a file, show what was understood, and only then use it."""
 
 from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
@@ -71,7 +72,7 @@ def _read(file: Upload) -> Units:
     pickers = st.container()
     with st.expander("Coordinate system, encoding and decimal mark"):
         first, second, third = st.columns(3)
-        own = {"persist_state": "session", "placeholder": AUTOMATIC}
+        own: dict[str, Any] = {"persist_state": "session", "placeholder": AUTOMATIC}
         options = ReadOptions(
             layer=layer,
             crs=first.text_input("Coordinate system (--crs), such as EPSG:2263", key=f"crs{hash(file)}", **own) or None,
@@ -104,7 +105,8 @@ def headline(units: Units | None) -> None:
     grouping, kind = units.grouping, "points" if units.polygons is None else "polygons"
     named = counted(len(grouping.names), grouping.noun, grouping.plural) if grouping else "no named communities"
     text.lead(
-        f"{units.source.name} has {counted(len(units), 'unit')} ({kind}), {units.population.sum():,.0f} people and {named}. "
+        f"{units.source.name} has {counted(len(units), 'unit')} ({kind}), {units.population.sum():,.0f} people "
+        f"and {named}. "
         "Files that you upload are seen by no other visitor."
     )
 
@@ -116,8 +118,7 @@ def preview(units: Units) -> None:
                 "Columns used. " + "; ".join(f"{ROLES[role]}: {column}" for role, column in columns.items()) + "."
             )
         text.warn(units.source.warnings)
-        own = st.session_state.get("own_bench")
-        if state.get("data") == state.UPLOAD and own.units is units:
+        if state.get("data") == state.UPLOAD and st.session_state.own_bench.units is units:
             st.success("This data is in use on every page.")
             st.page_link("pages/compare.py", label="See its districts", icon=":material/map:")
         elif st.session_state.get("units_file") or st.session_state.get("communities_file"):
@@ -138,7 +139,8 @@ def _use(units: Units) -> None:
 def choose_sites() -> None:
     st.subheader("Fixed sites", anchor=False)
     st.caption(
-        "If the centers already exist, as schools do, upload them: a name and a location for each. Districts take their names."
+        "If the centers already exist, as schools do, upload them: a name and a location for each. Districts "
+        "take their names."
     )
     if file := file_box("Sites (optional)", "sites_file"):
         crs = st.text_input("Their coordinate system (--sites-crs), if they are not in degrees", width=460)

@@ -35,7 +35,10 @@ def sidebar(auditing: bool) -> None:
             list(titles),
             format_func=titles.__getitem__,
             on_change=state.forget_data_choices,
-            help="Type to search. Tracts and block groups are downloaded from the Census Bureau. The Data page takes your own files.",
+            help=(
+                "Type to search. Tracts and block groups are downloaded from the Census Bureau. The Data page "
+                "takes your own files."
+            ),
             **state.kept("data"),
         )
         if auditing:

@@ -8,16 +8,13 @@ import streamlit as st
 
 ESTIMATING = "The maps are ready. Their chances are being estimated from many draws."
 JOINER = "\u2060"
+# Streamlit makes links, icons and arrows even of escaped text, unless an invisible joiner breaks them up.
+_SEAMS = re.compile(r"(?<=:)(?=[^\s\d]|\w+:)|(?<=\w@)|(?<=www)(?=\.)|(?<=[-<>])(?=[>=]|-\s)|(?<=<)(?=-)", re.I)
 
 
 def literal(words: str) -> str:
-    """Markdown that shows these words as they are. An invisible joiner breaks up what would become a link or an icon."""
-    words = re.sub(
-        r"(?<=:)(?=[^\s\d])|(?<=:)(?=\w+:)|(?<=\w@)|(?<=www)(?=\.)|(?<=[-<>])(?=[>=]|-\s)|(?<=<)(?=-)",
-        JOINER,
-        " ".join(words.split()),
-        flags=re.I,
-    )
+    """Markdown that shows these words as they are."""
+    words = _SEAMS.sub(JOINER, " ".join(words.split()))
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", words)
 
 

@@ -167,7 +167,8 @@ def chooser(visit: Visit) -> None:
         if goal == "whole" and chosen is not None:
             whole = 1 - tradeoff.lottery_point(bench, advised, communities).chances[chosen]
             text.paragraph(
-                f"Its chance of staying whole is then {percent(whole)} ({'estimated' if settings.method == BALANCED else 'exact'})."
+                f"Its chance of staying whole is then {percent(whole)} "
+                f"({'estimated' if settings.method == BALANCED else 'exact'})."
             )
         text.paragraph(tradeoff.cost_sentence(bench, advised))
         st.button("Use this ψ", type="primary", on_click=_apply, args=(psi,), disabled=advised == settings)

@@ -81,8 +81,18 @@ def test_squared_distances_are_refused_by_name_and_noticed_in_a_matrix():
 
 @pytest.mark.parametrize(
     "settings",
-    [{"psi": 0}, {"psi": np.nan}, {"delta": -1}, {"method": "balanced"}, {"solver": "x"}, {"n_clusters": 2.5}, {"n_clusters": 41}, {"centers": [0, 0]}, {"centers": [40]}],
-)  # fmt: skip
+    [
+        {"psi": 0},
+        {"psi": np.nan},
+        {"delta": -1},
+        {"method": "balanced"},
+        {"solver": "x"},
+        {"n_clusters": 2.5},
+        {"n_clusters": 41},
+        {"centers": [0, 0]},
+        {"centers": [40]},
+    ],
+)
 def test_bad_settings_are_refused(settings):
     with pytest.raises(InputError):
         FairKCenter(**settings).fit(POINTS)

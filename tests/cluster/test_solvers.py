@@ -80,6 +80,13 @@ def test_great_circle_distances_match_geodesics_on_a_sphere():
     assert GreatCircle.from_degrees(lon, lat).matrix() == pytest.approx(expected, abs=1e-8)
 
 
+def test_with_many_centers_the_nearest_is_still_the_lowest_of_those_tied():
+    lon = np.arange(601) / 100
+    labels, distances = GreatCircle.from_degrees(lon, lon * 0).nearest(np.arange(601), np.arange(0, 601, 2))
+    assert labels.tolist() == (np.arange(601) // 2).tolist()
+    assert distances == pytest.approx(km(lon, 0, lon[2 * labels], 0))
+
+
 def test_pruned_extents_match_brute_force():
     generator = np.random.default_rng(3)
     sphere = GreatCircle.from_degrees(*generator.normal(size=(2, 700)))

@@ -15,6 +15,7 @@ from fairdistrict import FairDistrictWarning, InputError, audit, compare
 from fairdistrict.export import canvas, gis, overlays
 from fairdistrict.export.colors import DISTRICTS, district_colors
 from fairdistrict.export.outputs import FORMATS
+from fairdistrict.export.spreadsheet import to_csv
 from tests.samples import HOSTILE_NAMES, loaded, town, upload
 
 
@@ -113,6 +114,12 @@ def test_large_data_is_drawn_coarsely_without_losing_its_hard_lines(monkeypatch)
     assert len(coarse.unit) <= 200
     assert "for 2,000 units" in coarse.note
     assert (overlays.risk(comparison).sides[0].chances[coarse.of_unit] >= comparison.risk(comparison.classic)).all()
+
+
+def test_awkward_text_survives_a_csv():
+    names = ['say "hi"', "a,b", "line\nbreak", "return\r=1", "x;y", "", "ünï"]
+    rows = list(csv.reader(io.StringIO(to_csv(pd.DataFrame({"a,b": names, "n": np.nan})).decode(), newline="")))
+    assert rows == [["a,b", "n"], *([name, ""] for name in names)]
 
 
 def test_users_text_stays_text_in_every_file(tmp_path):

@@ -54,8 +54,9 @@ def test_a_failed_download_is_explained_and_not_cached(bureau, fault):
     assert load("census:al-tracts").population.sum() == 600
 
 
-def test_a_census_file_that_lost_its_zeros_in_a_spreadsheet_keeps_its_ids(tmp_path):
-    (tmp_path / "tracts.csv").write_text(TRACTS.replace("01,001,0", "1,1,"), encoding="utf-8")
+@pytest.mark.parametrize("codes", ["1,1,20100", "1.0,1.0,20100.0", '1,1,"20,100"', "1,1,20.100", "1,1,2.01E+04"])
+def test_a_census_file_that_went_through_a_spreadsheet_keeps_its_ids(tmp_path, codes):
+    (tmp_path / "tracts.csv").write_text(TRACTS.replace("01,001,020100", codes), encoding="utf-8")
     assert load(tmp_path / "tracts.csv").ids[0] == "01001020100"
 
 

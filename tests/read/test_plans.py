@@ -51,8 +51,13 @@ def test_a_dropped_zero_is_not_guessed_where_two_units_could_have_lost_it():
 
 @pytest.mark.parametrize(
     ("content", "message"),
-    [("01,A\n01,B\n", "two districts: rows 1"), ("id,district\n8,A\n", "assigns no inhabited"), ("id,a,b\n01,1,2\n", "--plan-column"), ("01\n02\n", "one column")],
-)  # fmt: skip
+    [
+        ("01,A\n01,B\n", "two districts: rows 1"),
+        ("id,district\n8,A\n", "assigns no inhabited"),
+        ("id,a,b\n01,1,2\n", "--plan-column"),
+        ("01\n02\n", "one column"),
+    ],
+)
 def test_an_unusable_assignment_is_refused(content, message):
     with pytest.raises(InputError, match=message):
         districts(content)

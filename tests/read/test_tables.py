@@ -33,7 +33,10 @@ def workbook(**sheets):
 
 ROWS = [list(TOWN.columns), *TOWN.to_numpy().tolist()]
 ORDINARY = {
-    **{encoding: CLEAN.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252", "mac_roman", "cp850")},
+    **{
+        encoding: CLEAN.encode(encoding)
+        for encoding in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252", "mac_roman", "cp850")
+    },
     "CRLF": CLEAN.replace("\n", "\r\n"),
     "CR": CLEAN.replace("\n", "\r"),
     "tabs": TOWN.to_csv(index=False, sep="\t"),
@@ -51,15 +54,20 @@ ORDINARY = {
     "empty rows": CLEAN.replace("\n", "\n\n,,,,,\n"),
     "trailing commas": HEADER + "\n" + BODY.replace("\n", ",,\n"),
     "all quoted, padded": TOWN.to_csv(index=False, quoting=1).replace('","', '" , "'),
-    "signs and zeros": TOWN.assign(lon=TOWN.lon.map("{:011.6f}".format), lat=TOWN.lat.map("{:+.6f}".format)).to_csv(index=False),
+    "signs and zeros": TOWN.assign(lon=TOWN.lon.map("{:011.6f}".format), lat=TOWN.lat.map("{:+.6f}".format)).to_csv(
+        index=False
+    ),
+    "decomposed accents and hard spaces": CLEAN.replace("é R", "e\u0301\u00a0R", 1),
     "shuffled": TOWN.sample(frac=1, random_state=0)[TOWN.columns[::-1]].to_csv(index=False),
     "gzip": gzip.compress(CLEAN.encode()),
     "Excel": workbook(data=ROWS),
     "Excel with a title and notes": workbook(notes=[["Read me"]], data=[["Homes"], [], *ROWS]),
     "Parquet": TOWN.to_parquet(),
     "Parquet indexed by id": TOWN.set_index("id").to_parquet(),
-    "WKT": TOWN.assign(wkt=[f"POINT ({x} {y})" for x, y in zip(TOWN.lon, TOWN.lat, strict=True)]).drop(columns=["lon", "lat"]).to_csv(index=False),
-}  # fmt: skip
+    "WKT": TOWN.assign(wkt=[f"POINT ({x} {y})" for x, y in zip(TOWN.lon, TOWN.lat, strict=True)])
+    .drop(columns=["lon", "lat"])
+    .to_csv(index=False),
+}
 
 
 @pytest.mark.parametrize("kind", ORDINARY)
@@ -128,6 +136,7 @@ def with_cell(column, value):
         (CLEAN + "a,1,2,3,Smith, John,4\n", "more values than its header.*row 27"),
         (CLEAN + 'a,1,2,3,"Smith,4\nb,1,3,3,x,4\n', "quotation mark.*row 27"),
         ("id,lon,lat,lat\na,1,2,3\n", "two columns named 'lat'"),
+        (CLEAN.encode() + b"a,1,2,3,\xe9,4\n", "stray byte on line 27"),
         ("", "is empty"),
         (HEADER, "no rows below"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not text"),

@@ -28,6 +28,12 @@ def test_a_stored_record_replays_without_any_solver(name, command, monkeypatch):
     assert record(name)["base_sha256"] in result.stdout
 
 
+def test_a_record_that_another_json_tool_rewrote_replays(tmp_path):
+    rewritten = json.loads((RECORDS / "format-1-shift.json").read_bytes(), parse_int=float)
+    (path := tmp_path / "summary.json").write_text(json.dumps(rewritten, sort_keys=True), encoding="utf-16")
+    assert replay(path, INPUT).same
+
+
 def test_the_same_units_in_another_format_and_order_replay():
     assert replay(record(), upload(as_points(pd.read_csv(INPUT, dtype={"id": str}))[::-1])).same
 
