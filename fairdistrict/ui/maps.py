@@ -24,12 +24,9 @@ from fairdistrict.ui import state, text
 from fairdistrict.ui.visit import Visit
 
 EXPLANATIONS = {
-    "districts": "The left map is fixed. The right one is one draw of the lottery: try “Draw again”.",
-    "risk": (
-        "On the left, everyone along a border is cut off from a neighbor for certain. The lottery spreads that "
-        "risk thin."
-    ),
-    "fractured": "On the left, each is split for certain or not at all. On the right, each is shaded by its chance.",
+    "districts": "The first map is fixed. The fair one is one draw of the lottery: try “Draw again”.",
+    "risk": "A fixed border parts the neighbors along it for certain. The lottery spreads that risk thin.",
+    "fractured": "A fixed map splits each for certain, or not at all. The fair map shades each by its chance.",
     "here": "Click any place on either map to see who could end up in another district.",
 }
 

@@ -47,7 +47,9 @@ def sidebar(auditing: bool) -> None:
             st.caption(f"One district for each of {counted(len(sites), 'fixed site')}.")
             st.button("Remove the sites", on_click=st.session_state.pop, args=("sites",))
         else:
-            st.slider("Districts (k)", 1, USUAL_MOST_K if state.get("k") <= USUAL_MOST_K else MAX_K, **state.kept("k"))
+            # Once widened, the slider stays so, or it would rescale under the hand that moves it.
+            st.session_state.wide_k = st.session_state.get("wide_k") or state.get("k") > USUAL_MOST_K
+            st.slider("Districts (k)", 1, MAX_K if st.session_state.wide_k else USUAL_MOST_K, **state.kept("k"))
         psi_slider(
             "Fairness (ψ)", f"{prefix}psi", disabled=not (balanced or auditing) and state.get("delta_km") is not None
         )

@@ -103,8 +103,10 @@ def test_the_method_page_grows_figure_one_and_shows_the_plots(visit):
     visitor = visit(f"method{SMALL}")
     assert "43.9% (exact)" in visitor.lead
     figure = visitor.page.get_by_test_id("stMain").locator("img")
-    before = figure.get_attribute("src")
+    visitor.page.wait_for_timeout(3_000)
+    before = figure.screenshot()
     assert "13.5% (exact)" in visitor.nudge("How far circles grow", 4).settle().lead
-    assert figure.get_attribute("src") != before
+    visitor.page.wait_for_timeout(3_000)
+    assert figure.screenshot() != before
     expect(charts(visitor)).to_have_count(1 + 5)
     assert "fairdistrict reproduce" in visitor.text
