@@ -15,8 +15,9 @@ if unknown := set(chosen) - set(GROUPS):
     sys.exit(f"There is no group {unknown.pop()!r}. Choose among: {', '.join(GROUPS)}.")
 if not OUTSIDE.is_dir() and set(chosen) - {"start", "dashboard"}:
     sys.exit("The outside data is absent. Set FAIRDISTRICT_TEST_DATA; see docs/architecture.md.")
-warnings.simplefilter("ignore")
 print(f"{cores()} cores, {platform.machine()}, Python {platform.python_version()}")
 for group in chosen:
     print(f"\n{group}", flush=True)
-    import_module(f"benchmarks.{group}").run()
+    module = import_module(f"benchmarks.{group}")
+    warnings.simplefilter("ignore")  # After the import, as some peers turn warnings back on.
+    module.run()

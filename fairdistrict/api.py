@@ -17,10 +17,11 @@ from fairdistrict.export import outputs
 from fairdistrict.export.folder import write_all
 from fairdistrict.geo.units import Units
 from fairdistrict.limits import MAX_K
-from fairdistrict.read.files import File, file_name
+from fairdistrict.read.files import File
 from fairdistrict.read.load import read_units
 from fairdistrict.read.options import ReadOptions
 from fairdistrict.read.plans import read_plan
+from fairdistrict.read.side_files import SideFile
 from fairdistrict.read.sites import read_sites
 from fairdistrict.study import tables, tradeoff
 from fairdistrict.study.comparison import Comparison
@@ -45,8 +46,9 @@ def load(
     encoding: str | None = None,
     decimal: str | None = None,
     communities: File | None = None,
-    community_name: str | None = None,
+    community_column: str | None = None,
     community_layer: str | None = None,
+    community_crs: str | None = None,
 ) -> Units:
     """Read a file, or a data set such as ``"nyc"``, ``"zip:tx"`` or ``"census:tx-tracts"``.
 
@@ -57,7 +59,8 @@ def load(
     <Units 'nyc': 26,378 units, 8,804,190 people>
     """
     options = ReadOptions(id, population, lon, lat, crs, layer, encoding, decimal)
-    units = read_units(source, options, communities, community_name, community_layer)
+    named = SideFile("community", communities or "", community_column, community_layer, community_crs)
+    units = read_units(source, options, None if communities is None else named)
     _warn(units.source.warnings)
     return units
 
@@ -68,8 +71,8 @@ class Study:
     The tables have the columns of the CSV files of the same names.
     """
 
-    def __init__(self, bench: Workbench, comparison: Comparison, options: dict[str, Any]) -> None:
-        self._bench, self._comparison, self._options = bench, comparison, options
+    def __init__(self, bench: Workbench, comparison: Comparison) -> None:
+        self._bench, self._comparison = bench, comparison
 
     @cached_property
     def units(self) -> pd.DataFrame:
@@ -102,7 +105,7 @@ class Study:
     @cached_property
     def summary(self) -> dict[str, Any]:
         """What summary.json holds."""
-        return summary_of(self._comparison, self._options)
+        return summary_of(self._comparison)
 
     def from_unit(self, unit_id: str) -> pd.DataFrame:
         """Every unit's distance from this one, its chance of being separated from it, and the bound."""
@@ -142,6 +145,8 @@ def compare(
     seed: str | int = "0",
     draws: int = DEFAULT_DRAWS,
     sites: File | None = None,
+    sites_column: str | None = None,
+    sites_layer: str | None = None,
     sites_crs: str | None = None,
     tally: Sequence[str] | str = (),
 ) -> Study:
@@ -153,7 +158,7 @@ def compare(
     >>> bool((study.pairs.probability <= study.pairs.bound).all())
     True
     """
-    fixed = None if sites is None else read_sites(sites, sites_crs)
+    fixed = None if sites is None else read_sites(SideFile("sites", sites, sites_column, sites_layer, sites_crs))
     if k is None:
         if fixed is None:
             raise InputError("Give the number of districts with -k, or a file of fixed centers with --sites.")
@@ -161,7 +166,7 @@ def compare(
     settings = Settings(k, psi, delta_km, method, solver, _seed(seed), draws, fixed, _columns(tally))
     bench = Workbench(units if isinstance(units, Units) else load(units))
     _warn(caveats(comparison := bench.compare(settings)))
-    return Study(bench, comparison, {"sites": sites and file_name(sites), "sites_crs": sites_crs})
+    return Study(bench, comparison)
 
 
 def audit(
@@ -170,6 +175,7 @@ def audit(
     *,
     plan_column: str | None = None,
     plan_layer: str | None = None,
+    plan_crs: str | None = None,
     psi: float | None = None,
     delta_km: float | None = None,
     method: str = BALANCED,
@@ -182,9 +188,9 @@ def audit(
     psi = 1.0 if psi is None and delta_km is None else psi
     settings = Settings(1, psi, delta_km, method, solver, _seed(seed), draws, None, _columns(tally))
     bench = Workbench(units if isinstance(units, Units) else load(units))
-    given = read_plan(bench.units, plan, plan_column, plan_layer)
+    given = read_plan(bench.units, SideFile("plan", plan, plan_column, plan_layer, plan_crs))
     _warn(caveats(comparison := bench.compare(replace(settings, k=given.plan.k), given)))
-    return Study(bench, comparison, {"plan": given.name, "plan_column": plan_column, "plan_layer": plan_layer})
+    return Study(bench, comparison)
 
 
 def vary_psi(study: Study) -> pd.DataFrame:

@@ -36,8 +36,7 @@ Formats = Annotated[
     ),
 ]
 Communities = Annotated[str | None, _text("Named communities: a column, or a file of polygons.", "COLUMN|FILE")]
-CommunityName = Annotated[str | None, _text("The column that names those polygons.", "COLUMN")]
-CommunityLayer = Annotated[str | None, _text("The layer that holds those polygons.", "NAME")]
+LabelColumn = Annotated[str | None, _text("The column of that file that holds its names or labels.", "COLUMN")]
 Column = Annotated[str | None, _text("Use this column in place of the one detected.", "COLUMN")]
 Crs = Annotated[str | None, _text("The coordinate system, such as EPSG:2263.", "CODE")]
 Layer = Annotated[str | None, _text("The layer or sheet, if the file has several.", "NAME")]
@@ -45,7 +44,7 @@ Encoding = Annotated[str | None, _text("The text encoding, such as cp1252.", "NA
 Decimal = Annotated[str | None, _text("The decimal mark, where a file leaves it open.", ".|,")]
 
 READING = ["id", "population", "lon", "lat", "crs", "layer", "encoding", "decimal"]
-READING += ["communities", "community_name", "community_layer"]
+READING += ["communities", "community_column", "community_layer", "community_crs"]
 
 
 @app.callback(invoke_without_command=True)
@@ -94,13 +93,16 @@ def run(
     seed: Seed = "0",
     draws: Draws = 200,
     sites: Annotated[str | None, _text("Fixed centers, such as schools, in place of -k.", "FILE")] = None,
+    sites_column: LabelColumn = None,
+    sites_layer: Layer = None,
     sites_crs: Crs = None,
     lower_bound: Annotated[bool, typer.Option("--lower-bound", help="Prove a radius that no plan beats.")] = False,
     tally: Tally = None,
     formats: Formats = None,
     communities: Communities = None,
-    community_name: CommunityName = None,
-    community_layer: CommunityLayer = None,
+    community_column: LabelColumn = None,
+    community_layer: Layer = None,
+    community_crs: Crs = None,
     id: Column = None,
     population: Column = None,
     lon: Column = None,
@@ -120,8 +122,9 @@ def audit(
     source: Input,
     plan: Annotated[str, _text("A column, a file of polygons or an assignment file.", "COLUMN|FILE")],
     out: Out,
-    plan_column: Annotated[str | None, _text("The column of that file that labels the districts.", "COLUMN")] = None,
+    plan_column: LabelColumn = None,
     plan_layer: Layer = None,
+    plan_crs: Crs = None,
     psi: Psi = None,
     delta_km: DeltaKm = None,
     method: Method = "balanced",
@@ -131,8 +134,9 @@ def audit(
     tally: Tally = None,
     formats: Formats = None,
     communities: Communities = None,
-    community_name: CommunityName = None,
-    community_layer: CommunityLayer = None,
+    community_column: LabelColumn = None,
+    community_layer: Layer = None,
+    community_crs: Crs = None,
     id: Column = None,
     population: Column = None,
     lon: Column = None,

@@ -17,12 +17,12 @@ from fairdistrict.ui.state import PARAMETERS
 from tests.conftest import ROOT
 from tests.samples import loaded, town, upload
 
-READING = "id population lon lat crs layer encoding decimal communities community_name community_layer"
+READING = "id population lon lat crs layer encoding decimal communities community_column community_layer community_crs"
 LOTTERY = "psi delta_km method solver seed draws"
 ARGUMENTS = {
     "load": f"source {READING}",
-    "compare": f"units k {LOTTERY} sites sites_crs tally",
-    "audit": f"units plan plan_column plan_layer {LOTTERY} tally",
+    "compare": f"units k {LOTTERY} sites sites_column sites_layer sites_crs tally",
+    "audit": f"units plan plan_column plan_layer plan_crs {LOTTERY} tally",
     "replay": "summary source",
     "vary_psi": "study",
     "vary_k": "study ks",
@@ -39,8 +39,8 @@ MEMBERS = {
 FLAGS = {
     "app": "port host",
     "datasets": "",
-    "run": f"k out {LOTTERY} sites sites_crs lower_bound tally format {READING}",
-    "audit": f"plan out plan_column plan_layer {LOTTERY} tally format {READING}",
+    "run": f"k out {LOTTERY} sites sites_column sites_layer sites_crs lower_bound tally format {READING}",
+    "audit": f"plan out plan_column plan_layer plan_crs {LOTTERY} tally format {READING}",
     "replay": "",
     "reproduce": "out data trials only",
 }
@@ -61,7 +61,9 @@ COLUMNS = {
     "districts": "plan district population deviation radius_km parts polsby_popper reock",
     "sites": "district name expected_population",
     "site_chances": "id district probability",
-    "audit_splits": "name population pieces_audited probability std_error share_outside_audited effective_splits_audited",
+    "audit_splits": (
+        "name population pieces_audited probability std_error share_outside_audited effective_splits_audited"
+    ),
     "audit_draws": "splits compactness",
     "unmatched": "id problem",
 }
@@ -99,7 +101,9 @@ def test_files_keep_their_documented_names_columns_and_keys(tmp_path):
         assert " ".join(pd.read_csv(tmp_path / f"{name}.csv").columns).startswith(columns)
         assert f"| `{name}.csv` | `{columns.replace(' ', ', ')}` |" in REFERENCE
     others = {f"{plan}.{suffix}" for plan in ("classic", "fair", "audited") for suffix in ("geojson", "shp.zip")}
-    assert others | {"districts.gpkg", "map.png", "map.pdf", "report.html"} <= {path.name for path in tmp_path.iterdir()}
+    assert others | {"districts.gpkg", "map.png", "map.pdf", "report.html"} <= {
+        path.name for path in tmp_path.iterdir()
+    }
     summary = json.loads((tmp_path / "summary.json").read_bytes())
     stored = json.loads((ROOT / "tests/study/records/format-1-sites.json").read_bytes())
     assert set(stored) <= set(summary)

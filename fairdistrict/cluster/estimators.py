@@ -176,7 +176,8 @@ class FairKCenter(_MetricClusterer):
         scale = positive_number("psi", self.psi) if self.delta is None else positive_number("delta", self.delta)
         self.base_ = KCenter(self.n_clusters, solver=self.solver, metric=self.metric, centers=self.centers).fit(points)
         self.delta_ = scale * self.base_.radius_ if self.delta is None else scale
-        if self.delta_ == 0:
+        if self.base_.radius_ == 0:
+            self.delta_ = 0.0
             message = "Every point is its own center, so the fair clustering is the classic one. Lower n_clusters."
             warnings.warn(message, FairDistrictWarning, stacklevel=2)
         self._lottery = LOTTERIES[self.method](self.base_._clustering, self.delta_)

@@ -118,4 +118,6 @@ class Vectors(Space):
         self.parameters = parameters
 
     def gaps(self, rows: Ints, columns: Ints) -> Floats:
-        return cdist(self.points.take(rows, axis=0), self.points.take(columns, axis=0), self.metric, **self.parameters)
+        gaps = cdist(self.points.take(rows, axis=0), self.points.take(columns, axis=0), self.metric, **self.parameters)
+        # SciPy's jensenshannon and sokalsneath give NaN for rows that they cannot tell apart.
+        return np.nan_to_num(gaps, copy=False) if self.metric in ("jensenshannon", "sokalsneath") else gaps

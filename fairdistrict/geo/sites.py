@@ -1,6 +1,6 @@
 """Centers that already exist, such as schools."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
@@ -11,6 +11,7 @@ class Sites:
     lon: tuple[float, ...]
     lat: tuple[float, ...]
     warnings: tuple[str, ...] = ()
+    options: dict[str, str | None] = field(default_factory=dict, compare=False)
 
     def __len__(self) -> int:
         return len(self.names)

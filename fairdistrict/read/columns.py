@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from fairdistrict.errors import InputError, listing
 
 _YEAR = r"(\d\d|\d{4})?"
+_PART_OR_RATE = re.compile(r"[%+/<>]|\b(per|percent|pct|density|share|over|under)\b", re.I)
 
 # For each role, patterns from the most telling name to the least.
 PATTERNS = {
@@ -34,10 +35,11 @@ PATTERNS = {
     "population": [
         r"population",
         r"pop(20|2020|100)?|tot(al)?pop(ulation)?(20|2020)?|population(20|2020)|p0010001|p1001n",
-        rf"(tot|total)?pop(ulation)?(tot|total|est|estimate)?{_YEAR}",
+        rf"(tot|total)?pop(ulation)?(all|tot|total|est|estimate)?{_YEAR}",
         r"people|persons|residents|inhabitants|einwohner|poblacion",
     ],
     "communities": [r"community|neighbou?rhood", r"(community|neighbou?rhood|nta)name", r"county(name)?"],
+    "site": [r"(school|site)(name)?|name"],
     "name": [r"name", rf"name(lsad)?{_YEAR}", r"community|neighbou?rhood|school|site|label|title", r".*name"],
     "district": [
         r"district|plan|assignment",
@@ -52,11 +54,23 @@ def plain(name: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name).casefold()))
 
 
+def _stem(column: str) -> str:
+    return plain(re.sub(r"\(.*\)$", "", column))
+
+
 def matching(columns: Iterable[str], role: str) -> list[str]:
     """The columns that could play a role, likeliest first. A note in parentheses is passed over."""
-    names = {column: plain(re.sub(r"\(.*\)$", "", column)) for column in columns}
+    names = {column: _stem(column) for column in columns}
+    if role == "population":
+        names = {column: name for column, name in names.items() if not _PART_OR_RATE.search(column)}
     found = (column for pattern in PATTERNS[role] for column, name in names.items() if re.fullmatch(pattern, name))
     return list(dict.fromkeys(found))
+
+
+def rank(column: str, role: str) -> int:
+    """How telling a matching column's name is: lower is more so."""
+    name = _stem(column)
+    return next(position for position, pattern in enumerate(PATTERNS[role]) if re.fullmatch(pattern, name))
 
 
 def header_score(cells: Sequence[str], named: Iterable[str] = ()) -> int:

@@ -27,6 +27,9 @@ def fit_together(polygons: Shapes, warnings: list[str]) -> Shapes:
             polygons, gap_width=gap, snapping_distance=min(gap, MOST_SNAP), merge_strategy="min_area"
         )
     )
+    # A winding border looks like a narrow gap. If cleaning closed none, the file was right as it stood.
+    if shapely.coverage_is_valid(polygons) and _coast_length(polygons) - _coast_length(fitted) < 20 * gap:
+        return polygons
     if (covered := shapely.area(fitted) == 0).any():
         fitted[covered] = polygons[covered]
         warnings.append(
@@ -35,3 +38,8 @@ def fit_together(polygons: Shapes, warnings: list[str]) -> Shapes:
     if changed := int((np.abs(shapely.area(fitted) - areas) > 1e-9 * areas).sum()):
         warnings.append(f"Repaired overlaps or slivers between units, which changed {counted(changed, 'shape')}.")
     return fitted
+
+
+def _coast_length(polygons: Shapes) -> float:
+    """Closing a sliver shortens this by twice the sliver's length."""
+    return float(shapely.coverage_union_all(polygons[~shapely.is_empty(polygons)]).length)

@@ -108,8 +108,11 @@ def _is_utf8_table(dbf: bytes) -> bool:
 def _read_with_gdal(name: str, path: Path, own_crs: bool, **options: Any) -> Table:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="pyogrio")  # Of ring order and M values, which are dealt with later.
-        check_rows(name, pyogrio.read_info(path, force_feature_count=True, **options)["features"])
-        frame = pyogrio.read_dataframe(path, force_2d=True, on_invalid="fix", **options)
+        layer = pyogrio.read_info(path, force_feature_count=True, **options)
+        check_rows(name, layer["features"])
+        frame = pyogrio.read_dataframe(path, fid_as_index=True, on_invalid="fix", **options)
+    if (key := layer["fid_column"]) not in ("", "fid", *frame.columns):  # A GeoPackage's key can be its ids.
+        frame.insert(0, key, frame.index)
     if not isinstance(frame, gpd.GeoDataFrame):
         return Table.of_features(name, frame, None, None)
     crs = frame.crs if own_crs and frame.crs and not frame.crs.name.lower().startswith("undefined") else None

@@ -6,27 +6,17 @@ from fairdistrict.geo.units import Units
 from fairdistrict.progress import report
 from fairdistrict.read.communities import with_communities
 from fairdistrict.read.datasets import is_dataset_name, read_dataset
-from fairdistrict.read.files import File, file_name, read_table
+from fairdistrict.read.files import File, read_table
 from fairdistrict.read.options import ReadOptions
+from fairdistrict.read.side_files import SideFile
 from fairdistrict.read.units import table_to_units
 
 
-def read_units(
-    source: File,
-    options: ReadOptions,
-    communities: File | None = None,
-    community_name: str | None = None,
-    community_layer: str | None = None,
-) -> Units:
+def read_units(source: File, options: ReadOptions, communities: SideFile | None = None) -> Units:
     report("Reading the data")
     if isinstance(source, str) and is_dataset_name(source):
         units = read_dataset(source, options)
     else:
         units = table_to_units(read_table(source, options.opening), options)
-    units = with_communities(units, communities, community_name, community_layer)
-    said = asdict(options) | {
-        "communities": None if communities is None else file_name(communities),
-        "community_name": community_name,
-        "community_layer": community_layer,
-    }
-    return replace(units, source=replace(units.source, options=said))
+    said = {name: value if value is None else str(value) for name, value in asdict(options).items()}
+    return with_communities(replace(units, source=replace(units.source, options=said)), communities)

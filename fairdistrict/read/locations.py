@@ -15,7 +15,7 @@ from fairdistrict.read.bundled import in_united_states
 from fairdistrict.read.columns import matching, plain
 from fairdistrict.read.crs import WGS84, parse_crs, to_degrees
 from fairdistrict.read.numbers import read_numbers
-from fairdistrict.read.options import ReadOptions
+from fairdistrict.read.options import NO_COLUMN, ReadOptions
 from fairdistrict.read.table import Table, as_text
 
 POINTS, AREAS, COLLECTION = (0, 4), (3, 6), 7
@@ -31,10 +31,13 @@ class Locations:
     decimal_mark: str | None
 
 
+def has_shapes(table: Table) -> bool:
+    return table.geometry is not None or bool(matching(table.frame.columns, "geometry"))
+
+
 def locate(table: Table, options: ReadOptions) -> Locations:
-    lon, lat = options.column(table, "lon"), options.column(table, "lat")
-    if table.geometry is None and not (lon and lat) and (wkt := matching(table.frame.columns, "geometry")):
-        table.geometry = shapely.from_wkt(as_text(table.frame.pop(wkt[0])).to_numpy(object), on_invalid="ignore")
+    if table.geometry is None and has_shapes(table):
+        _adopt_geometry_column(table)
     crs = parse_crs(str(options.crs)) if options.crs is not None else table.crs
     chosen = bool(options.lon or options.lat)
     polygons, mark = None, None
@@ -49,11 +52,15 @@ def locate(table: Table, options: ReadOptions) -> Locations:
         polygons = _repaired(
             table, unwrapped(shapely.set_coordinates(shapes, degrees), middle_longitude(degrees[:, 0]))
         )
-        if not (chosen or (lon and lat and plain(lon).startswith("intpt"))):
+        official = all(
+            plain(next(iter(matching(table.frame.columns, axis)), "")).startswith("intpt") for axis in ("lon", "lat")
+        )
+        if not chosen and (options.lon == NO_COLUMN or not official):
             middles = shapely.centroid(polygons)
             middles = np.where(shapely.contains(polygons, middles), middles, shapely.point_on_surface(polygons))
             return _located(shapely.get_coordinates(middles), polygons, {}, None)
 
+    lon, lat = options.column(table, "lon"), options.column(table, "lat")
     if not (lon and lat):
         raise InputError(
             f"{table.name} has no {'latitude' if lon else 'longitude'} column that is known by its name. "
@@ -79,6 +86,24 @@ def locate(table: Table, options: ReadOptions) -> Locations:
     if table.geometry is not None and (polygons is not None or options.crs is None) and np.abs(points).max() <= 360:
         crs = WGS84
     return _located(_checked_degrees(table, points, np.arange(len(points)), crs, chosen), polygons, columns, mark)
+
+
+def _adopt_geometry_column(table: Table) -> None:
+    """Take shapes from a column of WKT or WKB. Beside columns of coordinates, only polygons are worth it."""
+    cells = table.frame[column := matching(table.frame.columns, "geometry")[0]]
+    if any(isinstance(cell, bytes) for cell in cells[:100]):
+        shapes = shapely.from_wkb(cells.astype(object).where(cells.notna(), None).to_numpy(), on_invalid="ignore")
+    else:
+        text = as_text(cells)
+        if len(codes := text.str.extract(r"^SRID=(\d+);")[0].dropna().unique()) == 1:
+            table.crs, text = parse_crs(f"EPSG:{codes[0]}"), text.str.replace(r"^SRID=\d+;", "", regex=True)
+        with np.errstate(over="ignore"):
+            shapes = shapely.from_wkt(text.to_numpy(object), on_invalid="ignore")
+    has_coordinates = all(matching(table.frame.columns, axis) for axis in ("lon", "lat"))
+    if not has_coordinates or np.isin(shapely.get_type_id(shapes), AREAS).any():
+        table.geometry, table.frame = shapes, table.frame.drop(columns=column)
+    else:
+        table.crs = None
 
 
 def _located(degrees: Floats, polygons: Shapes | None, columns: dict[str, str], mark: str | None) -> Locations:

@@ -1,6 +1,7 @@
 """Numbers as people write them: +32.46, -086.48, 1,234.5, 1.234,5 and 1 234."""
 
 import re
+from decimal import Decimal
 
 import numpy as np
 import pandas as pd
@@ -28,7 +29,9 @@ def read_numbers(
         return cells.to_numpy(dtype=float, na_value=np.nan), None
     values = np.full(len(cells), np.nan)
     if not isinstance(cells.dtype, pd.StringDtype):
-        typed = np.array([isinstance(cell, int | float) and not isinstance(cell, bool) for cell in cells], bool)
+        typed = np.array(
+            [isinstance(cell, int | float | Decimal) and not isinstance(cell, bool) for cell in cells], bool
+        )
         values[typed] = cells[typed].to_numpy(dtype=float)
         cells = cells.astype(object).where(~typed).astype("str")
     text = cells.fillna("").str.strip().str.replace("−", "-").str.removesuffix("°" if degrees else "")

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from fairdistrict.errors import InputError
-from fairdistrict.read.columns import matching, named
+from fairdistrict.read.columns import matching, named, rank
 from fairdistrict.read.files import Opening
 from fairdistrict.read.table import Table, as_text
 
@@ -32,22 +32,27 @@ class ReadOptions:
         return Opening(self.layer, self.encoding, self.crs is None, columns)
 
     def column(self, table: Table, role: str) -> str | None:
-        """The column that the user named for a role, or else the likeliest. A warning names any rivals."""
+        """The column that the user named for a role, or else the likeliest. Equally likely ones are refused."""
         wanted, columns = getattr(self, role), list(table.frame.columns)
         if wanted is not None:
             return None if wanted == NO_COLUMN else named(columns, wanted, f"--{role}", table.name)
-        found = matching(columns, role)
-        if not found:
+        texts = {column: as_text(table.frame[column]) for column in matching(columns, role)}
+        if role == "id":  # Students' ids may stand beside the ids of the tracts that they share.
+            texts = {column: text for column, text in texts.items() if text.is_unique} or texts
+        if not texts:
             return None
-        chosen = as_text(table.frame[found[0]]) if len(found) > 1 else None
-        rivals = [column for column in found[1:] if not as_text(table.frame[column]).equals(chosen)]
-        if twins := [column for column in rivals if column.casefold().removesuffix(" (2)") == found[0].casefold()]:
-            raise InputError(
-                f"{table.name} has two columns named {found[0]!r}, and they differ. "
-                f"Choose with --{role} {found[0]!r} or --{role} {twins[0]!r}."
-            )
+        chosen = next(iter(texts))
+        rivals = [column for column, text in texts.items() if not text.equals(texts[chosen])]
+        for rival in rivals:
+            if rival.removesuffix(" (2)") == chosen or (
+                role in ("lon", "lat") and rank(rival, role) == rank(chosen, role)
+            ):
+                how = "--lon and --lat" if role in ("lon", "lat") else f"--{role}"
+                raise InputError(
+                    f"In {table.name}, either {chosen!r} or {rival!r} could be the {role}. Choose with {how}."
+                )
         if rivals and role == "population":
             table.warnings.append(
-                f"Population was taken from {found[0]!r}. To use {' or '.join(map(repr, rivals))}, pass --population."
+                f"Population was taken from {chosen!r}. To use {' or '.join(map(repr, rivals))}, pass --population."
             )
-        return found[0]
+        return chosen

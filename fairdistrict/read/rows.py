@@ -18,7 +18,8 @@ from fairdistrict.read.columns import header_score
 from fairdistrict.read.table import Table, cell_text, check_rows, distinct_names
 
 HEADER_WITHIN = 60
-DELIMITERS = ",;\t| "
+DELIMITERS = "\t|;, "
+"""On a tie the earlier wins, since it is less likely to stand inside a value."""
 
 
 @dataclass
@@ -46,26 +47,37 @@ class Rows:
         if not self.cells:
             raise InputError(f"{self.name} is empty. It needs a header row, then one row for each unit.")
         position = self.header_position(named)
-        header, body = self.cells[position], self.cells[position + 1 :]
+        table = self._table(self.cells[position], position + 1)
+        if position:
+            table.warnings.append(
+                f"The header of {self.name} is on row {self.numbers[position]}; the text above it was not read."
+            )
+        return table
+
+    def table_without_header(self) -> Table:
+        return self._table([""] * max(map(len, self.cells)), 0)
+
+    def _table(self, header: Sequence[Any], start: int) -> Table:
+        body = self.cells[start:]
         check_rows(self.name, len(body))
         if not body:
             raise InputError(f"{self.name} has no rows below its header. Add one row for each unit.")
-        width = max(len(header), *map(len, body))
-        body = [row if len(row) == width else (*row, *[None] * (width - len(row))) for row in body]
-        frame = pd.DataFrame(body, dtype="str" if self.delimiter else object)
-        table = Table(self.name, frame, np.array(self.numbers[position + 1 :]), None, None, self.delimiter)
+        lengths = np.array([len(row) for row in body])
+        width = max(len(header), lengths.max())
+        padded = [row if len(row) == width else (*row, *[None] * (width - len(row))) for row in body]
+        frame = pd.DataFrame(padded, dtype="str" if self.delimiter else object)
+        table = Table(self.name, frame, np.array(self.numbers[start:]), None, None, self.delimiter, list(self.warnings))
         spilled = frame.iloc[:, len(header) :].map(cell_text).to_numpy().astype(bool).any(axis=1)
+        if self.delimiter == "," and start:
+            # An unquoted 1,234 can spill into a spare column, and then only makes its row longer than the others.
+            for row in np.flatnonzero(lengths > max(lengths.min(), sum(map(bool, header)))):
+                spilled[row] |= bool(re.search(r",[1-9]\d{0,2},\d{3},*$", ",".join(body[row])))
         if spilled.any():
             raise InputError(
                 f"{self.name} has more values than its header has names, in {table.where(spilled)}. "
                 f"Put quotes round values that contain {self.delimiter!r}, or name every column."
             )
         table.frame = frame.iloc[:, : len(header)].set_axis(distinct_names(header), axis=1)
-        table.warnings = list(self.warnings)
-        if position:
-            table.warnings.append(
-                f"The header of {self.name} is on row {self.numbers[position]}; the text above it was not read."
-            )
         return table
 
 
@@ -93,6 +105,12 @@ def _records(name: str, text: str, delimiter: str, strict: bool = True) -> Itera
     number = 0
     try:
         for cells in reader:
+            if (
+                strict
+                and reader.line_num > number + 1
+                and any(_swallows_rows(cell, delimiter, len(cells)) for cell in cells)
+            ):
+                raise csv.Error("a quoted value holds whole rows")
             if "".join(cells).strip():
                 yield number + 1, tuple(cells)
             number = reader.line_num
@@ -101,6 +119,12 @@ def _records(name: str, text: str, delimiter: str, strict: bool = True) -> Itera
             f"{name} has a stray quotation mark, or a value too long to read, in row {number + 1} ({error}). "
             'Close the quotation, and write a mark inside one as "".'
         ) from None
+
+
+def _swallows_rows(cell: str, delimiter: str, width: int) -> bool:
+    """Whether a value is what lies between two ditto or inch marks on different rows, and no text of its own."""
+    lines = cell.splitlines() or [""]
+    return len(lines) > 1 and cell.count(delimiter) >= width - 1 and (not lines[0] or cell.endswith(delimiter))
 
 
 def _fit(head: str, delimiter: str, named: Sequence[str]) -> tuple[bool, int, bool, float]:

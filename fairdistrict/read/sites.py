@@ -6,35 +6,36 @@ from fairdistrict.errors import InputError
 from fairdistrict.geo.sites import Sites
 from fairdistrict.limits import MAX_K
 from fairdistrict.read.columns import matching
-from fairdistrict.read.files import File, read_table
+from fairdistrict.read.files import read_table
 from fairdistrict.read.locations import locate
 from fairdistrict.read.options import ReadOptions
+from fairdistrict.read.side_files import SideFile
 from fairdistrict.read.table import as_names
 
 
-def read_sites(file: File, crs: str | None = None) -> Sites:
+def read_sites(choice: SideFile) -> Sites:
     """Sites in the order of their ids or names, or from west to east if they have neither."""
-    options = ReadOptions(crs=crs)
-    table = read_table(file, options.opening)
-    if len(table.frame) > MAX_K:
-        raise InputError(f"{table.name} has {len(table.frame):,} sites, and the limit is {MAX_K:,}. Use fewer.")
-    try:
-        locations = locate(table, options)
-    except InputError as error:
-        message = (
-            str(error).replace("--crs", "--sites-crs").replace("with --lon and --lat", "by naming them lon and lat")
-        )
-        raise InputError(message) from None
-    ids, titles = (matching(table.frame.columns, role)[:1] for role in ("id", "name"))
-    if not ids + titles:
+    with choice.explaining():
+        table = read_table(choice.source, choice.opening)
+        if len(table.frame) > MAX_K:
+            raise InputError(f"{table.name} has {len(table.frame):,} sites, and the limit is {MAX_K:,}. Use fewer.")
+        locations = locate(table, ReadOptions(crs=choice.crs))
+    table.frame = table.frame.drop(columns=list(locations.columns.values()))
+    if not (found := [as_names(table.frame[column]) for column in choice.label_columns(table, ("site", "name", "id"))]):
         order = np.lexsort([locations.lat, locations.lon])
         names = [f"Site {number}" for number in range(1, len(order) + 1)]
-        table.warnings.append(f"{table.name} has no column called name, so its sites are numbered from west to east.")
+        table.warnings.append(
+            f"The sites of {table.name} are numbered from west to east. Name them with --sites-column."
+        )
     else:
-        text = as_names(table.frame[(titles + ids)[0]])
+        text = max(found, key=lambda column: column.is_unique)
         if (wrong := (text.duplicated(keep=False) | (text == "")).to_numpy(bool)).any():
-            raise InputError(f"Each site needs a name of its own, but see {table.where(wrong, text)} of {table.name}.")
-        order = np.lexsort([text.to_numpy(str), as_names(table.frame[(ids + titles)[0]]).to_numpy(str)])
+            raise InputError(
+                f"Each site needs a name of its own, but see {text.name!r} in {table.where(wrong, text)} of "
+                f"{table.name}. Rename them, or choose another --sites-column."
+            )
+        ids = [as_names(table.frame[column]) for column in matching(table.frame.columns, "id")[:1]]
+        order = np.lexsort([key.to_numpy(str) for key in (text, *ids)])
         names = text.iloc[order].tolist()
     lon, lat = (tuple(degrees[order].tolist()) for degrees in (locations.lon, locations.lat))
-    return Sites(tuple(names), lon, lat, tuple(table.warnings))
+    return Sites(tuple(names), lon, lat, tuple(map(choice.in_own_terms, table.warnings)), choice.recorded)

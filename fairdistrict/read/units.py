@@ -14,11 +14,11 @@ from fairdistrict.read.numbers import read_numbers
 from fairdistrict.read.options import ReadOptions
 from fairdistrict.read.table import Table, as_text
 
-CENSUS_CODES = {"STATEFP": 2, "COUNTYFP": 3, "TRACTCE": 6, "BLKGRPCE": 1}
+CENSUS_CODES = {"STATEFP": 2, "COUNTYFP": 3, "TRACTCE": 6, "BLKGRPCE": 1, "BLOCKCE": 4}
 
 
 def table_to_units(table: Table, options: ReadOptions) -> Units:
-    states = _join_census_codes(table)
+    states = _join_census_codes(table) if options.id in (None, "GEOID") else []
     locations = locate(table, options)
     columns = dict(locations.columns)
     population = np.ones(len(table.frame))
@@ -65,9 +65,9 @@ def _join_census_codes(table: Table) -> list[str]:
     frame = table.frame
     columns = list(frame.columns)
     found = {code: column for code in CENSUS_CODES if (column := lookup(columns, code))}
-    if len(found) < 2 or list(found) != list(CENSUS_CODES)[: len(found)]:
-        return []
-    if matching(columns, "id"):
+    if "BLOCKCE" in found:  # A block's code begins with its group's.
+        found.pop("BLKGRPCE", None)
+    if len(found) < 2 or list(found)[:3] != list(CENSUS_CODES)[: min(len(found), 3)] or matching(columns, "id"):
         return []
     codes = []
     for code, column in found.items():
@@ -79,7 +79,10 @@ def _join_census_codes(table: Table) -> list[str]:
                 f"{table.name} has no valid {code} in {table.where(wrong, frame[column])}. Correct those rows."
             )
         codes.append(pd.Series(values.astype(int)).astype("str").str.zfill(CENSUS_CODES[code]))
-    frame["GEOID"] = codes[0].str.cat(codes[1:])
+    joined = codes[0].str.cat(codes[1:])
+    if not joined.is_unique and len(columns) > len(found) + 3:
+        return []  # These codes only say where the units lie: with population and coordinates, the Bureau has no more.
+    frame["GEOID"] = joined
     if len(codes) > 2 and not matching(columns, "communities"):
         frame["county"] = bundled.county_names(codes[0] + codes[1])
     return sorted(set(codes[0]))

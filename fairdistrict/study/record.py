@@ -18,7 +18,7 @@ DECIDING_SETTINGS = ("k", "psi", "delta_km", "method", "solver")
 """With the seed, the settings that decide the plan. The others only say how to read the input or what to report."""
 
 
-def summary_of(comparison: Comparison, other_options: Mapping[str, Any] | None = None) -> dict[str, Any]:
+def summary_of(comparison: Comparison) -> dict[str, Any]:
     settings, units = comparison.settings, comparison.units
     population = float(units.population.sum())
     summary: dict[str, Any] = {
@@ -28,7 +28,8 @@ def summary_of(comparison: Comparison, other_options: Mapping[str, Any] | None =
             **{name: getattr(settings, name) for name in (*DECIDING_SETTINGS, "seed", "draws")},
             "tally": list(comparison.tallies),
             **units.source.options,
-            **(other_options or {}),
+            **(settings.sites.options if settings.sites else {"sites": None}),
+            **(comparison.given.options if comparison.given else {}),
         },
         "input": {
             "name": units.source.name,

@@ -16,7 +16,7 @@ from fairdistrict.geo.sites import Sites
 from fairdistrict.geo.units import Units
 from fairdistrict.read.files import File
 from fairdistrict.read.load import read_units
-from fairdistrict.read.options import NO_COLUMN, ReadOptions
+from fairdistrict.read.options import ReadOptions
 from fairdistrict.study.bases import BalancedBase, Base, KCenterBase
 from fairdistrict.study.comparison import draw
 from fairdistrict.study.record import (
@@ -76,16 +76,19 @@ def _read_input(record: Mapping[str, Any], source: File) -> Units:
     """Read as the run did or, for a copy in another format, by detection."""
     recorded = ReadOptions(**{option.name: record["settings"].get(option.name) for option in fields(ReadOptions)})
     try:
-        return read_units(source, recorded, NO_COLUMN)
+        return read_units(source, recorded)
     except InputError:
         if recorded == ReadOptions():
             raise
-        return read_units(source, ReadOptions(), NO_COLUMN)
+        return read_units(source, ReadOptions())
 
 
 def _check(record: Mapping[str, Any], units: Units) -> Verdict:
     stored, names = record["base"], record["base"]["centers"]
-    sites = Sites(tuple(names), *map(tuple, np.array(stored["sites"], float).T)) if "sites" in stored else None
+    sites = None
+    if "sites" in stored:
+        lon, lat = np.array(stored["sites"], float).T
+        sites = Sites(tuple(names), tuple(lon), tuple(lat))
     settings = Settings(**{name: record["settings"][name] for name in (*DECIDING_SETTINGS, "seed")}, sites=sites)
     differences, warnings = [], []
     if settings.method == BALANCED and record["version"] != __version__:
@@ -97,11 +100,15 @@ def _check(record: Mapping[str, Any], units: Units) -> Verdict:
         differences.append("The record's base, settings or input hash do not give its base_sha256: one was altered.")
     if record["centers"] != names or len(names) > settings.k:
         differences.append("The record's centers are not those of its base and its k.")
-    if units.sha256 != record["input"]["sha256"]:
+    recorded = record["input"]
+    same_totals = np.allclose(
+        [len(units), units.population.sum()], [recorded["units"], recorded["population"]], rtol=1e-12
+    )
+    if units.sha256 != recorded["sha256"] or not same_totals:
         differences.append(
             f"The input differs in its ids, coordinates or populations: it has {len(units):,} units and "
-            f"{units.population.sum():,.0f} people, and the record has {record['input']['units']:,} and "
-            f"{record['input']['population']:,.0f}."
+            f"{units.population.sum():,.0f} people, and the record has {recorded['units']:,} and "
+            f"{recorded['population']:,.0f}."
         )
     elif not differences:
         differences += _redraw(record, units, settings)

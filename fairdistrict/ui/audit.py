@@ -6,10 +6,11 @@ from fairdistrict.geo.units import Units
 from fairdistrict.read.bundled import NEW_YORK_PLANS
 from fairdistrict.read.columns import matching
 from fairdistrict.read.plans import GivenPlan, read_plan
+from fairdistrict.read.side_files import SideFile
 from fairdistrict.study import narrative, tables
 from fairdistrict.study.audit import standing, unusual_splits
 from fairdistrict.ui import charts, results, state, text
-from fairdistrict.ui.uploads import file_box, layer_box, remembered
+from fairdistrict.ui.uploads import file_box, remembered, side_file
 from fairdistrict.ui.visit import Visit
 
 
@@ -18,9 +19,7 @@ def choose_plan(units: Units) -> GivenPlan | None:
     left, right = st.columns(2, vertical_alignment="bottom")
     with right, st.popover("Or upload a plan", icon=":material/upload:"):
         file = file_box("An assignment file (id and district), or the districts’ polygons", "plan_file")
-        label_column = st.text_input(
-            "Its column of district labels, if it is not found", key="plan_column", persist_state="session"
-        )
+        uploaded = side_file("plan", file) if file else None
     taken = {"id", "population", *units.source.columns.values()}
     columns = [column for column in units.attributes if column not in taken]
     likely = [column for column in NEW_YORK_PLANS if column in columns] + matching(columns, "district")
@@ -37,15 +36,10 @@ def choose_plan(units: Units) -> GivenPlan | None:
             disabled=file is not None,
             **state.kept("plan"),
         )
-    if file:
-        layer = layer_box(file, "The plan’s layer")
-        return remembered(
-            "plan", (units, file, label_column, layer), lambda: read_plan(units, file, label_column or None, layer)
-        )
-    if column is None:
+    if (choice := uploaded or (SideFile("plan", column) if column else None)) is None:
         st.info("Choose the column that holds a plan, or upload one. The New York data comes with its council plans.")
         return None
-    return remembered("plan", (units, column), lambda: read_plan(units, column))
+    return remembered("plan", (units, choice), lambda: read_plan(units, choice))
 
 
 def headline(visit: Visit) -> None:

@@ -12,11 +12,12 @@ from fairdistrict.read.communities import with_communities
 from fairdistrict.read.files import FORMATS, read_table
 from fairdistrict.read.load import read_units
 from fairdistrict.read.options import NO_COLUMN, ReadOptions
+from fairdistrict.read.side_files import SideFile
 from fairdistrict.read.sites import read_sites
 from fairdistrict.read.table import Upload
 from fairdistrict.study.workbench import Workbench
 from fairdistrict.ui import maps, state, text
-from fairdistrict.ui.uploads import file_box, layer_box, remembered
+from fairdistrict.ui.uploads import file_box, layer_box, remembered, side_file
 from fairdistrict.ui.visit import Visit
 
 ROLES = {
@@ -26,7 +27,7 @@ ROLES = {
     "lat": "Latitude or y",
     "communities": "Communities",
 }
-AUTOMATIC, NONE = "Detect", "None"
+AUTOMATIC = "Detect"
 
 
 def choose_units(visit: Visit) -> Units | None:
@@ -51,16 +52,11 @@ def choose_units(visit: Visit) -> Units | None:
         units = _read(file) if file else visit.bench.units
         if areas:
             with right:
-                layer = layer_box(areas, "The communities’ layer")
-                name = st.text_input(
-                    "The column that names them, if it is not found", key="community_name", persist_state="session"
-                )
-            if file is None and st.session_state.get("remembered_areas", (None, None))[1] is units:
-                units = st.session_state.remembered_areas[0][0]
-            plain = units
-            units = remembered(
-                "areas", (plain, areas, name, layer), lambda: with_communities(plain, areas, name or None, layer)
-            )
+                choice = side_file("community", areas)
+            # Data that is already in use has these communities, and must not get them a second time.
+            last_key, last_result = st.session_state.get("remembered_areas", (None, None))
+            plain = last_key[0] if last_result is units else units
+            units = remembered("areas", (plain, choice), lambda: with_communities(plain, choice))
     except InputError as error:
         text.refuse(error)
         return None
@@ -87,13 +83,14 @@ def _read(file: Upload) -> Units:
             label,
             [*columns, NO_COLUMN],
             None,
-            format_func=lambda name: name or NONE,
+            format_func=lambda name: name or "None",
             key=f"{role}{hash((file, layer))}",
             placeholder=AUTOMATIC,
             persist_state="session",
             help=f"The command calls this --{role}.",
         )
-    communities = chosen.pop("communities")
+    column = chosen.pop("communities")
+    communities = None if column is None else SideFile("community", column)
     options = replace(options, **chosen)
     return remembered("units", (file, options, communities), lambda: read_units(file, options, communities))
 
@@ -143,8 +140,8 @@ def choose_sites() -> None:
         "take their names."
     )
     if file := file_box("Sites (optional)", "sites_file"):
-        crs = st.text_input("Their coordinate system (--sites-crs), if they are not in degrees", width=460)
-        sites = remembered("sites", (file, crs), lambda: read_sites(file, crs or None))
+        choice = side_file("sites", file)
+        sites = remembered("sites", choice, lambda: read_sites(choice))
         text.paragraph(f"{counted(len(sites), 'site')}: {listing(sites.names)}.")
         text.warn(sites.warnings)
         if st.session_state.get("sites") == sites:

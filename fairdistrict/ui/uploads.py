@@ -7,6 +7,7 @@ import streamlit as st
 
 from fairdistrict.errors import InputError
 from fairdistrict.read.files import Opening, open_file
+from fairdistrict.read.side_files import SideFile
 from fairdistrict.read.table import LayerChoiceError, Upload
 
 Value = TypeVar("Value")
@@ -34,6 +35,17 @@ def remembered(name: str, key: Hashable, make: Callable[[], Value]) -> Value:
     if slot not in st.session_state or st.session_state[slot][0] != key:
         st.session_state[slot] = key, make()
     return st.session_state[slot][1]
+
+
+def side_file(kind: str, file: Upload) -> SideFile:
+    """A second file, with what the visitor says about reading it."""
+    layer = layer_box(file, f"Layer (--{kind}-layer)")
+    with st.expander("If its names or its coordinate system are not found"):
+        column, crs = (
+            st.text_input(label, key=f"{label}{hash(file)}", persist_state="session") or None
+            for label in (f"The column of names or labels (--{kind}-column)", f"Coordinate system (--{kind}-crs)")
+        )
+    return SideFile(kind, file, column, layer, crs)
 
 
 def layer_box(file: Upload, label: str) -> str | None:

@@ -98,9 +98,22 @@ def test_bad_settings_are_refused(settings):
         FairKCenter(**settings).fit(POINTS)
 
 
-def test_with_a_center_on_every_point_the_fair_plan_is_the_classic_one():
+@pytest.mark.parametrize(
+    ("metric", "points"),
+    [
+        ("jensenshannon", [[1, 2, 3], [0.1, 0.2, 0.3], [3, 6, 9], [5, 1, 1]]),
+        ("sokalsneath", [[0, 0], [0, 0], [0, 0], [1, 0]]),
+    ],
+)
+def test_rows_that_a_metric_cannot_tell_apart_are_at_distance_zero(metric, points):
+    classic = KCenter(2, metric=metric).fit(points)
+    assert (classic.labels_.tolist(), classic.radius_) == ([0, 0, 0, 1], pytest.approx(0, abs=1e-7))
+
+
+@pytest.mark.parametrize("delta", [None, 50])
+def test_with_a_center_on_every_point_the_fair_plan_is_the_classic_one(delta):
     with pytest.warns(FairDistrictWarning, match="its own center"):
-        fair = FairKCenter(2).fit([[0], [0], [5]])
+        fair = FairKCenter(2, delta=delta).fit([[0], [0], [5]])
     assert fair.labels_.tolist() == [0, 0, 1]
     assert fair.split_probability([[0, 1], [0, 2]]).tolist() == [0, 1]
 

@@ -3,6 +3,7 @@ import sqlite3
 import zipfile
 from contextlib import closing
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pytest
@@ -67,6 +68,41 @@ def test_several_layers_are_listed_and_one_can_be_chosen(tmp_path):
         with pytest.raises(InputError, match="--layer: big, small"):
             load(path)
         assert len(load(path, layer="small")) == 6
+
+
+def test_polygons_in_a_column_keep_their_shapes_even_beside_coordinates():
+    table = pd.DataFrame(squares().to_wkb())
+    projected = table.assign(geometry="SRID=3857;" + squares().to_crs(3857).geometry.to_wkt(rounding_precision=-1))
+    for content in (table.to_parquet(), projected, pd.DataFrame(squares().to_wkt()).assign(lon=10.0, lat=50.0)):
+        assert shapely.area(loaded(content).polygons) == pytest.approx(1e-4)
+
+
+def test_a_geopackages_key_is_its_ids_and_its_heights_are_counted(tmp_path):
+    grid = squares(1, 2).assign(id=[101, 205])
+    grid.set_geometry(grid.force_3d(5)).to_file(path := tmp_path / "grid.gpkg", layer_options={"FID": "id"})
+    assert load(path).ids.tolist() == ["101", "205"]
+    assert "from 2 shapes" in warnings_of(load(path))
+
+
+def test_a_clean_file_with_winding_borders_is_left_alone(outside):
+    iowa = load(outside / "iowa/IA_counties.zip")
+    assert iowa.source.warnings == ()
+    counties = gpd.read_file(outside / "iowa/IA_counties.zip").geometry.to_numpy()
+    assert len(iowa.neighbors.pairs) == shapely.relate_pattern(counties[:, None], counties, "F***1****").sum() / 2
+
+
+def test_errors_about_a_second_file_name_its_own_options(tmp_path):
+    areas = squares(2, 1).to_crs(3857).assign(STATE_NAME="Hesse").rename(columns={"id": "NBHD"})
+    parts = shapefile_parts(areas, tmp_path, "one") | shapefile_parts(areas, tmp_path, "two")
+    del parts["one.prj"]
+    file = zipped(tmp_path / "areas.zip", parts)
+    with pytest.raises(InputError, match="--community-layer: one, two"):
+        loaded(squares(), communities=file)
+    with pytest.raises(InputError, match="--community-crs"):
+        loaded(squares(), communities=file, community_layer="one")
+    units = loaded(squares(), communities=file, community_layer="one", community_crs=areas.crs, crs=squares().crs)
+    assert units.grouping.names == ["a0", "b0"]
+    assert json.loads(json.dumps(compare(units, 2).summary))["settings"]["community_crs"] == "EPSG:3857"
 
 
 def test_a_shapefile_without_its_table_says_what_is_missing(tmp_path):

@@ -1,5 +1,6 @@
 import gzip
 import io
+from decimal import Decimal
 
 import openpyxl
 import pandas as pd
@@ -135,7 +136,13 @@ def with_cell(column, value):
         (grouped(".").to_csv(index=False, sep=";"), "decimals or thousands.*--decimal"),
         (CLEAN + "a,1,2,3,Smith, John,4\n", "more values than its header.*row 27"),
         (CLEAN + 'a,1,2,3,"Smith,4\nb,1,3,3,x,4\n', "quotation mark.*row 27"),
-        ("id,lon,lat,lat\na,1,2,3\n", "two columns named 'lat'"),
+        ("id,lon,lat,lat\na,1,2,3\n", r"either 'lat' or 'lat \(2\)'"),
+        (
+            "id,School Latitude,Home Latitude,Home Longitude,School Longitude\na,1,2,3,4\n",
+            "Choose with --lon and --lat",
+        ),
+        ('id,lon,lat,pop,street\n1,3,4,4,Main\n2,3,5,5,"\n3,3,6,6,"\n4,3,7,7,Elm\n', "quotation mark.*row 3"),
+        ("id,lon,lat,pop,notes\na,3.5,4.5,1,234,\nb,3.5,5.5,600,\n", "more values than its header.*row 2"),
         (CLEAN.encode() + b"a,1,2,3,\xe9,4\n", "stray byte on line 27"),
         ("", "is empty"),
         (HEADER, "no rows below"),
@@ -166,6 +173,34 @@ def test_without_ids_or_populations_units_are_numbered_by_place_and_count_one():
     assert units.population.tolist() == [1] * 25
     assert "every unit counts 1" in warnings_of(units)
     assert units.sha256 == loaded(bare[::-1]).sha256
+
+
+@pytest.mark.parametrize("other", ["Pop 18+", "% Population", "Population (%)", "Population (per sq mi)"])
+def test_a_share_or_an_age_group_is_not_taken_for_the_population(other):
+    assert loaded(f"id,lon,lat,{other},Residents\na,1,2,3,40\n").population.tolist() == [40]
+
+
+def test_a_note_on_several_lines_is_one_value():
+    assert len(loaded('id,lon,lat,note\na,1,2,"Flat 1, Main St,\nTown, AL, US"\nb,1,3,\n')) == 2
+
+
+@pytest.mark.parametrize(
+    ("content", "ids"),
+    [
+        ("Student ID,GEOID,lon,lat\na,01,1,2\nb,01,1,3\n", ["a", "b"]),
+        ("name,STATEFP,COUNTYFP,pop,lon,lat\na,1,1,5,1,2\nb,1,1,5,1,3\n", ["a", "b"]),
+        (
+            "STATEFP,COUNTYFP,TRACTCE,BLOCKCE,lon,lat\n1,1,7,1001,1,2\n1,1,7,1002,1,3\n",
+            ["010010000071001", "010010000071002"],
+        ),
+    ],
+)
+def test_the_ids_come_from_a_column_that_tells_the_units_apart(content, ids):
+    assert loaded(content).ids.tolist() == ids
+
+
+def test_a_typed_decimal_is_never_ambiguous():
+    assert loaded(town(1).assign(population=Decimal("1.234")).to_parquet()).population.tolist() == [1.234]
 
 
 def test_too_many_rows_are_refused():

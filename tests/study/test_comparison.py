@@ -127,6 +127,18 @@ def test_fixed_sites_name_the_districts_and_have_exact_enrollments(method):
     assert sites.expected_population.sum() == pytest.approx(TOWN.population.sum())
 
 
+def test_sites_are_named_by_their_own_column_and_not_by_their_surroundings():
+    schools = SCHOOLS.rename(columns={"name": "School"}).assign(
+        Neighborhood=["a", "b", "c"], **{"District Name": "Lee"}
+    )
+    assert compare(loaded(TOWN), sites=upload(schools)).summary["centers"] == ["East", "Remote", "West"]
+    assert compare(loaded(TOWN), sites=upload(schools), sites_column="neighborhood").summary["centers"] == [
+        "a",
+        "b",
+        "c",
+    ]
+
+
 def test_two_picked_places_give_their_distance_chance_and_bound():
     # Centers at 1 and 4 km, each of radius 1. With δ = 1, either circle leaves the far one of the pair with 1 − 1/e.
     comparison = compare(loaded(along_equator(range(6))), 2, delta_km=1)._comparison

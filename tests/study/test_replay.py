@@ -56,6 +56,7 @@ def rigged(summary):
         (lambda summary: summary["base"]["centers"].reverse(), "do not give its base_sha256"),
         (lambda summary: summary["centers"].reverse(), "centers are not those of its base"),
         (lambda summary: summary["fair"].update(radius_km=1), "fair plan's radius_km"),
+        (lambda summary: summary["input"].update(population=1), "The input differs"),
         (rigged, "radii or δ do not follow"),
     ],
 )
