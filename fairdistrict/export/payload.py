@@ -46,7 +46,9 @@ def web_file(name: str) -> str:
 
 def map_script() -> str:
     """The twin map as one module. It defines ``TwinMap``, ``unpack`` and ``receive``."""
-    return "\n".join(web_file(name) for name in ("payload.js", "labels.js", "legend.js", "layers.js", "twin_map.js"))
+    return "\n".join(
+        web_file(name) for name in ("payload.js", "lines.js", "labels.js", "legend.js", "layers.js", "twin_map.js")
+    )
 
 
 @cache
@@ -55,7 +57,7 @@ def deck_payload() -> Payload:
     spec = find_spec("pydeck")
     assert spec and spec.origin
     script = (Path(spec.origin).parent / "nbextension/static/index.js").read_bytes()
-    return Payload("deck", pack({"key": "deck"}, {"script": np.frombuffer(script, np.uint8)}))
+    return Payload("deck", pack({"key": "deck"}, {"script": np.frombuffer(script, np.uint8)}, level=1))
 
 
 _geometries: WeakKeyDictionary[Units, Payload] = WeakKeyDictionary()

@@ -1,11 +1,8 @@
 """One data set, and a bounded memory of what has been computed on it."""
 
-import threading
-from collections import OrderedDict
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from typing import Any, TypeVar
 
 from fairdistrict.cluster.arrays import Floats
 from fairdistrict.cluster.lower_bound import lower_bound
@@ -16,31 +13,9 @@ from fairdistrict.read.plans import GivenPlan
 from fairdistrict.read.units import column_values
 from fairdistrict.study.bases import Base, find_base
 from fairdistrict.study.comparison import Comparison, draw
+from fairdistrict.study.memory import Memory
 from fairdistrict.study.odds import Odds, Sample
 from fairdistrict.study.settings import BALANCED, DEFAULT_DRAWS, Settings
-
-Value = TypeVar("Value")
-
-
-class Memory:
-    """Keeps the values used most recently. Safe to share between threads, which never wait for each other's work."""
-
-    def __init__(self, size: int) -> None:
-        self._size = size
-        self._values: OrderedDict[Hashable, Any] = OrderedDict()
-        self._lock = threading.Lock()
-
-    def recall(self, key: Hashable, make: Callable[[], Value]) -> Value:
-        with self._lock:
-            if key in self._values:
-                self._values.move_to_end(key)
-                return self._values[key]
-        value = make()
-        with self._lock:
-            self._values[key] = value
-            while len(self._values) > self._size:
-                self._values.popitem(last=False)
-        return value
 
 
 class Workbench:

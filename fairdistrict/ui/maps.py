@@ -10,7 +10,6 @@ from fairdistrict.export import overlays
 from fairdistrict.export.overlays import Overlay
 from fairdistrict.export.payload import (
     STREET_TILES,
-    deck_payload,
     frame_payload,
     geometry_payload,
     map_script,
@@ -21,6 +20,7 @@ from fairdistrict.progress import report
 from fairdistrict.study import tables
 from fairdistrict.study.comparison import Comparison
 from fairdistrict.ui import state, text
+from fairdistrict.ui.delivery import deliver
 from fairdistrict.ui.visit import Visit
 
 EXPLANATIONS = {
@@ -30,7 +30,6 @@ EXPLANATIONS = {
     "here": "Click any place on either map to see who could end up in another district.",
 }
 
-_DELIVERY_SCRIPT = web_file("payload.js") + "\nexport default function ({ data }) { receive(data); }"
 _MAP_SCRIPT = map_script() + Path(__file__).with_name("mount.js").read_text(encoding="utf-8")
 _MAP_STYLE = web_file("twin_map.css")
 
@@ -38,13 +37,8 @@ _MAP_STYLE = web_file("twin_map.css")
 def twin_map(overlay: Overlay, on_pick: Callable[[str], None] | None = None) -> None:
     """``on_pick`` gets the id of a unit that was clicked."""
     report("Drawing the maps")
-    deliver = st.components.v2.component("fairdistrict_delivery", js=_DELIVERY_SCRIPT, isolate_styles=False)
     mount = st.components.v2.component("fairdistrict_map", js=_MAP_SCRIPT, css=_MAP_STYLE, isolate_styles=False)
-    # Streamlit sends only a reference for an element that the browser already holds, so these travel once.
-    # They go over the visitor's own connection: static files would show an upload to everyone.
-    with st.container(key="deliveries"):
-        for payload in (deck_payload(), geometry_payload(overlay.units)):
-            deliver(data=payload.content, key=f"delivery-{payload.key}")
+    deliver(geometry_payload(overlay.units))
 
     def picked() -> None:
         if on_pick and isinstance(unit := st.session_state.twin_map.get("pick"), str):

@@ -10,15 +10,18 @@ from functools import cached_property
 import streamlit as st
 
 from fairdistrict.errors import InputError
+from fairdistrict.export.payload import deck_payload
 from fairdistrict.paths import HOME
 from fairdistrict.progress import Listener, listening
 from fairdistrict.read.load import read_units
 from fairdistrict.read.options import ReadOptions
 from fairdistrict.read.plans import GivenPlan
 from fairdistrict.study.comparison import Comparison
+from fairdistrict.study.memory import Memory
 from fairdistrict.study.settings import BALANCED, Settings
-from fairdistrict.study.workbench import Memory, Workbench
+from fairdistrict.study.workbench import Workbench
 from fairdistrict.ui import state, text
+from fairdistrict.ui.delivery import deliver
 
 FIRST_ESTIMATE = 24
 
@@ -89,6 +92,7 @@ def page(title: str) -> Iterator[Visit]:
         runpy.run_path(str(HOME / "app.py"))
         st.stop()
     bar = st.container(key="progress").empty()
+    deliver(deck_payload())  # First, so that the browser loads it while the server computes.
     st.title(title, anchor=False)
     if st.session_state.link_problems:
         text.warn(st.session_state.link_problems)

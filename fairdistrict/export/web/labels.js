@@ -25,12 +25,8 @@ function grow(box, x, y) {
   box[3] = Math.max(box[3], y);
 }
 
-function drawLabels(canvas, viewport, geometry, frame, side, theme) {
-  const ratio = window.devicePixelRatio;
-  [canvas.width, canvas.height] = [viewport.width * ratio, viewport.height * ratio];
-  const pen = canvas.getContext("2d");
-  pen.scale(ratio, ratio);
-  Object.assign(pen, { textAlign: "center", textBaseline: "middle", lineJoin: "round" });
+function drawLabels(pen, viewport, geometry, frame, side, theme) {
+  Object.assign(pen, { textAlign: "center", textBaseline: "middle" });
   const onPastel = !side.chances && !frame.focus;
   const [ink, halo] = theme.dark && !onPastel ? ["#f2f4f8", "#11151ce0"] : ["#1d2433", "#ffffffe0"];
   const taken = [];

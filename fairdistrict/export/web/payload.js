@@ -8,7 +8,7 @@ const KEPT_GEOMETRIES = 3;
 const shared = (window.fairDistrictPayloads ??= new Map());
 
 async function unpack(bytes) {
-  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
+  const stream = new Response(bytes).body.pipeThrough(new DecompressionStream("deflate"));
   const buffer = await new Response(stream).arrayBuffer();
   let offset = 4 + new DataView(buffer).getUint32(0, true);
   const payload = JSON.parse(new TextDecoder().decode(buffer.slice(4, offset)));

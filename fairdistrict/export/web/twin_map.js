@@ -6,7 +6,7 @@ class TwinMap {
     this.grid = element("div", "fd-grid", element("div", "fd-wait", "Drawing the maps…"));
     this.legend = element("div", "fd-legend");
     this.credit = element("span", "");
-    this.switch = Object.assign(element("input", ""), { type: "checkbox", checked: streets, onchange: () => this.lookForStreets() });
+    this.switch = Object.assign(element("input", ""), { type: "checkbox", checked: streets, onchange: () => (this.lookForStreets(), this.paint()) });
     this.switchLabel = element("label", "", this.switch, " Street map");
     this.root.append(this.legend, this.grid, element("div", "fd-footer", this.switchLabel, this.credit));
     this.panels = [];
@@ -41,8 +41,8 @@ class TwinMap {
       this.panels = frame.sides.map((_, at) => this.panel(at));
       this.lookForStreets();
     }
+    if (refit) this.view = this.fitted();
     this.paint();
-    this.move(refit ? this.fitted() : this.view);
   }
 
   clear() {
@@ -71,6 +71,7 @@ class TwinMap {
     this.grid.append(element("figure", "", element("figcaption", "", panel.title, panel.subtitle), panel.box));
     panel.map = new this.deck.Deck({
       canvas: panel.canvas,
+      deviceProps: { webgl: { antialias: false } }, // Lines cover the edges, and smoothing shows seams between cells.
       controller: { dragRotate: false, touchRotate: false, doubleClickZoom: false },
       getCursor: ({ isDragging }) => (isDragging ? "grabbing" : "pointer"),
       onViewStateChange: ({ viewState: { longitude, latitude, zoom } }) => {
@@ -83,6 +84,7 @@ class TwinMap {
         if (hit.object) this.onPick(this.geometry.ids[hit.object.cell]);
       },
       onAfterRender: () => {
+        this.annotate(panel, at);
         panel.painted = panel.painting;
         if (this.panels.every((each) => each.painted === this.requested)) this.root.dataset.state = "drawn";
       },
@@ -118,7 +120,6 @@ class TwinMap {
       probe.onerror = () => ((this.switch.checked = false), (this.switchLabel.lastChild.data = " Street map (offline)"));
       probe.src = this.frame.tiles.replace(/\{[xyz]\}/g, "0");
     }
-    this.paint();
   }
 
   paint() {
@@ -139,7 +140,7 @@ class TwinMap {
     });
     const credit = geometry.credit && `Data: ${geometry.credit}.`;
     this.credit.replaceChildren(`${geometry.note} ${credit} `, withStreets ? attribution : "");
-    if (this.view) this.move(this.view);
+    this.move(this.view);
   }
 
   fitted() {
@@ -162,11 +163,18 @@ class TwinMap {
 
   move(view) {
     this.view = view;
-    const [width, height] = this.size();
-    const viewport = new this.deck.WebMercatorViewport({ ...view, width, height });
-    this.panels.forEach((panel, at) => {
-      panel.map.setProps({ viewState: view });
-      drawLabels(panel.labels, viewport, this.geometry, this.frame, this.frame.sides[at], this.theme);
-    });
+    for (const panel of this.panels) panel.map.setProps({ viewState: view });
+  }
+
+  // Called after each WebGL frame, so that lines and names never run ahead of the cells.
+  annotate({ labels: canvas, map }, at) {
+    const [viewport] = map.getViewports();
+    const ratio = window.devicePixelRatio;
+    [canvas.width, canvas.height] = [viewport.width * ratio, viewport.height * ratio];
+    const pen = Object.assign(canvas.getContext("2d", { willReadFrequently: true }), { lineJoin: "round" });
+    pen.scale(ratio, ratio);
+    for (const draw of [drawLines, drawLabels]) {
+      draw(pen, viewport, this.geometry, this.frame, this.frame.sides[at], this.theme);
+    }
   }
 }

@@ -1,0 +1,17 @@
+"""Hands large payloads to the browser, once.
+
+Streamlit sends only a reference for an element that the browser already holds. And an element travels over the
+visitor's own connection, where a static file would show an upload to everyone.
+"""
+
+import streamlit as st
+
+from fairdistrict.export.payload import Payload, web_file
+
+_SCRIPT = web_file("payload.js") + "\nexport default function ({ data }) { receive(data); }"
+
+
+def deliver(payload: Payload) -> None:
+    component = st.components.v2.component("fairdistrict_delivery", js=_SCRIPT, isolate_styles=False)
+    with st.container(key=f"delivery-{payload.key}"):
+        component(data=payload.content, key=f"payload-{payload.key}")
