@@ -35,7 +35,7 @@ __all__ = ["Study", "audit", "compare", "fairest_psi", "load", "replay", "smalle
 
 
 def load(
-    source: File,
+    source: File | pd.DataFrame,
     *,
     id: str | None = None,
     population: str | None = None,
@@ -50,7 +50,7 @@ def load(
     community_layer: str | None = None,
     community_crs: str | None = None,
 ) -> Units:
-    """Read a file, or a data set such as ``"nyc"``, ``"zip:tx"`` or ``"census:tx-tracts"``.
+    """Read a file, a (Geo)DataFrame, or a data set such as ``"nyc"``, ``"zip:tx"`` or ``"census:tx-tracts"``.
 
     The keywords are the command's options, and override what is detected; ``""`` means "no such column".
     Bad input raises :class:`InputError`. Anything repaired or assumed is a :class:`FairDistrictWarning`.

@@ -11,7 +11,7 @@ from fairdistrict.geo.communities import Communities
 from fairdistrict.geo.plans import Plan
 from fairdistrict.geo.units import Units
 from fairdistrict.study.comparison import Comparison
-from fairdistrict.study.narrative import odds_status
+from fairdistrict.study.wording import estimated
 
 
 @dataclass(frozen=True)
@@ -139,7 +139,7 @@ def _shaded(comparison: Comparison, legend: str, fixed: Floats, fair: Floats) ->
         replace(left, subtitle="Certain, or impossible", chances=fixed),
         replace(
             right,
-            subtitle=f"Chances over all draws, {odds_status(comparison)}",
+            subtitle="Chances over all draws, exact" if odds.exact else f"Chances {estimated(odds.draws)}",
             chances=fair,
             draws=0 if odds.exact else odds.draws,
         ),

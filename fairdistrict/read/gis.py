@@ -127,8 +127,16 @@ def read_parquet(name: str, content: bytes, own_crs: bool) -> Table:
     if geo:
         refuse_file_references(json.dumps(json.loads(geo)))
     frame = gpd.read_parquet(io.BytesIO(content)) if geo else file.read().to_pandas()
+    return read_frame(name, frame, own_crs)
+
+
+def read_frame(name: str, frame: pd.DataFrame, own_crs: bool) -> Table:
+    """A DataFrame or GeoDataFrame. A named index counts as a column."""
+    check_rows(name, len(frame))
+    if not len(frame):
+        raise InputError(f"{name} has no rows. It needs one for each unit.")
     frame = frame.reset_index(drop=not any(frame.index.names) or frame.index.name in frame.columns)
-    if geo:
+    if isinstance(frame, gpd.GeoDataFrame):
         return _from_geodataframe(name, frame, frame.crs if own_crs else None)
     return Table.of_features(name, frame, None, None)
 

@@ -21,7 +21,8 @@ def read_sites(choice: SideFile) -> Sites:
             raise InputError(f"{table.name} has {len(table.frame):,} sites, and the limit is {MAX_K:,}. Use fewer.")
         locations = locate(table, ReadOptions(crs=choice.crs))
     table.frame = table.frame.drop(columns=list(locations.columns.values()))
-    if not (found := [as_names(table.frame[column]) for column in choice.label_columns(table, ("site", "name", "id"))]):
+    columns = [column for role in ("site", "name", "id") for column in choice.label_columns(table, (role,))]
+    if not (found := [as_names(table.frame[column]) for column in columns]):
         order = np.lexsort([locations.lat, locations.lon])
         names = [f"Site {number}" for number in range(1, len(order) + 1)]
         table.warnings.append(
@@ -34,6 +35,8 @@ def read_sites(choice: SideFile) -> Sites:
                 f"Each site needs a name of its own, but see {text.name!r} in {table.where(wrong, text)} of "
                 f"{table.name}. Rename them, or choose another --sites-column."
             )
+        if text is not found[0]:
+            table.warnings.append(f"Sites are named by {text.name!r}, since {columns[0]!r} repeats in {table.name}.")
         ids = [as_names(table.frame[column]) for column in matching(table.frame.columns, "id")[:1]]
         order = np.lexsort([key.to_numpy(str) for key in (text, *ids)])
         names = text.iloc[order].tolist()

@@ -10,7 +10,7 @@ from fairdistrict.cluster.groups import Groups
 from fairdistrict.errors import counted
 from fairdistrict.geo.communities import Communities
 from fairdistrict.study.comparison import Comparison
-from fairdistrict.study.narrative import odds_status
+from fairdistrict.study.narrative import odds_status, status_of_many
 from fairdistrict.study.odds import sampling_error
 from fairdistrict.study.tables import counts
 from fairdistrict.study.wording import chance, distance, guarantee, percent
@@ -46,7 +46,7 @@ def gains_sentence(comparison: Comparison) -> str:
             f" In exchange, {len(worse):,} that were safe now run a risk, with a median of "
             f"{percent(worse.fair.median())}."
         )
-    return f"{text} Chances are {odds_status(comparison)}."
+    return f"{text} Chances are {status_of_many(comparison)}."
 
 
 @dataclass(frozen=True, eq=False)

@@ -67,9 +67,9 @@ def columns_for(comparison: Comparison) -> dict[str, Column]:
 
 
 def shown(table: pd.DataFrame, comparison: Comparison) -> tuple[pd.DataFrame, dict[str, Column]]:
-    """The columns worth showing, and how to show each. A column that is not known is a tally."""
-    hidden = ["too_small", *(["std_error"] if comparison.odds.exact else [])]
-    table = table.drop(columns=hidden, errors="ignore") if "plan" not in table else table
+    """The columns worth showing, and how to show each. A district table ends with its tallies."""
+    if "probability" in table:
+        table = table.drop(columns=["too_small", *(["std_error"] if comparison.odds.exact else [])], errors="ignore")
     known = columns_for(comparison)
     tallied = table.columns[table.columns.get_loc("reock") + 1 :].difference(["name"]) if "reock" in table else []
     return table, {name: Column(name, _count) if name in tallied else known.get(name, Column(name)) for name in table}

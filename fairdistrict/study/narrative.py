@@ -10,7 +10,7 @@ from fairdistrict.study.audit import RARELY, Standing
 from fairdistrict.study.comparison import Comparison
 from fairdistrict.study.odds import mean_error
 from fairdistrict.study.settings import BALANCED, Settings
-from fairdistrict.study.wording import chance, distance, percent, psi_text, spread
+from fairdistrict.study.wording import chance, distance, estimated, percent, psi_text, spread
 
 ONE_DRAW = "The odds describe one draw from a seed that nobody chose. Drawing until a map pleases voids the guarantee."
 NO_PROOF = (
@@ -41,6 +41,15 @@ def odds_status(comparison: Comparison) -> str:
     return "exact" if comparison.odds.exact else f"estimated from {counted(comparison.odds.draws, 'draw')}"
 
 
+def status_of_many(comparison: Comparison) -> str:
+    return "exact" if comparison.odds.exact else estimated(comparison.odds.draws)
+
+
+def _worst_chance(comparison: Comparison) -> str:
+    worst = comparison.worst_close_pair()
+    return chance(worst, float(comparison.odds.error(np.array(worst))))
+
+
 def sentence(comparison: Comparison, with_odds: bool = True) -> str:
     """The headline. Without odds it needs no sampling, so it can be shown while estimates come in."""
     neighbors, fixed, fair = comparison.units.neighbors, comparison.fixed, comparison.fair
@@ -51,12 +60,8 @@ def sentence(comparison: Comparison, with_odds: bool = True) -> str:
     )
     if not with_odds:
         return f"{opening} Their chances under the lottery are being estimated."
-    worst = comparison.worst_close_pair()
-    odds = (
-        f"Under the lottery, the worst chance for any such pair is {percent(worst)}"
-        if comparison.odds.exact
-        else f"Under the lottery, the worst chance for any such pair is an estimated {worst:.0%}"
-    )
+    worst = _worst_chance(comparison) if comparison.odds.exact else f"an estimated {_worst_chance(comparison)}"
+    odds = f"Under the lottery, the worst chance for any such pair is {worst}"
     return (
         f"{opening} {odds}, and this draw’s largest radius is {distance(fair.radius)} against {distance(fixed.radius)}."
     )
@@ -68,8 +73,7 @@ def figures(comparison: Comparison, with_odds: bool = True) -> list[Figure]:
     split = {name: int((pieces > 1).sum()) for name, pieces in comparison.pieces.items()}
     worst = expected = WAITING
     if with_odds:
-        highest = comparison.worst_close_pair()
-        worst = chance(highest, float(odds.error(np.array(highest))))
+        worst = _worst_chance(comparison)
         expected = f"{comparison.expected_splits:.1f}"
         if not odds.exact:
             expected += f" ± {mean_error((odds.pieces(communities) > 1).sum(axis=1)):.1f}"

@@ -64,7 +64,7 @@ def lottery_point(bench: Workbench, settings: Settings, communities: Communities
         spreads = np.ptp(people, axis=1) / people.mean(axis=1)
         figures = _figures(base.largest_radii(odds.plans), (people > 0).sum(axis=1), spreads, worst, chances)
         figures["worst_close_pair_std_error"] = float(odds.error(np.array(worst)))
-        psi = settings.psi or (odds.delta_km or np.nan) / base.classic.radius
+        psi = settings.psi or (odds.delta_km / base.classic.radius if odds.delta_km else np.nan)
         return Point({"method": settings.method, "k": settings.k, "psi": psi, **figures, "draws": odds.draws}, chances)
 
     return bench.figures.recall((lottery_key(settings), communities.key), measure)

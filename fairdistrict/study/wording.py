@@ -4,6 +4,7 @@ import math
 from fractions import Fraction
 
 from fairdistrict.cluster.lotteries import PRESETS
+from fairdistrict.errors import counted
 
 USEFUL_BOUND = 0.95
 
@@ -26,6 +27,11 @@ def spread(share: float) -> str:
 def chance(probability: float, error: float) -> str:
     """A probability, with its standard error if it is an estimate."""
     return percent(probability) if error == 0 else f"{probability:.0%} ± {100 * error:.1f}"
+
+
+def estimated(draws: int) -> str:
+    """For many estimates at once: the largest standard error that any of them can have."""
+    return f"estimated from {counted(draws, 'draw')}, with standard errors up to {50 / math.sqrt(draws):.1f} points"
 
 
 def guarantee(bound: float) -> str:

@@ -18,7 +18,7 @@ from fairdistrict.study.comparison import draw
 from fairdistrict.study.narrative import ONE_DRAW
 from fairdistrict.study.settings import BALANCED
 from fairdistrict.study.tradeoff import Point
-from fairdistrict.study.wording import distance, percent, psi_text, spread
+from fairdistrict.study.wording import distance, estimated, percent, psi_text, spread
 from fairdistrict.ui import charts, state, text
 from fairdistrict.ui.communities import community_box
 from fairdistrict.ui.downloads import download
@@ -79,11 +79,15 @@ def k_curves(visit: Visit) -> None:
         text.paragraph(tradeoff.choice_of_k_sentence(points, plural))
 
 
+def _status(method: str) -> str:
+    return estimated(tradeoff.curve_draws(method)) if method == BALANCED else "exact"
+
+
 def _legend_note(visit: Visit) -> None:
-    method = visit.settings.method
+    draws = tradeoff.curve_draws(visit.settings.method)
     st.caption(
-        f"Chances are {'estimated' if method == BALANCED else 'exact'}. Radius, districts and spread are estimated, as "
-        f"means of {tradeoff.curve_draws(method)} draws; bars and bands hold the middle 80% of the radii. "
+        f"Chances are {_status(visit.settings.method)}. Radius, districts and spread are estimated, as "
+        f"means of {draws} draws; bars and bands hold the middle 80% of the radii. "
         "The gray ring is the present setting."
     )
 
@@ -166,10 +170,7 @@ def chooser(visit: Visit) -> None:
         )
         if goal == "whole" and chosen is not None:
             whole = 1 - tradeoff.lottery_point(bench, advised, communities).chances[chosen]
-            text.paragraph(
-                f"Its chance of staying whole is then {percent(whole)} "
-                f"({'estimated' if settings.method == BALANCED else 'exact'})."
-            )
+            text.paragraph(f"Its chance of staying whole is then {percent(whole)} ({_status(settings.method)}).")
         text.paragraph(tradeoff.cost_sentence(bench, advised))
         st.button("Use this ψ", type="primary", on_click=_apply, args=(psi,), disabled=advised == settings)
 

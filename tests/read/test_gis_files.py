@@ -42,6 +42,13 @@ def test_points_in_any_format_and_crs_are_the_same_units(tmp_path, suffix, crs):
     assert load(path).sha256 == loaded(TOWN).sha256
 
 
+def test_a_frame_in_memory_is_read_as_its_file_is_and_left_unchanged():
+    projected = squares().to_crs(3857)
+    assert load(TOWN.set_index("id")).sha256 == loaded(TOWN).sha256
+    assert load(projected).sha256 == loaded(squares()).sha256
+    assert projected.equals(squares().to_crs(3857))
+
+
 def test_projected_columns_or_a_shapefile_without_a_crs_ask_for_one_and_then_read(tmp_path):
     projected = as_points(TOWN.drop(columns="neighborhood")).to_crs(32616)
     parts = shapefile_parts(projected, tmp_path, "town")
