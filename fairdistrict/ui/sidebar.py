@@ -101,13 +101,14 @@ def _more_settings(balanced: bool, auditing: bool, has_sites: bool) -> None:
         help="Two people 1 km apart are separated with a chance of at most 1 in δ. Clear the box to use ψ again.",
         **state.kept("delta_km"),
     )
-    st.session_state.typed_k = state.get("k")
+    # This box must not mirror the slider: a late echo of it would undo a quick move.
     st.number_input(
         f"Any k up to {MAX_K:,}",
         1,
         MAX_K,
+        None,
         key="typed_k",
-        on_change=lambda: state.put("k", st.session_state.typed_k),
+        on_change=lambda: state.put("k", st.session_state.typed_k or state.get("k")),
         disabled=auditing or has_sites,
     )
     st.number_input(

@@ -89,14 +89,15 @@ class Visitor:
 
     def settle(self):
         """Wait until the script has finished and the maps are painted, and stayed so for a moment."""
-        self.page.evaluate("window.quietSince = performance.now()")
+        self.page.evaluate("window.quietPolls = 0")
         self.page.wait_for_function(
             """() => {
                 const app = document.querySelector('[data-test-script-state]');
                 const busy = (app && app.dataset.testScriptState !== 'notRunning')
                     || document.querySelector('.fd-twin:not([data-state=drawn]), [data-testid=stSkeleton]');
-                if (busy) window.quietSince = performance.now();
-                return performance.now() - window.quietSince > 600;
+                // Polls, not seconds: time that passes while the page is frozen proves nothing.
+                window.quietPolls = busy ? 0 : window.quietPolls + 1;
+                return window.quietPolls > 20;
             }""",
             polling=30,
         )

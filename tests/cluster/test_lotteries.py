@@ -101,7 +101,7 @@ def test_carves_shortened_quadrature_matches_adaptive_integration(k, psi):
 
 def test_shift_parts_two_centers_as_a_logistic_does():
     # The difference of two Gumbels is logistic, and the pair stays together only if it exceeds the distance.
-    fair = FairKCenter(centers=[0, 1], delta=2, method="shift").fit([[0], [3]])
+    fair = FairKCenter(centers=[0, 1], delta=2, method="shift").fit([[0], [3], [4]])
     assert fair.split_probability([[0, 1]])[0] == pytest.approx(np.tanh(3 / 2 / 2))
 
 

@@ -68,6 +68,14 @@ class TwinMap {
       button("↺", "Reset the view", () => this.fitted()));
     panel.box = element("div", "fd-map", panel.canvas, panel.labels, buttons, panel.tooltip);
     panel.box.onpointerleave = () => (panel.tooltip.hidden = true);
+    // deck.gl's own click has a time limit, which a slow machine misses.
+    panel.canvas.onpointerdown = (event) => (panel.pressed = event);
+    panel.canvas.onclick = ({ offsetX: x, offsetY: y, clientX, clientY }) => {
+      if (Math.hypot(clientX - panel.pressed.clientX, clientY - panel.pressed.clientY) > 6) return;
+      const hit = panel.map.pickObject({ x, y });
+      this.hover(panel, at, hit ?? {});
+      if (hit) this.onPick(this.geometry.ids[hit.object.cell]);
+    };
     this.grid.append(element("figure", "", element("figcaption", "", panel.title, panel.subtitle), panel.box));
     panel.map = new this.deck.Deck({
       canvas: panel.canvas,
@@ -79,10 +87,6 @@ class TwinMap {
         this.move({ longitude, latitude, zoom });
       },
       onHover: (hit) => this.hover(panel, at, hit),
-      onClick: (hit) => {
-        this.hover(panel, at, hit);
-        if (hit.object) this.onPick(this.geometry.ids[hit.object.cell]);
-      },
       onAfterRender: () => {
         this.annotate(panel, at);
         panel.painted = panel.painting;
