@@ -20,6 +20,11 @@ def colors_shown(pixels):
     return sum(share_of(pixels, color) > 0.002 for color in DISTRICTS)
 
 
+def shift_between(before, after):
+    """How many pixels to the left a map has moved."""
+    return min(range(80), key=lambda shift: changed(before[:, 130:-10], after[:, 130 - shift : -10 - shift]))
+
+
 def test_the_main_journey_on_new_york_with_the_network_blocked(visit, nyc, tmp_path):
     visitor = visit()
     assert visitor.query == {"data": "nyc", "k": "13", "psi": "0.25", "method": "carve", "seed": "0"}
@@ -46,14 +51,14 @@ def test_the_main_journey_on_new_york_with_the_network_blocked(visit, nyc, tmp_p
     assert visitor.query["here"].startswith("BK-")
     assert changed(before, after := visitor.pixels(1)) > 0.02
 
-    box = visitor.map(0).bounding_box()
+    left, box = visitor.pixels(0), visitor.map(0).bounding_box()
     visitor.page.mouse.move(box["x"] + 250, box["y"] + 200)
     visitor.page.mouse.down()
     visitor.page.mouse.move(box["x"] + 190, box["y"] + 200, steps=3)
     visitor.page.mouse.up()
-    followed = visitor.settle().pixels(1)
-    assert changed(after, followed) > 0.1
-    assert changed(after[:, 120:-10], followed[:, 60:-70]) < 0.02
+    dragged = shift_between(left, visitor.settle().pixels(0))
+    assert dragged >= 30
+    assert shift_between(after, visitor.pixels(1)) == dragged
 
     districts = gpd.read_file(visitor.download("Districts (GeoJSON)", tmp_path))
     expected = compare(nyc, 12, psi=float(visitor.query["psi"])).units
