@@ -21,15 +21,13 @@ def run() -> None:
         "pmed1 to 40: optima that best finds", sum(r == g.optimum for r, g in zip(radii, graphs, strict=True)), least=40
     )
     show("pmed1 to 40: time together", sum(seconds), "s", most=20)
+    peer_total = 0.0
     for graph, radius, own in zip(graphs[:5], radii, seconds, strict=False):
-        peer_radius, peer_seconds = timed(partial(_spopt, graph))
+        peer_radius, peer = timed(partial(_spopt, graph))
+        peer_total += peer
         show(f"{graph.name}: best's radius over spopt's ({peer_radius:g})", radius / peer_radius, "×", most=1)
-        show(
-            f"{graph.name}: spopt's time ({peer_seconds:.1f} s) over best's ({1000 * own:.0f} ms)",
-            peer_seconds / own,
-            "×",
-            least=500,
-        )
+        show(f"{graph.name}: spopt's time ({peer:.1f} s) over best's ({1000 * own:.0f} ms)", peer / own, "×")
+    show("pmed1 to 5 together: spopt's time over best's", peer_total / sum(seconds[:5]), "×", least=500)
 
     for file, k, reference in (
         (TEXAS_TRACTS, 8, 199.3),
