@@ -80,7 +80,7 @@ def risk(comparison: Comparison) -> Overlay:
 def fractured(comparison: Comparison) -> Overlay:
     communities, pieces = comparison.communities, comparison.pieces
     shown = shown_community(communities)[canvas_of(comparison.units).unit]
-    split = np.where(communities.too_small, np.nan, pieces[comparison.fixed_name] > 1)
+    split = communities.split_by(comparison.fixed.labels)
     fixed, fair = (np.append(values, np.nan)[shown] for values in (split, comparison.community_chances))
     overlay = _shaded(comparison, f"Chance that the {communities.grouping.noun} is split", fixed, fair)
     sides = (

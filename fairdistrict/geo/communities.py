@@ -76,6 +76,10 @@ class Communities:
         """How many districts hold people of each community, given each unit's district."""
         return self.inhabited.pieces(labels[None])[0].astype(int)
 
+    def split_by(self, labels: Ints) -> Floats:
+        """A fixed plan's chance of splitting each community: 0 or 1, and NaN where it is too small for the data."""
+        return np.where(self.too_small, np.nan, self.pieces(labels) > 1)
+
     def piece_populations(self, community: int, labels: Ints) -> "pd.Series[float]":
         """A community's people by district, largest piece first. Unassigned units are left out."""
         rows = self.inhabited[community]

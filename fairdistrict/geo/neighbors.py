@@ -48,6 +48,10 @@ class Neighbors:
             np.maximum.at(risk, end, probability)
         return risk
 
+    def worst_close(self, probability: Floats) -> float:
+        """The greatest probability of separation among close neighbors."""
+        return float(probability[self.close].max(initial=0))
+
     def between_units(self, inhabited: Ints) -> tuple[Ints, Ints]:
         """Pairs of inhabited units, and for each the pair of places it repeats, or -1 for units at one place.
 

@@ -70,12 +70,11 @@ class Comparison:
 
     def risk(self, plan: Plan | None = None) -> Floats:
         """Each unit's separation risk: under a fixed plan, or else under the lottery."""
-        neighbors = self.units.neighbors
-        chances = self.odds.neighbors if plan is None else neighbors.parted(plan.place_labels)
-        return neighbors.risk(chances)[self.units.places.of_unit]
+        return self.units.neighbors.risk(self._pair_chances(plan))[self.units.places.of_unit]
 
     def worst_close_pair(self, plan: Plan | None = None) -> float:
         """The greatest chance that two close neighbors are separated."""
-        neighbors = self.units.neighbors
-        chances = self.odds.neighbors if plan is None else neighbors.parted(plan.place_labels)
-        return float(chances[neighbors.close].max(initial=0))
+        return self.units.neighbors.worst_close(self._pair_chances(plan))
+
+    def _pair_chances(self, plan: Plan | None) -> Floats:
+        return self.odds.neighbors if plan is None else self.units.neighbors.parted(plan.place_labels)

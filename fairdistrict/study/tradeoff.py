@@ -44,8 +44,8 @@ def curve_draws(method: str) -> int:
 def classic_point(bench: Workbench, settings: Settings, communities: Communities) -> Point:
     def measure() -> Point:
         plan, neighbors = bench.base(settings).classic, bench.units.neighbors
-        split = np.where(communities.too_small, np.nan, communities.pieces(plan.labels) > 1)
-        worst = neighbors.parted(plan.place_labels)[neighbors.close].max(initial=0)
+        split = communities.split_by(plan.labels)
+        worst = neighbors.worst_close(neighbors.parted(plan.place_labels))
         figures = _figures(np.array([plan.radius]), np.array([plan.drawn]), np.array([plan.spread]), worst, split)
         return Point(
             {"method": "classic", "k": settings.k, "psi": np.nan, **figures, "radius_std_error": 0.0, "draws": 0}, split
