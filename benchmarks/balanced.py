@@ -10,13 +10,13 @@ from gerrychain.proposals import recom
 
 from benchmarks.measuring import TEXAS_TRACTS, US_BLOCK_GROUPS, show, timed
 from fairdistrict import load
-from fairdistrict.cluster.tickets import random_tickets
+from fairdistrict.cluster.lotteries.tickets import random_tickets
 from fairdistrict.geo.plans import Plan
-from fairdistrict.geo.scores import polsby_popper
 from fairdistrict.geo.units import Units
+from fairdistrict.methods.bases import BalancedBase
+from fairdistrict.methods.settings import Settings
 from fairdistrict.read.table import Upload
-from fairdistrict.study.bases import BalancedBase
-from fairdistrict.study.settings import Settings
+from fairdistrict.scores.compactness import polsby_popper
 
 DRAWS, STEPS = 100, 300
 PEOPLE_IN_A_HOUSE_SEAT = 761_169

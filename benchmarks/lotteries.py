@@ -7,10 +7,10 @@ import numpy as np
 from benchmarks.measuring import TEXAS_TRACTS, show, timed
 from fairdistrict import load
 from fairdistrict.cluster.arrays import Floats, Ints
-from fairdistrict.cluster.carve import Carve
 from fairdistrict.cluster.lotteries import LOTTERIES, PRESETS
-from fairdistrict.study.bases import KCenterBase
-from fairdistrict.study.settings import Settings
+from fairdistrict.cluster.lotteries.carve import Carve
+from fairdistrict.methods.bases import KCenterBase
+from fairdistrict.methods.settings import Settings
 from fairdistrict.study.workbench import Workbench
 
 DRAWS = 10_000

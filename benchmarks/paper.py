@@ -7,7 +7,7 @@ import pandas as pd
 
 from benchmarks.measuring import OUTSIDE, run_command, show
 from fairdistrict import FairKCenter
-from fairdistrict.cluster.scr import scr_for_each
+from fairdistrict.cluster.solvers.scr import scr_for_each
 from fairdistrict.paper.instances import adult
 
 TRIALS, REPEATS = 10_000, 40

@@ -1,5 +1,6 @@
 """What FairDistrict raises and warns of."""
 
+import warnings
 from collections.abc import Iterable
 
 
@@ -9,6 +10,12 @@ class InputError(ValueError):
 
 class FairDistrictWarning(UserWarning):
     """The result stands, but something about the input or the plan deserves a look."""
+
+
+def warn(messages: Iterable[str]) -> None:
+    """Issue each message as a warning, attributed to whoever called the public function that calls this."""
+    for message in messages:
+        warnings.warn(message, FairDistrictWarning, stacklevel=3)
 
 
 def listing(items: Iterable[object], most: int = 8) -> str:

@@ -1,6 +1,6 @@
 """What do the classic and the fair map look like, and who gets separated?"""
 
-from fairdistrict.study import narrative
+from fairdistrict.present import narrative
 from fairdistrict.ui import downloads, maps, results, text
 from fairdistrict.ui.visit import page
 

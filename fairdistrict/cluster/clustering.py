@@ -1,10 +1,10 @@
 """The classic plan: every point goes to its nearest center."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from fairdistrict.caching import cached_property
 from fairdistrict.cluster.arrays import BLOCK_CELLS, Floats, Ints
 from fairdistrict.cluster.spaces import Space
 

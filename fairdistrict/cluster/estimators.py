@@ -14,10 +14,10 @@ from fairdistrict.cluster.arrays import Floats, Ints, chunks
 from fairdistrict.cluster.clustering import Clustering
 from fairdistrict.cluster.groups import Groups
 from fairdistrict.cluster.lotteries import LOTTERIES
-from fairdistrict.cluster.lower_bound import lower_bound
+from fairdistrict.cluster.lotteries.tickets import random_tickets
 from fairdistrict.cluster.solvers import solve, solver_named
+from fairdistrict.cluster.solvers.lower_bound import lower_bound
 from fairdistrict.cluster.spaces import Vectors
-from fairdistrict.cluster.tickets import random_tickets
 from fairdistrict.cluster.validation import positive_number, row_indices, space_for, whole_number
 from fairdistrict.errors import FairDistrictWarning, InputError
 

@@ -9,9 +9,9 @@ import pandas as pd
 
 from fairdistrict.errors import InputError
 from fairdistrict.export import gis
-from fairdistrict.export.overlays import Overlay, districts
 from fairdistrict.export.report import to_report
 from fairdistrict.export.spreadsheet import to_csv
+from fairdistrict.present.overlays import Overlay, districts
 from fairdistrict.study.audit import standing, unusual_splits
 from fairdistrict.study.comparison import Comparison
 from fairdistrict.study.tables import tables_of

@@ -16,11 +16,11 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from fairdistrict.export import colors
-from fairdistrict.export.canvas import canvas_of
-from fairdistrict.export.overlays import Overlay, shown_community
 from fairdistrict.geo.communities import Communities
 from fairdistrict.geo.units import Units
+from fairdistrict.present import colors
+from fairdistrict.present.canvas import canvas_of
+from fairdistrict.present.overlays import Overlay, shown_community
 
 CERTAIN, NO_DATA = 10_000, 65_535
 MICRODEGREES = 1e6

@@ -18,13 +18,13 @@ from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 
 from fairdistrict.cluster.arrays import Floats
-from fairdistrict.export.canvas import Canvas, canvas_of
-from fairdistrict.export.colors import DISTRICTS, NO_DATA, RAMP_POWER, RAMP_TICKS, RAMPS
-from fairdistrict.export.overlays import Overlay, Side
 from fairdistrict.geo.borders import COAST
+from fairdistrict.present.canvas import Canvas, canvas_of
+from fairdistrict.present.colors import DISTRICTS, NO_DATA, RAMP_POWER, RAMP_TICKS, RAMPS
+from fairdistrict.present.narrative import describe, fine_print, sentence
+from fairdistrict.present.overlays import Overlay, Side
 from fairdistrict.study.comparison import Comparison
-from fairdistrict.study.narrative import describe, fine_print, sentence
-from fairdistrict.study.wording import distance, spread
+from fairdistrict.wording import distance, spread
 
 INK, FAINT_INK, OUTLINE = "#1d2433", "#5b6474", "#0077bb"
 SHADES = 64

@@ -7,12 +7,12 @@ from typing import Any
 import pandas as pd
 from jinja2 import Environment, StrictUndefined
 
-from fairdistrict.export import overlays
 from fairdistrict.export.payload import deck_payload, frame_payload, geometry_payload, map_script, web_file
-from fairdistrict.study import narrative, tables
+from fairdistrict.present import narrative, overlays
+from fairdistrict.present.display import for_reading
+from fairdistrict.study import tables
 from fairdistrict.study.audit import standing, unusual_splits
 from fairdistrict.study.comparison import Comparison
-from fairdistrict.study.display import for_reading
 
 
 def to_report(comparison: Comparison, summary: Mapping[str, Any]) -> bytes:

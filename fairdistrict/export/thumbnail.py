@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.colors import to_rgba_array
 from PIL import Image, ImageDraw
 
-from fairdistrict.export.canvas import canvas_of
-from fairdistrict.export.colors import DISTRICTS, district_colors
 from fairdistrict.geo.plans import Plan
+from fairdistrict.present.canvas import canvas_of
+from fairdistrict.present.colors import DISTRICTS, district_colors
 
 PIXELS = 520
 

@@ -1,12 +1,11 @@
 """The straight segments round a set of cells, and which cell lies across each."""
 
-from functools import cached_property
-
 import numpy as np
 import pandas as pd
 import shapely
 from pyproj import Geod, Proj
 
+from fairdistrict.caching import cached_property
 from fairdistrict.cluster.arrays import Bools, Floats, Ints
 from fairdistrict.geo.shapes import GRID, Shapes
 from fairdistrict.geo.voronoi import distinct_edges

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from fairdistrict.caching import cached_property
 from fairdistrict.cluster.arrays import Bools, Floats, Ints
 from fairdistrict.cluster.extent import diameter
 from fairdistrict.cluster.groups import Groups

@@ -1,10 +1,10 @@
 """Pairs of places whose areas share a border on land."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from fairdistrict.caching import cached_property
 from fairdistrict.cluster.arrays import Bools, Floats, Ints
 from fairdistrict.cluster.groups import Groups
 from fairdistrict.geo.cells import Cells

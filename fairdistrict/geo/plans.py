@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import shapely
 
+from fairdistrict.caching import cached_property
 from fairdistrict.cluster.arrays import Floats, Ints, sums_by
 from fairdistrict.cluster.extent import best_member
 from fairdistrict.cluster.groups import Groups

@@ -4,12 +4,12 @@ import hashlib
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
+from fairdistrict.caching import cached_property
 from fairdistrict.cluster.arrays import Floats, Ints
 from fairdistrict.cluster.groups import Groups
 from fairdistrict.geo.cells import Cells

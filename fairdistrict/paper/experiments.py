@@ -10,10 +10,10 @@ from fairdistrict.cluster.clustering import Clustering
 from fairdistrict.cluster.extent import largest_radii
 from fairdistrict.cluster.groups import Groups
 from fairdistrict.cluster.lotteries import LOTTERIES, PRESETS
+from fairdistrict.cluster.lotteries.tickets import random_tickets
 from fairdistrict.cluster.solvers import solve
-from fairdistrict.cluster.tickets import random_tickets
+from fairdistrict.methods.odds import mean_error
 from fairdistrict.paper.instances import Instance
-from fairdistrict.study.odds import mean_error
 
 ALGORITHM_NAMES = {"carve": "fair"}
 """The paper's own lottery goes by the paper's name."""

@@ -4,9 +4,9 @@ from functools import cache
 
 import numpy as np
 
-from fairdistrict.cluster.carve import Carve
 from fairdistrict.cluster.clustering import Clustering
 from fairdistrict.cluster.groups import Groups
+from fairdistrict.cluster.lotteries.carve import Carve
 from fairdistrict.cluster.solvers import solve
 from fairdistrict.cluster.spaces import Vectors
 

@@ -11,10 +11,10 @@ from scipy.sparse.csgraph import shortest_path
 from fairdistrict.cluster.spaces import Precomputed, Vectors
 from fairdistrict.errors import InputError
 from fairdistrict.read.columns import lookup
-from fairdistrict.read.download import fetch
-from fairdistrict.read.encoding import decode
-from fairdistrict.read.files import Opening, read_table
+from fairdistrict.read.formats.encoding import decode
+from fairdistrict.read.formats.files import Opening, read_table
 from fairdistrict.read.numbers import read_numbers
+from fairdistrict.read.sources.download import fetch
 
 OR_LIBRARY_URLS = [f"https://{host}.brunel.ac.uk/~mastjjb/jeb/orlib/files" for host in ("people", "www")]
 ADULT_URL = "https://archive.ics.uci.edu/ml/machine-learning-databases/adult"

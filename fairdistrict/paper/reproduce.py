@@ -10,7 +10,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from fairdistrict.cluster.arrays import cores
-from fairdistrict.cluster.scr import scr_for_each
+from fairdistrict.cluster.solvers.scr import scr_for_each
 from fairdistrict.cluster.validation import whole_number
 from fairdistrict.errors import InputError
 from fairdistrict.export.folder import check_folder, write_all

@@ -6,13 +6,13 @@ import pandas as pd
 
 from fairdistrict.geo.units import Units
 from fairdistrict.progress import report
-from fairdistrict.read.communities import with_communities
-from fairdistrict.read.datasets import is_dataset_name, read_dataset
-from fairdistrict.read.files import File, read_table
-from fairdistrict.read.gis import read_frame
+from fairdistrict.read.formats.files import File, read_table
+from fairdistrict.read.formats.gis import read_frame
 from fairdistrict.read.options import ReadOptions
-from fairdistrict.read.side_files import SideFile
-from fairdistrict.read.units import table_to_units
+from fairdistrict.read.roles.communities import with_communities
+from fairdistrict.read.roles.side_files import SideFile
+from fairdistrict.read.roles.units import table_to_units
+from fairdistrict.read.sources.datasets import is_dataset_name, read_dataset
 
 
 def read_units(source: File | pd.DataFrame, options: ReadOptions, communities: SideFile | None = None) -> Units:

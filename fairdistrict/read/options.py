@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from fairdistrict.errors import InputError
 from fairdistrict.read.columns import matching, named, rank
-from fairdistrict.read.files import Opening
+from fairdistrict.read.formats.files import Opening
 from fairdistrict.read.table import Table, as_text
 
 NO_COLUMN = ""

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fairdistrict.geo.scores import polsby_popper
+from fairdistrict.methods.odds import sampling_error
+from fairdistrict.scores.compactness import polsby_popper
 from fairdistrict.study.comparison import Comparison
-from fairdistrict.study.odds import sampling_error
 
 RARELY = 0.25
 """The lottery rarely splits a community if its chance is below this."""

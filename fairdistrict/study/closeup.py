@@ -1,19 +1,19 @@
 """Who gains and who loses among the communities, and one community in detail, named or the user's own."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from fairdistrict.caching import cached_property
 from fairdistrict.cluster.groups import Groups
 from fairdistrict.errors import counted
 from fairdistrict.geo.communities import Communities
+from fairdistrict.methods.odds import sampling_error
+from fairdistrict.present.narrative import odds_status, status_of_many
 from fairdistrict.study.comparison import Comparison
-from fairdistrict.study.narrative import odds_status, status_of_many
-from fairdistrict.study.odds import sampling_error
 from fairdistrict.study.tables import counts
-from fairdistrict.study.wording import chance, distance, guarantee, percent
+from fairdistrict.wording import chance, distance, guarantee, percent
 
 NOTICEABLE = 0.005
 """A change in a chance smaller than this counts as none."""

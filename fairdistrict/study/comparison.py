@@ -1,19 +1,19 @@
 """The classic plan beside one draw of its lottery and, in an audit, beside a plan that someone else drew."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from fairdistrict.caching import cached_property
 from fairdistrict.cluster.arrays import Floats, Ints
-from fairdistrict.cluster.tickets import ticket_from_seed
+from fairdistrict.cluster.lotteries.tickets import ticket_from_seed
 from fairdistrict.geo.communities import Communities
 from fairdistrict.geo.plans import Plan
 from fairdistrict.geo.units import Units
-from fairdistrict.read.plans import GivenPlan
-from fairdistrict.study.bases import Base
-from fairdistrict.study.odds import Odds
-from fairdistrict.study.settings import Settings
+from fairdistrict.methods.bases import Base
+from fairdistrict.methods.odds import Odds
+from fairdistrict.methods.settings import Settings
+from fairdistrict.read.roles.plans import GivenPlan
 
 
 def draw(base: Base, settings: Settings) -> Plan:

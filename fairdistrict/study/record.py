@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from fairdistrict.geo.plans import Plan
+from fairdistrict.present.narrative import caveats
 from fairdistrict.study.audit import standing
 from fairdistrict.study.comparison import Comparison
-from fairdistrict.study.narrative import caveats
 from fairdistrict.version import __version__
 
 FORMAT = 1

@@ -9,15 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from fairdistrict.cluster.balanced import Diagram
 from fairdistrict.cluster.clustering import Clustering
+from fairdistrict.cluster.partition.balanced import Diagram
 from fairdistrict.errors import InputError, listing
 from fairdistrict.geo.sites import Sites
 from fairdistrict.geo.units import Units
-from fairdistrict.read.files import File
+from fairdistrict.methods.bases import BalancedBase, Base, KCenterBase
+from fairdistrict.methods.settings import BALANCED, Settings
+from fairdistrict.read.formats.files import File
 from fairdistrict.read.load import read_units
 from fairdistrict.read.options import ReadOptions
-from fairdistrict.study.bases import BalancedBase, Base, KCenterBase
 from fairdistrict.study.comparison import draw
 from fairdistrict.study.record import (
     DECIDING_SETTINGS,
@@ -27,7 +28,6 @@ from fairdistrict.study.record import (
     plan_sha256,
     without_needless_decimals,
 )
-from fairdistrict.study.settings import BALANCED, Settings
 from fairdistrict.version import __version__
 
 

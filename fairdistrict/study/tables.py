@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from fairdistrict.cluster.arrays import Floats, Ints
-from fairdistrict.cluster.lottery import Lottery
+from fairdistrict.cluster.lotteries.lottery import Lottery
 from fairdistrict.geo.plans import Plan
-from fairdistrict.geo.scores import polsby_popper, reock
+from fairdistrict.methods.odds import mean_error, sampling_error
+from fairdistrict.scores.compactness import polsby_popper, reock
 from fairdistrict.study.comparison import Comparison
-from fairdistrict.study.odds import mean_error, sampling_error
 
 LEAST_SITE_CHANCE = 1e-9
 """A site is near a unit if the unit has at least this chance of going there."""

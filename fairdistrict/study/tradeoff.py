@@ -14,12 +14,12 @@ from fairdistrict.cluster.arrays import Floats
 from fairdistrict.cluster.validation import positive_number
 from fairdistrict.errors import InputError
 from fairdistrict.geo.communities import Communities
+from fairdistrict.methods.bases import Base
+from fairdistrict.methods.odds import Odds, Sample, mean_error
+from fairdistrict.methods.settings import BALANCED, PSI_GRID, Settings
 from fairdistrict.progress import listening, report
-from fairdistrict.study.bases import Base
-from fairdistrict.study.odds import Odds, Sample, mean_error
-from fairdistrict.study.settings import BALANCED, PSI_GRID, Settings
-from fairdistrict.study.wording import chance, distance, percent
 from fairdistrict.study.workbench import Workbench, lottery_key
+from fairdistrict.wording import chance, distance, percent
 
 CURVE_DRAWS = 100
 BALANCED_CURVE_DRAWS = 30

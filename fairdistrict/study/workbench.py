@@ -4,18 +4,18 @@ from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
+from fairdistrict.caching import Memory
 from fairdistrict.cluster.arrays import Floats
-from fairdistrict.cluster.lower_bound import lower_bound
+from fairdistrict.cluster.solvers.lower_bound import lower_bound
 from fairdistrict.geo.communities import Communities
 from fairdistrict.geo.units import Units
+from fairdistrict.methods.bases import Base, find_base
+from fairdistrict.methods.odds import Odds, Sample
+from fairdistrict.methods.settings import BALANCED, DEFAULT_DRAWS, Settings
 from fairdistrict.read.columns import named
-from fairdistrict.read.plans import GivenPlan
-from fairdistrict.read.units import column_values
-from fairdistrict.study.bases import Base, find_base
+from fairdistrict.read.roles.plans import GivenPlan
+from fairdistrict.read.roles.units import column_values
 from fairdistrict.study.comparison import Comparison, draw
-from fairdistrict.study.memory import Memory
-from fairdistrict.study.odds import Odds, Sample
-from fairdistrict.study.settings import BALANCED, DEFAULT_DRAWS, Settings
 
 
 class Workbench:

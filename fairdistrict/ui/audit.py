@@ -3,11 +3,12 @@
 import streamlit as st
 
 from fairdistrict.geo.units import Units
-from fairdistrict.read.bundled import NEW_YORK_PLANS
+from fairdistrict.present import narrative
 from fairdistrict.read.columns import matching
-from fairdistrict.read.plans import GivenPlan, read_plan
-from fairdistrict.read.side_files import SideFile
-from fairdistrict.study import narrative, tables
+from fairdistrict.read.roles.plans import GivenPlan, read_plan
+from fairdistrict.read.roles.side_files import SideFile
+from fairdistrict.read.sources.bundled import NEW_YORK_PLANS
+from fairdistrict.study import tables
 from fairdistrict.study.audit import standing, unusual_splits
 from fairdistrict.ui import charts, results, state, text
 from fairdistrict.ui.uploads import file_box, remembered, side_file

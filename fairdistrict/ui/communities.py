@@ -5,15 +5,15 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from fairdistrict.export import overlays
 from fairdistrict.export.spreadsheet import to_csv
+from fairdistrict.present import overlays
 from fairdistrict.study import closeup, tables
 from fairdistrict.study.closeup import Closeup
 from fairdistrict.study.comparison import Comparison
-from fairdistrict.study.wording import distance
 from fairdistrict.ui import charts, maps, results, state, text
 from fairdistrict.ui.downloads import download
 from fairdistrict.ui.visit import Visit
+from fairdistrict.wording import distance
 
 COLUMNS = [
     "name",

@@ -9,7 +9,7 @@ from functools import partial
 import streamlit as st
 
 from fairdistrict.export import outputs
-from fairdistrict.export.overlays import Overlay
+from fairdistrict.present.overlays import Overlay
 from fairdistrict.study.record import summary_of
 from fairdistrict.ui.results import tallied
 from fairdistrict.ui.visit import Visit

@@ -22,7 +22,7 @@ def _prepare_first_view() -> None:
         time.sleep(0.05)
     # app.py begins with this import too, and so waits for it rather than racing it.
     import fairdistrict.ui.sidebar  # noqa: F401
-    from fairdistrict.study.settings import Settings
+    from fairdistrict.methods.settings import Settings
     from fairdistrict.ui.state import PARAMETERS
     from fairdistrict.ui.visit import public_bench
 

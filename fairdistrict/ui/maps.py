@@ -6,8 +6,6 @@ from pathlib import Path
 
 import streamlit as st
 
-from fairdistrict.export import overlays
-from fairdistrict.export.overlays import Overlay
 from fairdistrict.export.payload import (
     STREET_TILES,
     frame_payload,
@@ -16,6 +14,8 @@ from fairdistrict.export.payload import (
     web_file,
 )
 from fairdistrict.geo.units import Units
+from fairdistrict.present import overlays
+from fairdistrict.present.overlays import Overlay
 from fairdistrict.progress import report
 from fairdistrict.study import tables
 from fairdistrict.study.comparison import Comparison

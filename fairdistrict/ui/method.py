@@ -4,16 +4,16 @@ from dataclasses import replace
 
 import streamlit as st
 
-from fairdistrict.cluster.tickets import ticket_from_seed
+from fairdistrict.cluster.lotteries.tickets import ticket_from_seed
+from fairdistrict.methods.settings import BALANCED
 from fairdistrict.paper import figure_one
 from fairdistrict.paper.plots import PLOTS, stored_command, stored_results
 from fairdistrict.study.closeup import pairs_by_distance
-from fairdistrict.study.settings import BALANCED
-from fairdistrict.study.wording import distance, psi_text
 from fairdistrict.ui import charts, state, text
 from fairdistrict.ui.circles import growing_circles
 from fairdistrict.ui.sidebar import psi_slider
 from fairdistrict.ui.visit import Visit
+from fairdistrict.wording import distance, psi_text
 
 
 def idea() -> None:

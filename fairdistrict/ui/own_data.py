@@ -6,14 +6,14 @@ from typing import Any
 import streamlit as st
 
 from fairdistrict.errors import InputError, counted, listing
-from fairdistrict.export import overlays
 from fairdistrict.geo.units import Units
-from fairdistrict.read.communities import with_communities
-from fairdistrict.read.files import FORMATS, read_table
+from fairdistrict.present import overlays
+from fairdistrict.read.formats.files import FORMATS, read_table
 from fairdistrict.read.load import read_units
 from fairdistrict.read.options import NO_COLUMN, ReadOptions
-from fairdistrict.read.side_files import SideFile
-from fairdistrict.read.sites import read_sites
+from fairdistrict.read.roles.communities import with_communities
+from fairdistrict.read.roles.side_files import SideFile
+from fairdistrict.read.roles.sites import read_sites
 from fairdistrict.read.table import Upload
 from fairdistrict.study.workbench import Workbench
 from fairdistrict.ui import maps, state, text

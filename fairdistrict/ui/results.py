@@ -8,13 +8,14 @@ import pandas as pd
 import streamlit as st
 
 from fairdistrict.errors import InputError
-from fairdistrict.study import display, narrative, tables
+from fairdistrict.methods.settings import BALANCED
+from fairdistrict.present import display, narrative
+from fairdistrict.study import tables
 from fairdistrict.study.comparison import Comparison
-from fairdistrict.study.settings import BALANCED
-from fairdistrict.study.wording import distance, distance_floor
 from fairdistrict.study.workbench import tallies_of
 from fairdistrict.ui import state, text
 from fairdistrict.ui.visit import Visit
+from fairdistrict.wording import distance, distance_floor
 
 MOST_FORMATTED_CELLS = 100_000
 WIDTHS = {"name": 200, "probability": 175, "bound": 205}

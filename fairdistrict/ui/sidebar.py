@@ -9,10 +9,10 @@ from fairdistrict.cluster.lotteries import PRESETS
 from fairdistrict.cluster.solvers import SOLVERS
 from fairdistrict.errors import counted
 from fairdistrict.limits import MAX_K
-from fairdistrict.read.datasets import catalog
-from fairdistrict.study.settings import BALANCED, METHODS, PSI_GRID
-from fairdistrict.study.wording import psi_text
+from fairdistrict.methods.settings import BALANCED, METHODS, PSI_GRID
+from fairdistrict.read.sources.datasets import catalog
 from fairdistrict.ui import state
+from fairdistrict.wording import psi_text
 
 USUAL_MOST_K = 100
 PSI_HELP = (

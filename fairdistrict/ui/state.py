@@ -9,8 +9,8 @@ import streamlit as st
 
 from fairdistrict.cluster.solvers import SOLVERS
 from fairdistrict.limits import MAX_K
-from fairdistrict.read.datasets import catalog
-from fairdistrict.study.settings import BALANCED, DEFAULT_DRAWS, DEFAULT_PSI, METHODS
+from fairdistrict.methods.settings import BALANCED, DEFAULT_DRAWS, DEFAULT_PSI, METHODS
+from fairdistrict.read.sources.datasets import catalog
 from fairdistrict.ui import text
 
 UPLOAD = "upload"

@@ -12,17 +12,17 @@ from fairdistrict.cluster.lotteries import LOTTERIES
 from fairdistrict.export.spreadsheet import to_csv
 from fairdistrict.export.thumbnail import thumbnails
 from fairdistrict.limits import MAX_K
+from fairdistrict.methods.settings import BALANCED
+from fairdistrict.present.narrative import ONE_DRAW
 from fairdistrict.progress import report
 from fairdistrict.study import tradeoff
 from fairdistrict.study.comparison import draw
-from fairdistrict.study.narrative import ONE_DRAW
-from fairdistrict.study.settings import BALANCED
 from fairdistrict.study.tradeoff import Point
-from fairdistrict.study.wording import distance, estimated, percent, psi_text, spread
 from fairdistrict.ui import charts, state, text
 from fairdistrict.ui.communities import community_box
 from fairdistrict.ui.downloads import download
 from fairdistrict.ui.visit import Visit
+from fairdistrict.wording import distance, estimated, percent, psi_text, spread
 
 GALLERY = 6
 REDRAW_SECONDS = 1.2

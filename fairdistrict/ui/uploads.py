@@ -6,8 +6,8 @@ from typing import TypeVar
 import streamlit as st
 
 from fairdistrict.errors import InputError
-from fairdistrict.read.files import Opening, open_file
-from fairdistrict.read.side_files import SideFile
+from fairdistrict.read.formats.files import Opening, open_file
+from fairdistrict.read.roles.side_files import SideFile
 from fairdistrict.read.table import LayerChoiceError, Upload
 
 Value = TypeVar("Value")

@@ -5,20 +5,19 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import cached_property
 
 import streamlit as st
 
+from fairdistrict.caching import Memory, cached_property
 from fairdistrict.errors import InputError
 from fairdistrict.export.payload import deck_payload
+from fairdistrict.methods.settings import BALANCED, Settings
 from fairdistrict.paths import HOME
 from fairdistrict.progress import Listener, listening
 from fairdistrict.read.load import read_units
 from fairdistrict.read.options import ReadOptions
-from fairdistrict.read.plans import GivenPlan
+from fairdistrict.read.roles.plans import GivenPlan
 from fairdistrict.study.comparison import Comparison
-from fairdistrict.study.memory import Memory
-from fairdistrict.study.settings import BALANCED, Settings
 from fairdistrict.study.workbench import Workbench
 from fairdistrict.ui import state, text
 from fairdistrict.ui.delivery import deliver

@@ -8,8 +8,8 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from fairdistrict import compare
-from fairdistrict.export.colors import DISTRICTS, RAMPS
-from fairdistrict.study.narrative import sentence
+from fairdistrict.present.colors import DISTRICTS, RAMPS
+from fairdistrict.present.narrative import sentence
 from tests.browser.driver import Visitor, changed, dashboard_server, share_of
 
 SMALL = "?data=zip:ia&k=6"

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import psutil
 
-from fairdistrict.export.colors import DISTRICTS
+from fairdistrict.present.colors import DISTRICTS
 from tests.browser.driver import Visitor, dashboard_server, share_of
 from tests.conftest import ROOT
 

@@ -5,7 +5,7 @@ import geopandas as gpd
 import pandas as pd
 
 from fairdistrict import compare, replay
-from fairdistrict.export.colors import DISTRICTS, RAMPS
+from fairdistrict.present.colors import DISTRICTS, RAMPS
 from tests.browser.driver import Visitor, share_of
 from tests.samples import HOSTILE_NAMES, loaded, squares, town
 

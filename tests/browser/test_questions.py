@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from fairdistrict import compare, fairest_psi, smallest_psi
-from fairdistrict.study.wording import percent
+from fairdistrict.wording import percent
 from tests.browser.driver import changed, share_of
 
 SMALL = "?data=zip:ia&k=6"

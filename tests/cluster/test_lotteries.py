@@ -8,11 +8,11 @@ from scipy.integrate import quad_vec
 from scipy.spatial.distance import cdist, pdist
 
 from fairdistrict import FairKCenter
-from fairdistrict.cluster import arrays, clustering, lottery
+from fairdistrict.cluster import arrays, clustering
 from fairdistrict.cluster.clustering import Clustering
-from fairdistrict.cluster.lotteries import LOTTERIES
+from fairdistrict.cluster.lotteries import LOTTERIES, lottery
+from fairdistrict.cluster.lotteries.tickets import ticket_from_seed
 from fairdistrict.cluster.spaces import Vectors
-from fairdistrict.cluster.tickets import ticket_from_seed
 from fairdistrict.paper.figure_one import MIDDLE, POINTS
 
 METHODS = pytest.mark.parametrize("method", list(LOTTERIES))

@@ -3,7 +3,7 @@ import ot
 import pytest
 from scipy.spatial.distance import cdist
 
-from fairdistrict.cluster.power_diagram import equalizing_weights, power_labels
+from fairdistrict.cluster.partition.power_diagram import equalizing_weights, power_labels
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -9,7 +9,7 @@ from scipy.spatial.distance import cdist
 
 from fairdistrict import InputError, KCenter
 from fairdistrict.cluster.extent import best_member, diameter, largest_radii
-from fairdistrict.cluster.gonzalez import traverse
+from fairdistrict.cluster.solvers.gonzalez import traverse
 from fairdistrict.cluster.spaces import GreatCircle, Precomputed, Vectors
 from tests.samples import km
 

@@ -12,10 +12,11 @@ from matplotlib.colors import to_rgb
 from PIL import Image
 
 from fairdistrict import FairDistrictWarning, InputError, audit, compare
-from fairdistrict.export import canvas, gis, overlays
-from fairdistrict.export.colors import DISTRICTS, district_colors
+from fairdistrict.export import gis
 from fairdistrict.export.outputs import FORMATS
 from fairdistrict.export.spreadsheet import to_csv
+from fairdistrict.present import canvas, overlays
+from fairdistrict.present.colors import DISTRICTS, district_colors
 from tests.samples import HOSTILE_NAMES, loaded, town, upload
 
 

@@ -5,7 +5,7 @@ import shapely
 from scipy.spatial import Delaunay
 
 from fairdistrict import compare, load
-from fairdistrict.read.datasets import catalog
+from fairdistrict.read.sources.datasets import catalog
 from tests.samples import along_equator, km, loaded, squares, town
 
 

@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 from scipy.optimize import LinearConstraint, milp
 
-from fairdistrict.cluster.lower_bound import lower_bound
-from fairdistrict.cluster.scr import scr_for_each
 from fairdistrict.cluster.solvers import solve
+from fairdistrict.cluster.solvers.lower_bound import lower_bound
+from fairdistrict.cluster.solvers.scr import scr_for_each
 from fairdistrict.paper import instances
 from fairdistrict.paper.experiments import measure
 from fairdistrict.paper.plots import stored_results

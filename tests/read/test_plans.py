@@ -2,8 +2,8 @@ import pytest
 import shapely
 
 from fairdistrict import InputError
-from fairdistrict.read.plans import read_plan
-from fairdistrict.read.side_files import SideFile
+from fairdistrict.read.roles.plans import read_plan
+from fairdistrict.read.roles.side_files import SideFile
 from fairdistrict.study.tables import district_column
 from tests.samples import loaded, squares, town, upload
 

@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 from fairdistrict import FairDistrictWarning, InputError, audit, compare
+from fairdistrict.caching import Memory
 from fairdistrict.study.closeup import Closeup
-from fairdistrict.study.memory import Memory
-from fairdistrict.study.wording import distance_floor, guarantee, percent
+from fairdistrict.wording import distance_floor, guarantee, percent
 from tests.samples import along_equator, km, loaded, town, upload
 
 TOWN = town()

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from fairdistrict import InputError, compare, load, replay
-from fairdistrict.study import bases
+from fairdistrict.methods import bases
 from fairdistrict.study.record import base_sha256
 from tests.samples import as_points, loaded, upload
 

@@ -3,8 +3,8 @@
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from fairdistrict.read.side_files import SideFile
-from fairdistrict.read.sites import read_sites
+from fairdistrict.read.roles.side_files import SideFile
+from fairdistrict.read.roles.sites import read_sites
 from fairdistrict.study.workbench import Workbench
 from tests.conftest import ROOT
 from tests.samples import along_equator, loaded, town, upload

@@ -1,0 +1,85 @@
+"""Tables as people read them: plain headings that say what is exact, estimated or a bound."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from fairdistrict.study.comparison import Comparison
+from fairdistrict.wording import guarantee, percent
+
+
+@dataclass(frozen=True)
+class Column:
+    heading: str
+    text: Callable[[Any], str] = str
+    meaning: str | None = None
+
+
+def _number(pattern: str) -> Callable[[float], str]:
+    return lambda value: format(value, pattern)
+
+
+def _count(value: float) -> str:
+    return f"{value:,.0f}" if float(value).is_integer() else f"{value:,.2f}"
+
+
+def columns_for(comparison: Comparison) -> dict[str, Column]:
+    status, draws = "exact" if comparison.odds.exact else "estimated", comparison.odds.draws
+    columns = {
+        "plan": Column("Plan"),
+        "district": Column("District"),
+        "name": Column("Name"),
+        "id": Column("Unit"),
+        "population": Column("Population", _count),
+        "expected_population": Column("Expected population (exact)", _number(",.1f")),
+        "deviation": Column("Deviation", _number("+.2%"), "From an equal share of the population."),
+        "radius_km": Column("Radius, km", _number(",.2f"), "The farthest that anyone lives from the center."),
+        "parts": Column("Parts", _count, "Separate pieces. Crossing water does not count as a break."),
+        "polsby_popper": Column("Polsby-Popper", _number(".3f"), "Area against perimeter: 1 for a circle."),
+        "reock": Column("Reock", _number(".3f"), "Area against the smallest enclosing circle: 1 for a circle."),
+        "share": Column("Share", percent),
+        "units": Column("Units", _count),
+        "diameter_km": Column(
+            "Width, km", _number(",.2f"), "The greatest distance between two of its inhabited units."
+        ),
+        "probability": Column(
+            f"Chance of a split ({status})", percent, "Over all the maps that the lottery could draw."
+        ),
+        "bound": Column("Guarantee (bound)", guarantee, "The limit that holds for any community this wide."),
+        "expected_pieces": Column("Expected pieces (estimated)", _number(".2f"), f"The mean of {draws:,} draws."),
+        "expected_pieces_std_error": Column("± pieces", _number(".2f"), "The standard error of the expected pieces."),
+    }
+    if not comparison.odds.exact:
+        columns["std_error"] = Column("± chance", percent, f"The standard error, from {draws:,} draws.")
+    for plan, called in {"classic": "classic", "fair": "this draw", "audited": "audited"}.items():
+        columns |= {
+            f"pieces_{plan}": Column(f"Pieces, {called}", _count, "How many districts its people are in."),
+            f"share_outside_{plan}": Column(
+                f"Cut off, {called}", percent, "The share of its people outside its largest piece."
+            ),
+            f"effective_splits_{plan}": Column(
+                f"Effective splits, {called}", _number(".2f"), "Near 0 for a sliver, 1 for two equal halves."
+            ),
+        }
+    return columns
+
+
+def shown(table: pd.DataFrame, comparison: Comparison) -> tuple[pd.DataFrame, dict[str, Column]]:
+    """The columns worth showing, and how to show each. A district table ends with its tallies."""
+    if "probability" in table:
+        table = table.drop(columns=["too_small", *(["std_error"] if comparison.odds.exact else [])], errors="ignore")
+    known = columns_for(comparison)
+    tallied = table.columns[table.columns.get_loc("reock") + 1 :].difference(["name"]) if "reock" in table else []
+    return table, {name: Column(name, _count) if name in tallied else known.get(name, Column(name)) for name in table}
+
+
+def for_reading(table: pd.DataFrame, comparison: Comparison) -> pd.DataFrame:
+    """The table as text."""
+    table, columns = shown(table, comparison)
+    text = {
+        name: ["" if pd.isna(value) else column.text(value) for value in table[name]]
+        for name, column in columns.items()
+    }
+    return pd.DataFrame(text).set_axis([column.heading for column in columns.values()], axis=1)

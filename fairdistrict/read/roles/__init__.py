@@ -1,0 +1,1 @@
+"""A table to units, communities, sites or plans."""

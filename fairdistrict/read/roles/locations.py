@@ -1,0 +1,194 @@
+"""Where a table's rows are: longitude and latitude, and polygons if it has them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from pyproj import CRS
+
+from fairdistrict.cluster.arrays import Floats
+from fairdistrict.errors import InputError, counted, listing
+from fairdistrict.geo.plane import around, middle_longitude
+from fairdistrict.geo.shapes import Shapes, areas_only, unwrapped
+from fairdistrict.geo.units import DECIMALS
+from fairdistrict.read.columns import matching, plain
+from fairdistrict.read.crs import WGS84, parse_crs, to_degrees
+from fairdistrict.read.numbers import read_numbers
+from fairdistrict.read.options import NO_COLUMN, ReadOptions
+from fairdistrict.read.sources.bundled import in_united_states
+from fairdistrict.read.table import Table, as_text
+
+POINTS, AREAS, COLLECTION = (0, 4), (3, 6), 7
+
+
+@dataclass(frozen=True)
+class Locations:
+    lon: Floats
+    lat: Floats
+    polygons: Shapes | None
+    """Valid, but not yet fitted to each other. Across the 180th meridian, their longitudes run past it."""
+    columns: dict[str, str]
+    decimal_mark: str | None
+
+
+def has_shapes(table: Table) -> bool:
+    return table.geometry is not None or bool(matching(table.frame.columns, "geometry"))
+
+
+def locate(table: Table, options: ReadOptions) -> Locations:
+    if table.geometry is None and has_shapes(table):
+        _adopt_geometry_column(table)
+    crs = parse_crs(str(options.crs)) if options.crs is not None else table.crs
+    chosen = bool(options.lon or options.lat)
+    polygons, mark = None, None
+    columns: dict[str, str] = {}
+
+    if table.geometry is not None and (not chosen or np.isin(shapely.get_type_id(table.geometry), AREAS).any()):
+        shapes = _usable_shapes(table)
+        vertices, owners = shapely.get_coordinates(shapes, return_index=True)
+        degrees = _checked_degrees(table, vertices, owners, crs, chosen)
+        if np.isin(shapely.get_type_id(shapes), POINTS).all():
+            return _located(degrees, None, {}, None)
+        polygons = _repaired(
+            table, unwrapped(shapely.set_coordinates(shapes, degrees), middle_longitude(degrees[:, 0]))
+        )
+        official = all(
+            plain(next(iter(matching(table.frame.columns, axis)), "")).startswith("intpt") for axis in ("lon", "lat")
+        )
+        if not chosen and (options.lon == NO_COLUMN or not official):
+            middles = shapely.centroid(polygons)
+            middles = np.where(shapely.contains(polygons, middles), middles, shapely.point_on_surface(polygons))
+            return _located(shapely.get_coordinates(middles), polygons, {}, None)
+
+    lon, lat = options.column(table, "lon"), options.column(table, "lat")
+    if not (lon and lat):
+        raise InputError(
+            f"{table.name} has no {'latitude' if lon else 'longitude'} column that is known by its name. "
+            f"Choose with --lon and --lat among: {listing(table.frame.columns, 40)}."
+        )
+    if lon == lat:
+        raise InputError(f"{lon!r} cannot be both longitude and latitude. Give --lon and --lat different columns.")
+    axes = []
+    for role, column in (("lon", lon), ("lat", lat)):
+        in_degrees = crs is None or crs.is_geographic or polygons is not None
+        values, shown = read_numbers(
+            table, column, None if in_degrees else options.decimal, assumed=mark, degrees=in_degrees
+        )
+        if (wrong := ~np.isfinite(values)).any():
+            raise InputError(
+                f"{table.name} has no number for {column!r} in {table.where(wrong, table.frame[column])}. "
+                "Fill in the coordinates as decimal numbers, or remove those rows."
+            )
+        axes.append(values)
+        mark, columns[role] = mark or shown, column
+    points = np.column_stack(axes)
+    # Columns in degrees often sit beside a projected geometry.
+    if table.geometry is not None and (polygons is not None or options.crs is None) and np.abs(points).max() <= 360:
+        crs = WGS84
+    return _located(_checked_degrees(table, points, np.arange(len(points)), crs, chosen), polygons, columns, mark)
+
+
+def _adopt_geometry_column(table: Table) -> None:
+    """Take shapes from a column of WKT or WKB. Beside columns of coordinates, only polygons are worth it."""
+    cells = table.frame[column := matching(table.frame.columns, "geometry")[0]]
+    if any(isinstance(cell, bytes) for cell in cells[:100]):
+        shapes = shapely.from_wkb(cells.astype(object).where(cells.notna(), None).to_numpy(), on_invalid="ignore")
+    else:
+        text = as_text(cells)
+        if len(codes := text.str.extract(r"^SRID=(\d+);")[0].dropna().unique()) == 1:
+            table.crs, text = parse_crs(f"EPSG:{codes[0]}"), text.str.replace(r"^SRID=\d+;", "", regex=True)
+        with np.errstate(over="ignore"):
+            shapes = shapely.from_wkt(text.to_numpy(object), on_invalid="ignore")
+    has_coordinates = all(matching(table.frame.columns, axis) for axis in ("lon", "lat"))
+    if not has_coordinates or np.isin(shapely.get_type_id(shapes), AREAS).any():
+        table.geometry, table.frame = shapes, table.frame.drop(columns=column)
+    else:
+        table.crs = None
+
+
+def _located(degrees: Floats, polygons: Shapes | None, columns: dict[str, str], mark: str | None) -> Locations:
+    lon, lat = around(degrees[:, 0], 0).round(DECIMALS) + 0.0, degrees[:, 1].round(DECIMALS) + 0.0
+    return Locations(lon, lat, polygons, columns, mark)
+
+
+def _usable_shapes(table: Table) -> Shapes:
+    assert table.geometry is not None
+    shapes = shapely.force_2d(table.geometry)
+    missing = shapely.is_missing(shapes) | shapely.is_empty(shapes)
+    vertices, owners = shapely.get_coordinates(shapes, return_index=True)
+    missing[owners[~np.isfinite(vertices).all(axis=1)]] = True
+    if missing.any():
+        raise InputError(
+            f"{table.name} has no usable geometry in {table.where(missing)}. Give them one, or remove them."
+        )
+    if heights := int(shapely.has_z(table.geometry).sum()):
+        table.warnings.append(f"Heights (Z values) were dropped from {counted(heights, 'shape')}.")
+    kinds = shapely.get_type_id(shapes)
+    points = np.isin(kinds, POINTS) & (shapely.get_num_coordinates(shapes) == 1)
+    areas = np.isin(kinds, (*AREAS, COLLECTION)) & (shapely.get_dimensions(shapes) == 2)
+    if (odd := ~(points if points.sum() > areas.sum() else areas)).any():
+        names = [shape.geom_type for shape in shapes]
+        raise InputError(
+            f"{table.name} must hold only single points or only polygons, but see {table.where(odd, names)}. "
+            "Convert or remove those."
+        )
+    return shapes
+
+
+def _repaired(table: Table, polygons: Shapes) -> Shapes:
+    broken = ~shapely.is_valid(polygons) | (shapely.get_type_id(polygons) == COLLECTION)
+    polygons = areas_only(polygons)
+    if (flat := shapely.area(polygons) == 0).any():
+        raise InputError(f"{table.name} has polygons with no area in {table.where(flat)}. Redraw or remove them.")
+    if broken.any():
+        table.warnings.append(f"Repaired {counted(int(broken.sum()), 'invalid polygon')}: {table.where(broken)}.")
+    return polygons
+
+
+def _checked_degrees(table: Table, coordinates: Floats, owners: np.ndarray, crs: CRS | None, chosen: bool) -> Floats:
+    """Longitudes and latitudes, unless the values show that they are something else. ``owners`` are their rows."""
+
+    def rows(wrong: np.ndarray) -> str:
+        return table.where(np.bincount(owners, wrong, len(table.frame)) > 0)
+
+    x, y = np.abs(coordinates).T
+    swap = "Swap them with --lon and --lat" + (
+        " columns, or export the geometry as x, y." if table.geometry is not None else "."
+    )
+    if crs is None or crs.is_geographic:
+        if (beyond := (x > 360) | (y > 360)).any():
+            raise InputError(
+                f"{table.name} has coordinates that are not degrees, such as {coordinates[beyond][0].tolist()}, in "
+                f"{rows(beyond)}. If they are projected, name the system with --crs, such as EPSG:2263; else "
+                "correct them."
+            )
+        if (y > 90).any():
+            remedy = (
+                f"Longitude and latitude look swapped. {swap}"
+                if (x[y > 90] <= 90).all()
+                else "Correct them, or pass --crs."
+            )
+            raise InputError(f"{table.name} has latitudes beyond 90° in {rows(y > 90)}. {remedy}")
+        if crs is None and table.geometry is not None:
+            table.warnings.append(
+                f"{table.name} names no CRS, and was read as longitude and latitude. If not, pass --crs."
+            )
+    elif x.max() <= 180 and y.max() <= 90:
+        table.warnings.append(
+            f"The coordinates look like degrees, but were read as {crs.name}. If wrong, pass --crs EPSG:4326."
+        )
+    degrees = coordinates if crs is None else to_degrees(coordinates, crs)
+    if (outside := ~np.isfinite(degrees.sum(axis=1))).any():
+        raise InputError(f"{table.name} has coordinates outside its CRS in {rows(outside)}. Check them, and --crs.")
+
+    lon, lat = degrees.T
+    if (antarctic := lat < -60).any():
+        if not chosen and in_united_states(lat[antarctic], lon[antarctic]):
+            raise InputError(
+                f"{table.name} has points in Antarctica that would be in the United States if longitude and "
+                f"latitude were swapped: {rows(antarctic)}. {swap}"
+            )
+        table.warnings.append(f"Some points are south of 60°S: {rows(antarctic)}. Are longitude and latitude swapped?")
+    if (null := (lon == 0) & (lat == 0)).any() and not null.all() and np.hypot(lon, lat)[~null].min() > 10:
+        table.warnings.append(f"Points at exactly 0, 0, far from the rest, are often failed addresses: {rows(null)}.")
+    return degrees

@@ -1,0 +1,1 @@
+"""Data sets by name: bundled, or downloaded."""
