@@ -35,8 +35,12 @@ PATTERNS = {
     "population": [
         r"population",
         r"pop(20|2020|100)?|tot(al)?pop(ulation)?(20|2020)?|population(20|2020)|p0010001|p1001n",
-        rf"(tot|total)?pop(ulation)?(all|tot|total|est|estimate)?{_YEAR}",
-        r"people|persons|residents|inhabitants|einwohner|poblacion",
+        r"t\d\dcenstotal",  # Dave's Redistricting
+        rf"(tot|total)?pop(ulation|n)?(all|tot|total|est|estimate|count)?{_YEAR}",
+        rf"(census|acs)?{_YEAR}(census|acs)?(tot|total|resident)?pop(ulation)?(census|acs)?{_YEAR}(census)?",
+        r"p001001|p1001|dp10001c|b0100[13]001e?|b0100[13]e001|dp050001e|u7b001",  # The totals of the Bureau's tables
+        r"t\d\dacstotal",
+        r"(total)?(people|persons|residents|inhabitants)|einwohner|poblacion|populacao|habitantes|habitants",
     ],
     "communities": [r"community|neighbou?rhood", r"(community|neighbou?rhood|nta)name", r"county(name)?"],
     "site": [r"(school|site)(name)?|name"],
@@ -54,6 +58,12 @@ def plain(name: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name).casefold()))
 
 
+def words(name: str) -> list[str]:
+    """A name's words and numbers, in small letters: "TotalPop_2020" has total, pop and 2020."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
+    return re.findall(r"[^\W\d_]+|\d+", spaced.casefold())
+
+
 def _stem(column: str) -> str:
     return plain(re.sub(r"\(.*\)$", "", column))
 
@@ -65,6 +75,10 @@ def matching(columns: Iterable[str], role: str) -> list[str]:
         names = {column: name for column, name in names.items() if not _PART_OR_RATE.search(column)}
     found = (column for pattern in PATTERNS[role] for column, name in names.items() if re.fullmatch(pattern, name))
     return list(dict.fromkeys(found))
+
+
+def county_columns(columns: Iterable[str]) -> list[str]:
+    return [column for column in matching(columns, "communities") if plain(column).startswith("county")]
 
 
 def rank(column: str, role: str) -> int:
@@ -85,6 +99,8 @@ def lookup(columns: Sequence[str], wanted: str) -> str | None:
     if wanted in columns:
         return wanted
     alike = [column for column in columns if plain(column) == plain(wanted)]
+    # A nested property may be asked for by its whole path.
+    alike = alike or [column for column in columns if "." in column and wanted.endswith(f".{column}")]
     return alike[0] if len(alike) == 1 else None
 
 

@@ -56,6 +56,12 @@ def read_numbers(
     return np.where(np.isnan(values), parsed, values), mark
 
 
+def loose_numbers(table: Table, column: str) -> Floats:
+    """A column's values, good enough to judge what it holds. Nothing is refused: "1.234" is taken for thousands."""
+    with_point, with_comma = (read_numbers(table, column, mark)[0] for mark in ".,")
+    return np.fmax(with_point, with_comma)
+
+
 def _by_mark(text: pd.Series, mark: str) -> Floats:
     """The values if ``mark`` is the decimal mark. Thousands may be grouped, but only in a proper pattern."""
     separator = f"({re.escape(OTHER_MARK[mark])}|{_SPACES})"

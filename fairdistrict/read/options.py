@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from fairdistrict.errors import InputError
 from fairdistrict.read.columns import matching, named, rank
 from fairdistrict.read.formats.files import Opening
+from fairdistrict.read.population import population_column
 from fairdistrict.read.table import Table, as_text
 
 NO_COLUMN = ""
@@ -21,10 +22,14 @@ class ReadOptions:
     layer: str | None = None
     encoding: str | None = None
     decimal: str | None = None
+    blank_population: str | None = None
+    """With "zero", read a blank population as 0. Otherwise it is refused."""
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
             raise InputError(f"--decimal must be '.' or ',', not {self.decimal!r}.")
+        if self.blank_population not in (None, "zero", "refuse"):
+            raise InputError(f"--blank-population must be zero or refuse, not {self.blank_population!r}.")
 
     @property
     def opening(self) -> Opening:
@@ -36,6 +41,8 @@ class ReadOptions:
         wanted, columns = getattr(self, role), list(table.frame.columns)
         if wanted is not None:
             return None if wanted == NO_COLUMN else named(columns, wanted, f"--{role}", table.name)
+        if role == "population":
+            return population_column(table)
         texts = {column: as_text(table.frame[column]) for column in matching(columns, role)}
         if role == "id":  # Students' ids may stand beside the ids of the tracts that they share.
             texts = {column: text for column, text in texts.items() if text.is_unique} or texts
@@ -51,8 +58,4 @@ class ReadOptions:
                 raise InputError(
                     f"In {table.name}, either {chosen!r} or {rival!r} could be the {role}. Choose with {how}."
                 )
-        if rivals and role == "population":
-            table.warnings.append(
-                f"Population was taken from {chosen!r}. To use {' or '.join(map(repr, rivals))}, pass --population."
-            )
         return chosen

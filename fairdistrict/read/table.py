@@ -1,7 +1,7 @@
 """What every file format is read into, before anyone asks what its columns mean."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from fairdistrict.cluster.arrays import Bools, Ints
 from fairdistrict.errors import InputError, listing
 from fairdistrict.geo.shapes import Shapes
 from fairdistrict.limits import MAX_BYTES, MAX_UNITS
+from fairdistrict.read.nested import flattened
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,14 @@ class Table:
     @classmethod
     def of_features(cls, name: str, frame: pd.DataFrame, geometry: Shapes | None, crs: CRS | None) -> "Table":
         frame = frame.reset_index(drop=True).set_axis(distinct_names(frame.columns), axis=1)
+        frame = flattened(name, frame)
         return cls(name, frame, np.arange(1, len(frame) + 1), geometry, crs)
+
+    def take(self, rows: Ints | Bools) -> "Table":
+        """Some of the rows, which keep their numbers in the file. The two tables share one list of warnings."""
+        geometry = None if self.geometry is None else self.geometry[rows]
+        frame = self.frame.iloc[rows].reset_index(drop=True)
+        return replace(self, frame=frame, row_numbers=self.row_numbers[rows], geometry=geometry)
 
     def where(self, wrong: Bools, values: Any = None) -> str:
         """Names the rows that are wrong, with their values: "rows 3 ('x'), 9 ('y')"."""

@@ -15,6 +15,7 @@ import pandas as pd
 from fairdistrict.errors import InputError
 from fairdistrict.limits import MAX_UNITS
 from fairdistrict.read.columns import header_score
+from fairdistrict.read.nested import flattened
 from fairdistrict.read.table import Table, cell_text, check_rows, distinct_names
 
 HEADER_WITHIN = 60
@@ -77,7 +78,8 @@ class Rows:
                 f"{self.name} has more values than its header has names, in {table.where(spilled)}. "
                 f"Put quotes round values that contain {self.delimiter!r}, or name every column."
             )
-        table.frame = frame.iloc[:, : len(header)].set_axis(distinct_names(header), axis=1)
+        named = frame.iloc[:, : len(header)].set_axis(distinct_names(header), axis=1)
+        table.frame = flattened(self.name, named)
         return table
 
 

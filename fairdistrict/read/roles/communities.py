@@ -9,7 +9,7 @@ from fairdistrict.cluster.arrays import Ints
 from fairdistrict.cluster.groups import Groups
 from fairdistrict.errors import InputError, counted
 from fairdistrict.geo.units import Grouping, Units
-from fairdistrict.read.columns import matching, plain
+from fairdistrict.read.columns import county_columns, matching, plain
 from fairdistrict.read.formats.files import file_name, read_table
 from fairdistrict.read.options import NO_COLUMN
 from fairdistrict.read.roles.side_files import SideFile
@@ -20,7 +20,7 @@ def with_communities(units: Units, choice: SideFile | None) -> Units:
     """The units with their communities. With no ``choice``, a column with a telling name is used if there is one."""
     options = {**units.source.options, **(choice.recorded if choice else {"communities": None})}
     units = replace(units, source=replace(units.source, options=options))
-    choice = choice or SideFile("community", next(iter(matching(units.attributes.columns, "communities")), NO_COLUMN))
+    choice = choice or SideFile("community", _detected(units))
     if choice.source == NO_COLUMN:
         return units
     warnings: list[str] = []
@@ -45,6 +45,14 @@ def with_communities(units: Units, choice: SideFile | None) -> Units:
     return replace(
         units, source=source, grouping=Grouping(list(names), members, *_nouns(origin)) if len(names) else None
     )
+
+
+def _detected(units: Units) -> str:
+    """The column with the most telling name. One county that holds every unit is split by any plan, so it is none."""
+    for column in matching(units.attributes.columns, "communities"):
+        if not county_columns([column]) or units.attributes[column].nunique() > 1:
+            return column
+    return NO_COLUMN
 
 
 def _from_polygons(units: Units, choice: SideFile, warnings: list[str]) -> tuple[Ints, np.ndarray, Ints]:

@@ -1,5 +1,7 @@
 """Fixed sites, from a file of named points."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from fairdistrict.errors import InputError
@@ -10,11 +12,16 @@ from fairdistrict.read.formats.files import read_table
 from fairdistrict.read.options import ReadOptions
 from fairdistrict.read.roles.locations import locate
 from fairdistrict.read.roles.side_files import SideFile
-from fairdistrict.read.table import as_names
+from fairdistrict.read.table import Table, as_names
 
 
 def read_sites(choice: SideFile) -> Sites:
     """Sites in the order of their ids or names, or from west to east if they have neither."""
+    return read_sites_with_table(choice)[0]
+
+
+def read_sites_with_table(choice: SideFile) -> tuple[Sites, Table]:
+    """The sites, and the file's other columns with a row for each site, in the same order."""
     with choice.explaining():
         table = read_table(choice.source, choice.opening)
         if len(table.frame) > MAX_K:
@@ -41,4 +48,5 @@ def read_sites(choice: SideFile) -> Sites:
         order = np.lexsort([key.to_numpy(str) for key in (text, *ids)])
         names = text.iloc[order].tolist()
     lon, lat = (tuple(degrees[order].tolist()) for degrees in (locations.lon, locations.lat))
-    return Sites(tuple(names), lon, lat, tuple(map(choice.in_own_terms, table.warnings)), choice.recorded)
+    sites = Sites(tuple(names), lon, lat, tuple(map(choice.in_own_terms, table.warnings)), choice.recorded)
+    return sites, replace(table.take(order), warnings=[])

@@ -6,7 +6,8 @@ import pandas as pd
 from fairdistrict.cluster.arrays import Floats
 from fairdistrict.errors import InputError, counted, listing
 from fairdistrict.geo.units import Source, Units
-from fairdistrict.read.columns import lookup, matching, plain
+from fairdistrict.read import census
+from fairdistrict.read.columns import county_columns, lookup, matching, plain
 from fairdistrict.read.numbers import read_numbers
 from fairdistrict.read.options import ReadOptions
 from fairdistrict.read.roles.coverage import fit_together
@@ -15,6 +16,17 @@ from fairdistrict.read.sources import bundled
 from fairdistrict.read.table import Table, as_text
 
 CENSUS_CODES = {"STATEFP": 2, "COUNTYFP": 3, "TRACTCE": 6, "BLKGRPCE": 1, "BLOCKCE": 4}
+BLANK = r"(?i)|na|n/a|#n/a|nan|null|<null>|none|\.|-|–|—"
+"""How programs and publishers write a missing number."""
+NO_POPULATION = (
+    "No population column was found, so every unit counts 1. To use one, pass --population, or add one from another "
+    "file with --join."
+)
+NO_POPULATION_FOR_AREAS = (
+    "NO POPULATION: this file does not say how many people live in each unit, so every unit counts 1, and EVERY "
+    "FIGURE ABOUT PEOPLE IS REALLY A COUNT OF UNITS. Add a table of ids and populations with --join FILE, or name a "
+    "column with --population."
+)
 
 
 def table_to_units(table: Table, options: ReadOptions) -> Units:
@@ -24,9 +36,7 @@ def table_to_units(table: Table, options: ReadOptions) -> Units:
     population = np.ones(len(table.frame))
     if column := options.column(table, "population"):
         columns["population"] = column
-        population = _population(table, column, options.decimal, locations.decimal_mark)
-    elif options.population is None:
-        table.warnings.append("No population column was found, so every unit counts 1. To use one, pass --population.")
+        population = _population(table, column, options, locations.decimal_mark)
 
     if column := options.column(table, "id") or _distinct_names(table, options):
         columns["id"] = column
@@ -46,18 +56,49 @@ def table_to_units(table: Table, options: ReadOptions) -> Units:
     polygons = None if locations.polygons is None else fit_together(locations.polygons[order], table.warnings)
     if empty := int((population == 0).sum()):
         table.warnings.append(f"{counted(empty, 'unit')} with no people will go with the nearest inhabited unit.")
+    attributes = table.frame.iloc[order].reset_index(drop=True)
+    lon, lat = locations.lon[order], locations.lat[order]
+    counties = _counties(columns["id"], ids, lon, lat) if "id" in columns else None
+    if counties is not None and not counties.is_unique and not county_columns(attributes.columns):
+        attributes["county"] = bundled.county_names(counties)
+    if "population" not in columns and options.population is None:
+        are_areas = polygons is not None or counties is not None
+        table.warnings.insert(0, NO_POPULATION_FOR_AREAS if are_areas else NO_POPULATION)
+    if counties is not None and polygons is not None:
+        landmarks = bundled.landmarks(sorted(set(counties.str[:2])))
+    else:
+        landmarks = bundled.landmarks(states)
     source = Source(
         name=table.name,
         credit="US Census Bureau" if states else "",
         columns=columns,
         warnings=tuple(dict.fromkeys(table.warnings)),
-        census_ids=plain(columns.get("id", "")).startswith(("geoid", "geocode")),
+        census_ids=_are_2020_ids(table, columns.get("id", ""), counties is not None),
         decimal_mark=options.decimal or locations.decimal_mark,
         outline=bundled.state_outlines(states),
-        landmarks=bundled.landmarks(states),
+        landmarks=landmarks,
     )
-    attributes = table.frame.iloc[order].reset_index(drop=True)
-    return Units(ids, locations.lon[order], locations.lat[order], population[order], attributes, source, polygons)
+    return Units(ids, lon, lat, population[order], attributes, source, polygons)
+
+
+def _named_as_census_ids(column: str) -> bool:
+    return plain(column).startswith(("geoid", "geocode"))
+
+
+def _counties(column: str, ids: np.ndarray, lon: Floats, lat: Floats) -> pd.Series | None:
+    """Each unit's county code, if the ids are the Census Bureau's."""
+    counties = census.county_codes(ids)
+    if counties is None or _named_as_census_ids(column) or census.lie_in_their_states(counties, lon, lat):
+        return counties
+    return None
+
+
+def _are_2020_ids(table: Table, column: str, start_with_counties: bool) -> bool:
+    """Whether the ids may be exported as GEOID20. An undated GEOID is taken to be of the latest census."""
+    year = census.census_year(column, table.frame.columns, table.name)
+    if _named_as_census_ids(column):
+        return year in (None, 2020)
+    return start_with_counties and year == 2020
 
 
 def _join_census_codes(table: Table) -> list[str]:
@@ -117,8 +158,18 @@ def _ids(table: Table, column: str) -> np.ndarray:
     return ids.to_numpy(object)
 
 
-def _population(table: Table, column: str, mark: str | None, assumed: str | None) -> Floats:
-    population = read_numbers(table, column, mark, assumed=assumed)[0]
+def _population(table: Table, column: str, options: ReadOptions, assumed: str | None) -> Floats:
+    population = read_numbers(table, column, options.decimal, assumed=assumed)[0]
+    blank = np.isnan(population)
+    blank[blank] = as_text(table.frame[column][blank]).str.fullmatch(BLANK)
+    if blank.any() and options.blank_population == "zero":
+        population = np.where(blank, 0, population)
+        table.warnings.append(f"Read {counted(int(blank.sum()), 'blank population')} as 0: {table.where(blank)}.")
+    elif blank.any():
+        raise InputError(
+            f"{table.name} has no number for {column!r} in {table.where(blank, table.frame[column])}. "
+            "Fill those in or, if nobody lives there, pass --blank-population zero."
+        )
     if (wrong := ~((population >= 0) & (population <= 1e15))).any():
         raise InputError(
             f"{table.name} needs a number of 0 or more for {column!r}, but see "
