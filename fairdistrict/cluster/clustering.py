@@ -20,7 +20,10 @@ class Clustering:
 
     @classmethod
     def around(cls, space: Space, centers: Ints, size: int | None = None) -> "Clustering":
-        """Cluster the first ``size`` points. Any later points of the space are sites: centers only."""
+        """Cluster the first ``size`` points. Any later points of the space are sites: centers only.
+
+        In a table of trips, ``centers`` are columns, and every row is clustered.
+        """
         labels, distances = space.nearest(np.arange(len(space) if size is None else size), centers)
         radii = np.zeros(len(centers))
         np.maximum.at(radii, labels, distances)
@@ -28,10 +31,12 @@ class Clustering:
 
     @property
     def k(self) -> int:
+        """The number of centers."""
         return len(self.centers)
 
     @property
     def radius(self) -> float:
+        """R, the greatest distance from any point to its center."""
         return float(self.radii.max())
 
     @cached_property
@@ -41,6 +46,7 @@ class Clustering:
 
     @cached_property
     def _small_matrix(self) -> Floats | None:
+        """All distances to the centers, kept only if they take little memory."""
         small = len(self.labels) * self.k <= 2 * BLOCK_CELLS
         return self.space.between(np.arange(len(self.labels)), self.centers) if small else None
 

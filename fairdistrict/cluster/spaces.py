@@ -1,4 +1,8 @@
-"""Metric spaces: numbered points, and the distances between them."""
+"""Numbered points, and the distances between them.
+
+The solvers and the lotteries ask a space for blocks of distances and for nothing else. So the same code serves places
+on the globe, vectors, a matrix of distances, and a table of trips to sites.
+"""
 
 from abc import ABC, abstractmethod
 from typing import Any
@@ -8,9 +12,11 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from fairdistrict.cluster.arrays import Floats, Ints, chunks, compiled
+from fairdistrict.cluster.groups import Groups
 
 EARTH_RADIUS_KM = 6371.0088
 TREE_PAYS_FROM = 200
+"""With fewer centers than this, measuring to all of them is faster than asking a k-d tree."""
 
 
 class Space(ABC):
@@ -26,9 +32,11 @@ class Space(ABC):
         return len(self.points)
 
     @abstractmethod
-    def gaps(self, rows: Ints, columns: Ints) -> Floats: ...
+    def gaps(self, rows: Ints, columns: Ints) -> Floats:
+        """The gap from each row to each column, shape (rows, columns)."""
 
     def distances(self, gaps: Floats) -> Floats:
+        """The distances that gaps stand for."""
         return gaps
 
     def between(self, rows: Ints, columns: Ints) -> Floats:
@@ -36,6 +44,7 @@ class Space(ABC):
         return self.distances(self.gaps(rows, columns))
 
     def from_point(self, point: int, rows: Ints) -> Floats:
+        """The distance from one point to each of the rows."""
         return self.between(np.array([point]), rows)[0]
 
     def matrix(self) -> Floats:
@@ -49,7 +58,9 @@ class Space(ABC):
         for part in chunks(len(rows), len(centers)):
             gaps = self.gaps(rows[part], centers)
             each = np.arange(len(gaps))
-            labels[part] = (gaps <= gaps[each, gaps.argmin(axis=1), None] + self.tie_gap).argmax(axis=1)
+            smallest = gaps[each, gaps.argmin(axis=1), None]
+            # Rounding must not decide a tie, so take the first center that is as near as any.
+            labels[part] = (gaps <= smallest + self.tie_gap).argmax(axis=1)
             least[part] = gaps[each, labels[part]]
         return labels, self.distances(least)
 
@@ -61,6 +72,7 @@ class GreatCircle(Space):
 
     @classmethod
     def from_degrees(cls, lon: Floats, lat: Floats) -> "GreatCircle":
+        """The space of places with these longitudes and latitudes."""
         lon, lat = np.radians(lon), np.radians(lat)
         return cls(np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]))
 
@@ -76,11 +88,14 @@ class GreatCircle(Space):
         if len(centers) < TREE_PAYS_FROM:
             return super().nearest(rows, centers)
         gaps, found = KDTree(self.points[centers]).query(self.points.take(rows, axis=0), k=2)
-        labels, tied = found[:, 0].copy(), gaps[:, 1] - gaps[:, 0] <= 2 * self.tie_gap
+        labels = found[:, 0].copy()
+        # A tree breaks ties as it pleases, so those few rows are measured the plain way.
+        tied = gaps[:, 1] - gaps[:, 0] <= 2 * self.tie_gap
         labels[tied] = super().nearest(rows[tied], centers)[0]
         return labels, self.paired(rows, centers[labels])
 
     def gap_of(self, distance: float) -> float:
+        """The longest chord that is within a distance, allowing for rounding."""
         return 2 * float(np.sin(min(distance / EARTH_RADIUS_KM, np.pi) / 2)) + self.tie_gap
 
     def paired(self, rows: Ints, others: Ints) -> Floats:
@@ -107,6 +122,38 @@ class Precomputed(Space):
 
     def matrix(self) -> Floats:
         return self.points
+
+
+class TripTable(Space):
+    """Trips from points, its rows, to sites, its columns. A trip is infinite where the site cannot be reached.
+
+    The table need be neither symmetric nor a metric, and says nothing of the way from one point to another. The
+    lotteries' guarantee holds all the same, if two points count as far apart as their trips to any one site differ.
+    """
+
+    def gaps(self, rows: Ints, columns: Ints) -> Floats:
+        return self.points.take(rows, axis=0).take(columns, axis=1)
+
+    def diameters(self, groups: Groups) -> Floats:
+        """For each group of points, the most by which two members' trips to one site differ.
+
+        A site that no member can reach is passed over. One that only some can reach makes the diameter infinite.
+        """
+        diameters = np.zeros(len(groups))
+        _widest_differences(self.points, groups.starts, groups.members, diameters)
+        return diameters
+
+
+@compiled
+def _widest_differences(trips: Floats, starts: Ints, members: Ints, diameters: Floats) -> None:
+    for group in range(len(diameters)):
+        for site in range(trips.shape[1]):
+            shortest, longest = np.inf, 0.0
+            for entry in range(starts[group], starts[group + 1]):
+                shortest = min(shortest, trips[members[entry], site])
+                longest = max(longest, trips[members[entry], site])
+            if shortest < np.inf:
+                diameters[group] = max(diameters[group], longest - shortest)
 
 
 class Vectors(Space):

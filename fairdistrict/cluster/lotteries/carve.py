@@ -1,6 +1,11 @@
 """``carve``: the lottery of Brubach et al. (2020).
 
-In random order, each center takes every point still free within its classic radius plus an exponential extra.
+In random order, each center takes every point still free within its classic radius plus an exponential extra. An
+exponential has no memory: a circle that has reached one of two neighbors is likely to reach the other too, however
+far it has come. That is the guarantee.
+
+The chances are exact. Give each center a uniform time from 0 to 1 for its turn. At time t, no other center j has yet
+touched a set of points with probability Π_j (1 − t·touch_j), a polynomial that Gauss-Legendre quadrature integrates.
 """
 
 from functools import cache
@@ -16,6 +21,8 @@ MOST_NODES = 128
 
 
 class Carve(Lottery):
+    """The lottery of growing circles. A ticket's two numbers for a center set its turn and its extra radius."""
+
     summary = "Circles grow by random amounts, in random order"
 
     def circles(self, tickets: Floats) -> tuple[Ints, Floats]:
@@ -44,6 +51,7 @@ class Carve(Lottery):
         return _first_touch_splits(self._reach(distances), groups.starts, groups.members, *_quadrature())
 
     def _decisive(self, distances: Floats) -> Ints:
+        # A circle touches the rows if it holds the nearest, and holds them all if it holds the farthest.
         return np.union1d(distances.argmin(axis=0), distances.argmax(axis=0))
 
 
@@ -58,6 +66,7 @@ def _quadrature() -> tuple[Floats, Floats]:
 
 @compiled
 def _first_circle(distances: Floats, closest: Floats, orders: Ints, radii: Floats, plans: Ints) -> None:
+    """Give each point to the first circle that holds it. Circles too small for the ``closest`` point are skipped."""
     in_play = np.empty(len(closest), np.int64)
     for plan in range(len(plans)):
         count = 0
@@ -95,13 +104,14 @@ def _none_earlier(touch: Floats, nodes: Floats, weights: Floats, products: Float
 
 @compiled
 def _first_to_reach(reach: Floats, nodes: Floats, weights: Floats, chances: Floats) -> None:
+    """Fill in each point's chance that each circle holds it, and no earlier circle does."""
     products = np.empty(MOST_NODES)
     for point in range(len(reach)):
         rule = _none_earlier(reach[point], nodes, weights, products)
         for center in range(reach.shape[1]):
             chance = reach[point, center]
             if chance > NEGLIGIBLE:
-                for node in range(rule):
+                for node in range(rule):  # The division takes this center's own factor out of the product.
                     chances[point, center] += chance * products[node] / (1 - nodes[rule, node] * chance)
 
 

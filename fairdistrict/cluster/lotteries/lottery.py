@@ -1,4 +1,8 @@
-"""What the lotteries with a guarantee share: chunking, and the bound."""
+"""What the lotteries with a guarantee share: the bound, and working through the points a block at a time.
+
+A lottery reads only the distances from points to centers. They may be any table of trips, with infinite entries where
+a center cannot be reached, as long as every point can reach one.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -14,7 +18,10 @@ NEGLIGIBLE = 1e-12
 
 
 def split_bound(diameter: Floats, delta: float, pieces: int | Ints = 1) -> Floats:
-    """The guarantee: P(a group of this diameter meets more than ``pieces`` districts) is at most this."""
+    """The guarantee: P(a group of this diameter meets more than ``pieces`` districts) is at most this.
+
+    An infinite diameter gives 1, which guarantees nothing.
+    """
     if delta == 0:
         return np.where(diameter > 0, 1.0, 0.0) ** pieces
     with np.errstate(over="ignore"):
@@ -78,23 +85,26 @@ class Lottery(ABC):
             return (groups.pieces(classic.labels[None])[0] > 1).astype(float)
         order = np.flatnonzero(groups.sizes > 1)
         # Nearby groups share members, whose distances are then measured once.
-        order = order[np.argsort(classic.labels[groups.members[groups.starts[order]]].astype(np.int16), kind="stable")]
+        first_members = groups.members[groups.starts[order]]
+        order = order[np.argsort(classic.labels[first_members].astype(np.int16), kind="stable")]
         most_members = 4 * BLOCK_CELLS // classic.k
         position = np.empty(len(classic.labels), np.intp)
         results = [np.empty(0)]
         for batch in groups.take(order).batches(most_members):
-            if len(batch.members) > most_members:
+            if len(batch.members) > most_members:  # One group, too large for a block by itself.
                 batch = Groups.from_lists([self._thinned(batch.members)])
             present = np.zeros(len(classic.labels), bool)
             present[batch.members] = True
             rows = np.flatnonzero(present)
             position[rows] = np.arange(len(rows))
-            results.append(self._split(classic.to_centers(rows), Groups(batch.starts, position[batch.members])))
+            within_block = Groups(batch.starts, position[batch.members])
+            results.append(self._split(classic.to_centers(rows), within_block))
         probability = np.zeros(len(groups))
         probability[order] = np.clip(np.concatenate(results), 0, 1)
         return probability
 
     def _thinned(self, rows: Ints) -> Ints:
+        """A few of the rows that have the same chance of a split as all of them."""
         kept = rows[:0]
         for part in chunks(len(rows), self.classic.k):
             kept = np.concatenate([kept, rows[part]])

@@ -1,6 +1,8 @@
 """``shift``: each center gets a Gumbel head start, and each point goes to the center that is then nearest.
 
-It has ``carve``'s guarantee, and star-shaped districts. docs/methods.md has the proof.
+The largest of several Gumbel variables has a closed form, so every chance is exact: a point goes to a center with odds
+that fall exponentially with the distance, and to one that it cannot reach, never. It has ``carve``'s guarantee, and
+star-shaped districts. docs/methods.md has the proof.
 """
 
 import numpy as np
@@ -11,6 +13,8 @@ from fairdistrict.cluster.lotteries.lottery import NEGLIGIBLE, Lottery
 
 
 class Shift(Lottery):
+    """The lottery of head starts. It uses the first of each center's two numbers on a ticket."""
+
     summary = "Borders slide by random amounts, which leaves fewer stray parts"
 
     def _assign(self, distances: Floats, tickets: Floats, classic_labels: Ints) -> Ints:
@@ -20,6 +24,7 @@ class Shift(Lottery):
         return plans
 
     def _chances(self, distances: Floats) -> Floats:
+        # Measured from the nearest center, the greatest odds are 1, so the sum can neither overflow nor vanish.
         with np.errstate(over="ignore"):
             odds = np.exp((distances.min(axis=1, keepdims=True) - distances) / self.delta)
         return odds / odds.sum(axis=1, keepdims=True)
@@ -28,11 +33,23 @@ class Shift(Lottery):
         return _not_whole(self._chances(distances), groups.starts, groups.members)
 
     def _decisive(self, distances: Floats) -> Ints:
-        return np.unique([(distances[:, [center]] - distances).argmax(axis=0) for center in range(self.classic.k)])
+        # A center holds all the rows if, against each rival, it holds the row that leans most to that rival.
+        rows = []
+        for center in range(self.classic.k):
+            with np.errstate(invalid="ignore"):
+                leaning = distances[:, [center]] - distances
+            leaning[np.isnan(leaning)] = -np.inf  # A row that can reach neither center leans to neither.
+            rows.append(leaning.argmax(axis=0))
+        return np.unique(rows)
 
 
 @compiled
 def _nearest_after(distances: Floats, closest: Floats, farthest: Floats, head_starts: Floats, plans: Ints) -> None:
+    """Fill each plan with every point's nearest center, once the head starts are taken off the distances.
+
+    ``closest`` and ``farthest`` are each center's extremes over these points. A center that at its best is worse than
+    another at its worst can win none of them, and is left out of play.
+    """
     k = len(closest)
     in_play = np.empty(k, np.int64)
     for plan in range(len(plans)):
@@ -72,11 +89,11 @@ def _not_whole(chances: Floats, starts: Ints, members: Ints) -> Floats:
                 in_play[count] = center
                 count += 1
                 alike = alike and least[center] == greatest[center]
-        if alike:
+        if alike:  # Members with the same chances never part, and rounding must not say that they might.
             continue
         probability[group] = 1.0
         for center in in_play[:count]:
-            if least[center] > NEGLIGIBLE:
+            if least[center] > NEGLIGIBLE:  # Otherwise some member is out of this center's reach.
                 ratios[:count] = 0.0
                 for row in rows:
                     inverse = 1 / chances[row, center]

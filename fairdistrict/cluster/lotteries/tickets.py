@@ -13,6 +13,7 @@ def ticket_from_seed(seed: str, k: int) -> Floats:
     for center in range(k):
         digest = hashlib.sha256(f"{center + 1}:{seed}".encode()).hexdigest()
         ticket[center] = int(digest[:13], 16), int(digest[13:26], 16)
+    # 13 hexadecimal digits are 52 bits, which a float holds exactly. The half keeps 0 out of the logarithms.
     return (ticket + 0.5) / 2**52
 
 

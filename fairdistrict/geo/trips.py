@@ -1,0 +1,124 @@
+"""The trip from every unit to every site: in a straight line, from a table, or along roads."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fairdistrict.caching import cached_property
+from fairdistrict.cluster.arrays import Floats, Ints, chunks
+from fairdistrict.cluster.spaces import GreatCircle, TripTable
+from fairdistrict.errors import InputError
+from fairdistrict.geo.sites import Sites
+from fairdistrict.geo.units import Units
+
+DECIMALS = 6
+"""Trips are kept to this many decimals, so that they are the same after being written to a file and read back."""
+LONGEST = 1e9
+"""A longer trip would no longer keep that many decimals."""
+MOST_PAIRS = 60_000_000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Trips:
+    """Each unit's trip to each site. Made by :meth:`straight`, or by :meth:`measured` from a table or from roads.
+
+    Units at the same coordinates always share a district, yet a table may give them different trips. Each keeps its
+    own in every figure that is reported. Where one number must stand for the place, in a lottery or under a limit on
+    trips, it is the longest of them. So nobody is sent farther than promised, or to a site that they cannot reach.
+    """
+
+    units: Units
+    sites: Sites
+    values: Floats
+    """Shape (units, sites). Infinite where the unit cannot reach the site."""
+    unit: str = "km"
+    """What the trips are measured in. It is only a label."""
+    is_straight: bool = False
+    credit: str = ""
+    warnings: tuple[str, ...] = ()
+    options: Mapping[str, Any] = field(default_factory=dict)
+    """What the user said about the trips, named as the command's options."""
+
+    @classmethod
+    def straight(cls, units: Units, sites: Sites) -> "Trips":
+        """Great-circle kilometers, which serve wherever no table or roads are given."""
+        check_size(units, sites)
+        space = GreatCircle.from_degrees(np.append(units.lon, sites.lon), np.append(units.lat, sites.lat))
+        site_rows = np.arange(len(units), len(space))
+        values = np.empty((len(units), len(sites)))
+        for part in chunks(len(units), len(sites)):
+            values[part] = space.between(np.arange(part.start, part.stop), site_rows)
+        return cls(units, sites, values, is_straight=True)
+
+    @classmethod
+    def measured(cls, units: Units, sites: Sites, values: Floats, unit: str, **about: Any) -> "Trips":
+        """Trips from a table or a router. ``about`` are the ``credit``, ``warnings`` and ``options``."""
+        return cls(units, sites, values.round(DECIMALS) + 0.0, unit, **about)
+
+    def __repr__(self) -> str:
+        return f"<Trips from {len(self.units):,} units to {len(self.sites):,} sites, in {self.unit}>"
+
+    @cached_property
+    def sha256(self) -> str:
+        """A fingerprint of the sites' names and the inhabited units' trips. Stored records rely on it never changing.
+
+        Straight lines follow from the sites' coordinates, which are hashed in their place: the last bit of a sine
+        differs between computers.
+        """
+        digest = hashlib.sha256(json.dumps(self.sites.names, separators=(",", ":")).encode())
+        if self.is_straight:
+            digest.update(np.array([self.sites.lon, self.sites.lat], "<f8").tobytes())
+            return digest.hexdigest()
+        inhabited = self.units.inhabited
+        for part in chunks(len(inhabited), len(self.sites)):
+            block = self.values[inhabited[part]]
+            digest.update(np.where(np.isfinite(block), np.round(block * 10**DECIMALS), -1).astype("<i8").tobytes())
+        return digest.hexdigest()
+
+    @cached_property
+    def of_places(self) -> TripTable:
+        """For each place and site, the longest trip of the place's inhabited units."""
+        places, inhabited = self.units.places, self.units.inhabited
+        longest = self.values[places.unit]
+        others = np.setdiff1d(inhabited, places.unit)
+        np.maximum.at(longest, places.of_unit[others], self.values[others])
+        return TripTable(longest)
+
+    def take(self, positions: Iterable[int]) -> "Trips":
+        """The trips to only the sites at these positions."""
+        kept = list(positions)
+        return replace(self, sites=self.sites.take(kept), values=self.values[:, kept])
+
+    def under(self, labels: Ints) -> Floats:
+        """Each unit's trip to the site that a plan gives it; NaN if it has no site, or cannot reach it."""
+        trips = self.values[np.arange(len(labels)), labels]
+        return np.where((labels >= 0) & np.isfinite(trips), trips, np.nan)
+
+    def mean(self, labels: Ints) -> float:
+        """A resident's mean trip under a plan; NaN if anyone has no way to their site."""
+        inhabited = self.units.inhabited
+        return float(np.average(self.under(labels)[inhabited], weights=self.units.population[inhabited]))
+
+    def longest(self, labels: Ints) -> float:
+        """The longest trip of any resident under a plan; NaN if anyone has no way to their site."""
+        return float(self.under(labels)[self.units.inhabited].max())
+
+    def table(self) -> pd.DataFrame:
+        """The contents of trips.csv.gz: ``id``, then a column for each site, blank where it cannot be reached."""
+        table = pd.DataFrame(np.where(np.isfinite(self.values), self.values, np.nan), columns=list(self.sites.names))
+        table.insert(0, "id", self.units.ids, allow_duplicates=True)
+        return table
+
+
+def check_size(units: Units, sites: Sites) -> None:
+    """Refuse a table of trips that would not fit in memory, before it is made."""
+    if len(units) * len(sites) > MOST_PAIRS:
+        raise InputError(
+            f"{len(units):,} units and {len(sites):,} sites make more than {MOST_PAIRS:,} trips, the limit. "
+            "Use larger units, or zone one part of the area at a time."
+        )
