@@ -5,7 +5,9 @@ A payload is zlib over: the header's length in four bytes, the header as JSON, t
 
 import hashlib
 import json
+import os
 import zlib
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
@@ -16,39 +18,54 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from fairdistrict.cluster.arrays import Floats
+from fairdistrict.cluster.groups import Groups
 from fairdistrict.geo.communities import Communities
-from fairdistrict.geo.units import Units
+from fairdistrict.geo.units import DECIMALS, Grouping, Units
 from fairdistrict.present import colors
 from fairdistrict.present.canvas import canvas_of
-from fairdistrict.present.overlays import Overlay, shown_community
+from fairdistrict.present.overlays import Overlay, Side, shown_community
 
-CERTAIN, NO_DATA = 10_000, 65_535
-MICRODEGREES = 1e6
+CERTAIN, NO_DATA = 50_000, 65_535
+"""A frame holds chances as whole steps up to CERTAIN: fine enough to give back a count over the most maps allowed."""
+VERTEX_DECIMALS = 6
 STREET_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
+MAP_SCRIPTS = (
+    *("dom", "wording", "scale", "payload", "geometry"),
+    *("coordinates", "search", "finder"),
+    *("layers", "lines", "labels", "legend", "tooltip", "streets", "panel", "twin_map"),
+)
 
 
 @dataclass(frozen=True)
 class Payload:
+    """Something large, which the browser keeps under its key."""
+
     key: str
     content: bytes
 
 
-def pack(header: dict[str, Any], arrays: dict[str, np.ndarray], level: int = 3) -> bytes:
+def pack(header: Mapping[str, Any], arrays: Mapping[str, np.ndarray], level: int = 3) -> bytes:
+    """The bytes that ``unpack`` in payload.js reads. ``level`` is zlib's."""
     listed = {name: [array.dtype.name, array.size] for name, array in arrays.items()}
     text = json.dumps({**header, "arrays": listed}, allow_nan=False).encode()
     body = b"".join(array.astype(array.dtype.newbyteorder("<")).tobytes() for array in arrays.values())
     return zlib.compress(len(text).to_bytes(4, "little") + text + body, level)
 
 
-def web_file(name: str) -> str:
-    return (files("fairdistrict.export") / "web" / name).read_text(encoding="utf-8")
+def web_files(*paths: str) -> str:
+    """Files of the web folder, one after the other. Joined scripts share one scope, and so need no build step."""
+    folder = files("fairdistrict.export") / "web"
+    return "\n".join(folder.joinpath(*path.split("/")).read_text(encoding="utf-8") for path in paths)
 
 
 def map_script() -> str:
-    """The twin map as one module. It defines ``TwinMap``, ``unpack`` and ``receive``."""
-    return "\n".join(
-        web_file(name) for name in ("payload.js", "lines.js", "labels.js", "legend.js", "layers.js", "twin_map.js")
-    )
+    """The twin map as one module. It defines ``TwinMap``, ``unpackFrame`` and ``receive``."""
+    return web_files(*(f"map/{name}.js" for name in MAP_SCRIPTS))
+
+
+def map_style() -> str:
+    return web_files("map/twin_map.css", "map/finder.css")
 
 
 @cache
@@ -64,6 +81,7 @@ _geometries: WeakKeyDictionary[Units, Payload] = WeakKeyDictionary()
 
 
 def geometry_payload(units: Units) -> Payload:
+    """The drawn cells, and every unit with its communities, so that the browser can find any of them."""
     if units not in _geometries:
         _geometries[units] = _geometry(units)
     return _geometries[units]
@@ -71,56 +89,61 @@ def geometry_payload(units: Units) -> Payload:
 
 def _geometry(units: Units) -> Payload:
     canvas = canvas_of(units)
-    borders, drawn = canvas.borders, canvas.unit
-    community = (
-        shown_community(Communities(units, units.grouping))[drawn] if units.grouping else np.full(len(drawn), -1)
-    )
-    vertices = np.round(borders.vertices * MICRODEGREES).astype(np.int32)
+    borders = canvas.borders
+    grouping = units.grouping or Grouping([], Groups.from_lists([]))
     header = {
-        "ids": units.ids[drawn].tolist(),
-        "communities": list(units.grouping.names) if units.grouping else [],
-        "landmarks": [(name, float(canvas.near(np.array(lon))), lat) for name, lon, lat in units.source.landmarks],
+        "ids": units.ids.tolist(),
+        "communities": list(grouping.names),
+        "noun": grouping.noun,
+        "landmarks": _named_points(units, units.source.landmarks),
+        "middleLongitude": canvas.middle_longitude,
+        "coarse": canvas.coarse,
         "credit": units.source.credit,
         "note": canvas.note,
     }
-    arrays = {
-        "steps": np.diff(vertices, axis=0, prepend=np.zeros((1, 2), np.int32)),  # Small numbers compress better.
+    indices = {
+        "vertexSteps": _steps(borders.vertices, VERTEX_DECIMALS),
         "across": borders.across,
-        "ringStarts": borders.ring_starts.astype(np.int32),
-        "polygonStarts": borders.polygon_starts.astype(np.int32),
-        "polygonCell": borders.polygon_cell.astype(np.int32),
-        "points": np.column_stack([canvas.near(units.lon[drawn]), units.lat[drawn]]).astype(np.float32),
-        "people": np.bincount(canvas.of_unit, units.population).astype(np.float64),
-        "community": community.astype(np.int32),
+        "ringStarts": borders.ring_starts,
+        "polygonStarts": borders.polygon_starts,
+        "polygonCell": borders.polygon_cell,
+        "cellUnit": canvas.unit,
+        "unitCell": canvas.of_unit,
+        "unitCommunity": shown_community(Communities(units, grouping)),
+        "memberStarts": grouping.members.starts,
+        "members": grouping.members.members,
     }
-    key = hashlib.sha256(pack(header, arrays, 0)).hexdigest()
+    arrays = {name: values.astype(np.int32) for name, values in indices.items()}
+    # To the last decimal, since the report works out exact chances from the distances.
+    arrays["unitSteps"] = _steps(np.column_stack([canvas.near(units.lon), units.lat]), DECIMALS)
+    arrays["unitPeople"] = units.population.astype(np.float64)
+    key = hashlib.sha256(pack(header, arrays, level=0)).hexdigest()
     return Payload(key, pack({**header, "key": key}, arrays))
 
 
-def frame_payload(overlay: Overlay, tiles: str = STREET_TILES) -> bytes:
+def _steps(degrees: Floats, decimals: int) -> Floats:
+    """Points as whole steps from each to the next, since small numbers compress better."""
+    return np.diff(np.round(degrees * 10**decimals), axis=0, prepend=0)
+
+
+def _named_points(units: Units, points: Iterable[tuple[str, float, float]]) -> list[tuple[str, float, float]]:
+    canvas = canvas_of(units)
+    return [(name, float(canvas.near(np.array(lon))), lat) for name, lon, lat in points]
+
+
+def frame_payload(overlay: Overlay, geocoder: Mapping[str, Any] | None = None) -> bytes:
+    """One overlay, in a few bytes a cell. ``geocoder`` holds its name and its last answer, if there is one."""
     units, canvas = overlay.units, canvas_of(overlay.units)
     arrays: dict[str, np.ndarray] = {}
     for position, side in enumerate(overlay.sides):
         arrays[f"labels{position}"] = side.plan.labels[canvas.unit].astype(np.int16)
         if side.chances is not None:
-            # Rounding must not show a small chance as none, or a great one as certain.
-            steps = np.clip(side.chances * CERTAIN, side.chances > 0, CERTAIN - (side.chances < 1 - 1e-9))
-            arrays[f"chances{position}"] = np.nan_to_num(steps, nan=NO_DATA).round().astype(np.uint16)
+            arrays[f"chances{position}"] = chance_steps(side.chances)
         if side.outlined is not None:
             arrays[f"outlined{position}"] = side.outlined.astype(np.int32)
     header = {
         "geometry": geometry_payload(units).key,
-        "sides": [
-            {
-                "title": side.title,
-                "subtitle": side.subtitle,
-                "titles": side.plan.titles,
-                "numbers": [str(district) for district in side.plan.districts],
-                "colors": [colors.DISTRICTS[color] for color in side.colors],
-                "draws": side.draws,
-            }
-            for side in overlay.sides
-        ],
+        "sides": [_side_header(side) for side in overlay.sides],
         "legend": overlay.legend,
         "outlineLegend": overlay.outline_legend,
         "scale": {
@@ -130,8 +153,30 @@ def frame_payload(overlay: Overlay, tiles: str = STREET_TILES) -> bytes:
             "noData": colors.NO_DATA,
         },
         "pins": [[float(canvas.near(units.lon[unit])), units.lat[unit]] for unit in overlay.marked],
-        "sites": [(name, float(canvas.near(np.array(lon))), lat) for name, lon, lat in overlay.sites],
+        "sites": _named_points(units, overlay.sites),
+        # The browser needs to know only whether the focus has changed, to zoom again.
         "focus": None if overlay.focus is None else hashlib.sha256(overlay.focus.tobytes()).hexdigest(),
-        "tiles": tiles,
+        "tiles": os.environ.get("FAIRDISTRICT_TILES", STREET_TILES),
+        "geocoder": geocoder,
     }
     return pack(header, arrays)
+
+
+def chance_steps(chances: Floats) -> np.ndarray:
+    """Chances in two bytes each. Rounding never shows a small one as none, or a great one as certain."""
+    least = chances > 0
+    most = CERTAIN - (chances < 1 - 1e-9)
+    steps = np.clip(chances * CERTAIN, least, most)
+    return np.nan_to_num(steps, nan=NO_DATA).round().astype(np.uint16)
+
+
+def _side_header(side: Side) -> dict[str, Any]:
+    return {
+        "title": side.title,
+        "subtitle": side.subtitle,
+        "titles": side.plan.titles,
+        "numbers": [str(district) for district in side.plan.districts],
+        "colors": [colors.DISTRICTS[color] for color in side.colors],
+        "status": side.status,
+        "draws": side.draws,
+    }

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 from jinja2 import Environment, StrictUndefined
 
-from fairdistrict.export.payload import deck_payload, frame_payload, geometry_payload, map_script, web_file
+from fairdistrict.export.payload import deck_payload, frame_payload, geometry_payload, map_script, map_style, web_files
 from fairdistrict.present import narrative, overlays
 from fairdistrict.present.display import for_reading
 from fairdistrict.study import tables
@@ -28,7 +28,7 @@ def to_report(comparison: Comparison, summary: Mapping[str, Any]) -> bytes:
     if comparison.settings.sites:
         listed["Sites"] = tables.sites_table(comparison)
     listed |= {"Districts": tables.districts_table(comparison), plural: tables.communities_table(comparison)}
-    template = Environment(autoescape=True, undefined=StrictUndefined).from_string(web_file("report.html"))
+    template = Environment(autoescape=True, undefined=StrictUndefined).from_string(web_files("report/report.html"))
     return template.render(
         source=comparison.units.source,
         settings=narrative.describe(comparison.settings),
@@ -41,7 +41,7 @@ def to_report(comparison: Comparison, summary: Mapping[str, Any]) -> bytes:
         notes=[*summary["warnings"], *narrative.fine_print(comparison)],
         tables={title: for_reading(table, comparison) for title, table in listed.items()},
         summary=summary,
-        style=web_file("twin_map.css"),
+        style=map_style(),
         script=map_script(),
         shared=[
             b64encode(payload.content).decode() for payload in (deck_payload(), geometry_payload(comparison.units))

@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
+from fairdistrict.caching import cached_property
 from fairdistrict.cluster.arrays import Floats, Ints
 from fairdistrict.geo.borders import Borders
 from fairdistrict.geo.plane import around
@@ -24,12 +25,26 @@ class Canvas:
     unit: Ints
     """The unit that each drawn cell shows."""
     of_unit: Ints
+    """The drawn cell that stands for each unit."""
     note: str = ""
+    coarse: bool = False
+    """Whether a cell may stand for units at several places."""
+
+    @cached_property
+    def box(self) -> tuple[float, float, float, float]:
+        """West, south, east and north. Longitudes may run past 180°."""
+        west, south = self.borders.vertices.min(axis=0).tolist()
+        east, north = self.borders.vertices.max(axis=0).tolist()
+        return west, south, east, north
+
+    @property
+    def middle_longitude(self) -> float:
+        west, _, east, _ = self.box
+        return (west + east) / 2
 
     def near(self, lon: Floats) -> Floats:
         """Longitudes on the same side of the 180th meridian as the cells."""
-        drawn = self.borders.vertices[:, 0]
-        return around(lon, float(drawn.min() + drawn.max()) / 2)
+        return around(lon, self.middle_longitude)
 
     def peaks(self, values: Floats) -> Floats:
         """For each drawn cell, the greatest value among the units that it stands for."""
@@ -42,6 +57,7 @@ _canvases: WeakKeyDictionary[Units, Canvas] = WeakKeyDictionary()
 
 
 def canvas_of(units: Units) -> Canvas:
+    """The cells to draw for a data set, made once for as long as it lives."""
     if units not in _canvases:
         _canvases[units] = _thinned(units) if len(units.cells.unit) > MOST_CELLS else _whole(units)
     return _canvases[units]
@@ -60,10 +76,20 @@ def _thinned(units: Units) -> Canvas:
     """Half of the cells follow the density of units, for the cities, and half a grid, for the country."""
     rows = units.places.unit
     points = units.points[rows]
-    side = float(np.ptp(points, axis=0).max()) / 4_000
-    while len(on_grid := np.unique(np.floor(points / side) @ (1, 1j), return_index=True)[1]) > MOST_CELLS / 2:
-        side *= 1.4
-    drawn = rows[np.union1d(on_grid, np.linspace(0, len(rows) - 1, MOST_CELLS // 2).astype(int))]
+    by_density = np.linspace(0, len(rows) - 1, MOST_CELLS // 2).astype(int)
+    drawn = rows[np.union1d(_one_a_square(points, MOST_CELLS // 2), by_density)]
     shapes, _ = voronoi_cells(units.plane, units.points[drawn], units.source.outline)
     note = f"Drawn coarsely, as {len(drawn):,} areas for {len(units):,} units. Every figure is computed on all of them."
-    return Canvas(Borders(shapes), drawn, KDTree(units.points[drawn]).query(units.points)[1], note)
+    _, nearest_drawn = KDTree(units.points[drawn]).query(units.points)
+    return Canvas(Borders(shapes), drawn, nearest_drawn, note, coarse=True)
+
+
+def _one_a_square(points: Floats, most: int) -> Ints:
+    """The first point in each square of a grid, which is made coarser until at most so many squares hold one."""
+    side = float(np.ptp(points, axis=0).max()) / 4_000
+    while True:
+        squares = np.floor(points / side) @ (1, 1j)  # As complex numbers, which sort faster than rows.
+        _, first = np.unique(squares, return_index=True)
+        if len(first) <= most:
+            return first
+        side *= 1.4

@@ -24,7 +24,9 @@ class Side:
     colors: Ints
     chances: Floats | None = None
     draws: int = 0
-    """How many draws the chances are estimated from; 0 if they are exact."""
+    """How many maps the chances are counted over, or estimated from."""
+    status: str = "exact"
+    """What the chances are: exact, counted or estimated."""
     outlined: Ints | None = None
     """For each drawn cell, a number above 0 shared by the cells of one outlined area."""
 
@@ -141,7 +143,8 @@ def _shaded(comparison: Comparison, legend: str, fixed: Floats, fair: Floats) ->
             right,
             subtitle="Chances over all draws, exact" if odds.exact else f"Chances {estimated(odds.draws)}",
             chances=fair,
-            draws=0 if odds.exact else odds.draws,
+            draws=odds.draws,
+            status="exact" if odds.exact else "estimated",
         ),
     )
     return replace(overlay, sides=sides, legend=legend)

@@ -6,9 +6,9 @@ visitor's own connection, where a static file would show an upload to everyone.
 
 import streamlit as st
 
-from fairdistrict.export.payload import Payload, web_file
+from fairdistrict.export.payload import Payload, web_files
 
-_SCRIPT = web_file("payload.js") + "\nexport default function ({ data }) { receive(data); }"
+_SCRIPT = web_files("map/payload.js", "map/geometry.js") + "\nexport default function ({ data }) { receive(data); }"
 
 
 def deliver(payload: Payload) -> None:

@@ -1,51 +1,70 @@
 """The twin map in Streamlit, and the choice of its overlay."""
 
-import os
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import streamlit as st
 
-from fairdistrict.export.payload import (
-    STREET_TILES,
-    frame_payload,
-    geometry_payload,
-    map_script,
-    web_file,
-)
+from fairdistrict.errors import InputError
+from fairdistrict.export.payload import frame_payload, geometry_payload, map_script, map_style
 from fairdistrict.geo.units import Units
 from fairdistrict.present import overlays
+from fairdistrict.present.canvas import canvas_of
 from fairdistrict.present.overlays import Overlay
 from fairdistrict.progress import report
 from fairdistrict.study import tables
 from fairdistrict.study.comparison import Comparison
 from fairdistrict.ui import state, text
 from fairdistrict.ui.delivery import deliver
+from fairdistrict.ui.geocoder import Geocoder, chosen_geocoder
 from fairdistrict.ui.visit import Visit
 
 EXPLANATIONS = {
     "districts": "The first map is fixed. The fair one is one draw of the lottery: try “Draw again”.",
     "risk": "A fixed border parts the neighbors along it for certain. The lottery spreads that risk thin.",
     "fractured": "A fixed map splits each for certain, or not at all. The fair map shades each by its chance.",
-    "here": "Click any place on either map to see who could end up in another district.",
+    "here": "Click or find any place to see who could end up in another district.",
 }
 
 _MAP_SCRIPT = map_script() + Path(__file__).with_name("mount.js").read_text(encoding="utf-8")
-_MAP_STYLE = web_file("twin_map.css")
+_MAP_STYLE = map_style()
 
 
 def twin_map(overlay: Overlay, on_pick: Callable[[str], None] | None = None) -> None:
-    """``on_pick`` gets the id of a unit that was clicked."""
+    """Draw an overlay, with "Find a place". ``on_pick`` gets the id of a unit that was clicked or found."""
     report("Drawing the maps")
     mount = st.components.v2.component("fairdistrict_map", js=_MAP_SCRIPT, css=_MAP_STYLE, isolate_styles=False)
     deliver(geometry_payload(overlay.units))
+    geocoder = chosen_geocoder()
 
     def picked() -> None:
-        if on_pick and isinstance(unit := st.session_state.twin_map.get("pick"), str):
+        unit = st.session_state.twin_map.get("pick")
+        if on_pick and isinstance(unit, str):
             on_pick(unit)
 
-    tiles = os.environ.get("FAIRDISTRICT_TILES", STREET_TILES)
-    mount(data=frame_payload(overlay, tiles), key="twin_map", on_pick_change=picked)
+    def asked() -> None:
+        question = st.session_state.twin_map.get("address")
+        if geocoder and isinstance(question, dict):
+            answer = _look_up(geocoder, str(question.get("address")), overlay.units)
+            st.session_state.address_answer = answer | {"ticket": str(question.get("ticket"))}
+
+    # The answer to an address rides on the next frame. The map then picks its unit, as for any found place.
+    offer = {"name": geocoder.name, "answer": st.session_state.get("address_answer")} if geocoder else None
+    mount(data=frame_payload(overlay, offer), key="twin_map", on_pick_change=picked, on_address_change=asked)
+
+
+def _look_up(geocoder: Geocoder, address: str, units: Units) -> dict[str, Any]:
+    """The places that match, or the problem. They are remembered for this visitor alone: an address is private."""
+    known = st.session_state.setdefault("known_addresses", {})
+    question = (address, canvas_of(units).box)
+    try:
+        if question not in known:
+            known[question] = geocoder.find(*question)
+    except InputError as error:
+        return {"places": [], "problem": str(error)}
+    return {"places": known[question]}
 
 
 def overlay_maps(visit: Visit) -> Overlay:
@@ -55,12 +74,13 @@ def overlay_maps(visit: Visit) -> Overlay:
         name = state.choice("Map overlay", "overlay", overlays.overlay_titles(comparison))
         shown = name if visit.has_odds else "districts"
         st.html(f'<p class="fd-hint">{EXPLANATIONS[name] if shown == name else text.ESTIMATING}</p>')
+    # The map keeps its position among the page's elements, and so its view, whether or not a warning follows it.
     place, below = st.container(), st.container()
     with below:
-        here = place_box(comparison) if name == "here" else 0
+        here = pinned_row(comparison) if name == "here" else 0
     overlay = overlays.named_overlay(comparison, shown, here)
     with place:
-        twin_map(overlay, lambda unit: state.put("here", unit) if name == "here" else None)
+        twin_map(overlay, partial(state.put, "here"))
     if st.toggle("Show this map as a table", disabled=not visit.has_odds) and visit.has_odds:
         if name == "here":
             table = tables.from_unit_table(comparison, here)
@@ -72,18 +92,24 @@ def overlay_maps(visit: Visit) -> Overlay:
 
 def place_box(comparison: Comparison) -> int:
     """The pinned unit's row. Its id can be typed, for those who do not click."""
-    units, start = comparison.units, overlays.telling_unit(comparison)
-    typed = st.text_input(
+    st.text_input(
         "Pinned place: click the map, or type a unit’s id",
-        placeholder=units.ids[start],
+        placeholder=comparison.units.ids[overlays.telling_unit(comparison)],
         width=360,
         **state.kept("here"),
     )
-    rows = known_rows(units, [typed] if typed else [])
-    return rows[0] if rows else start
+    return pinned_row(comparison)
+
+
+def pinned_row(comparison: Comparison) -> int:
+    """The row of the unit that the visitor chose or, until they choose, of one that shows the idea well."""
+    chosen = state.get("here")
+    rows = known_rows(comparison.units, [chosen] if chosen else [])
+    return rows[0] if rows else overlays.telling_unit(comparison)
 
 
 def known_rows(units: Units, ids: list[str]) -> list[int]:
+    """The rows of these ids, with a warning for each that the data does not have."""
     rows = {unit: units.row_of(unit.strip()) for unit in ids}
     text.warn(
         f"There is no unit “{unit}”. Ids in this data look like {units.ids[0]}."

@@ -10,12 +10,13 @@ function flatVertices({ vertices }) {
   return flat.map((value, at) => value - flat[at % 2]);
 }
 
+// The segments for which `wanted(cell, the cell across)` holds. Each is taken once, from its higher cell.
 function path(geometry, wanted) {
-  const { across, cellOf } = geometry;
-  const flat = (geometry.flat ??= flatVertices(geometry));
+  geometry.flat ??= flatVertices(geometry);
+  const { across, vertexCell, flat } = geometry;
   const lines = new Path2D();
   for (let at = 0, penAt = -1; at < across.length; at++) {
-    if (across[at] < cellOf[at] && wanted(cellOf[at], across[at])) {
+    if (across[at] < vertexCell[at] && wanted(vertexCell[at], across[at])) {
       if (penAt !== at) lines.moveTo(flat[2 * at], flat[2 * at + 1]);
       penAt = at + 1;
       lines.lineTo(flat[2 * penAt], flat[2 * penAt + 1]);

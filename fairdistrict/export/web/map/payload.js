@@ -5,6 +5,7 @@ const TYPES = {
   float32: Float32Array, float64: Float64Array,
 };
 const KEPT_GEOMETRIES = 3;
+// On the window, because the dashboard delivers payloads and draws maps from two separate modules.
 const shared = (window.fairDistrictPayloads ??= new Map());
 
 async function unpack(bytes) {
@@ -20,7 +21,7 @@ async function unpack(bytes) {
   return payload;
 }
 
-// A payload may be awaited before or after it arrives.
+// A payload may be awaited before or after it arrives. Only the geometries used last are kept.
 function slot(key) {
   const entry = shared.get(key) ?? {};
   entry.ready ??= new Promise((resolve) => (entry.resolve = resolve));
@@ -55,20 +56,11 @@ function runWithoutStylesheets(source) {
   }
 }
 
-function assemble(geometry) {
-  const { steps, ringStarts, polygonStarts, polygonCell } = geometry;
-  const vertices = new Float64Array(steps.length);
-  for (let at = 0, x = 0, y = 0; at < steps.length; at += 2) {
-    vertices[at] = (x += steps[at]) / 1e6;
-    vertices[at + 1] = Math.max(-85, Math.min(85, (y += steps[at + 1]) / 1e6));
-  }
-  const cellOf = new Int32Array(steps.length / 2);
-  const polygons = Array.from(polygonCell, (cell, index) => {
-    const rings = Array.from(ringStarts.subarray(polygonStarts[index], polygonStarts[index + 1] + 1));
-    const [first, end] = [rings[0], rings.at(-1)];
-    cellOf.fill(cell, first, end);
-    const holeIndices = rings.slice(1, -1).map((start) => 2 * (start - first));
-    return { cell, shape: { positions: vertices.subarray(2 * first, 2 * end), holeIndices } };
+// A frame is what one overlay shows. Its arrays travel apart from its sides, and are put back here.
+async function unpackFrame(bytes) {
+  const frame = await unpack(bytes);
+  frame.sides.forEach((side, position) => {
+    for (const name of ["labels", "chances", "outlined"]) side[name] = frame[name + position];
   });
-  return { ...geometry, vertices, cellOf, polygons };
+  return frame;
 }

@@ -1,31 +1,23 @@
 // Names, district numbers and pins, drawn on a plain canvas over each map. Earlier labels crowd out later ones.
 
 // For each group of cells, the point of the cell nearest to the middle of the group's extent.
-function anchors(geometry, groupOf) {
-  const { points } = geometry;
+function anchors(geometry, groupOfCell) {
   const groups = new Map();
-  groupOf.forEach((group, cell) => {
+  groupOfCell.forEach((group, cell) => {
     if (group < 0) return;
-    if (!groups.has(group)) groups.set(group, { group, cells: [], box: [Infinity, Infinity, -Infinity, -Infinity] });
-    const { cells, box } = groups.get(group);
-    cells.push(cell);
-    grow(box, points[2 * cell], points[2 * cell + 1]);
+    if (!groups.has(group)) groups.set(group, { group, points: [], box: emptyBox() });
+    const point = pointOf(geometry, geometry.cellUnit[cell]);
+    groups.get(group).points.push(point);
+    grow(groups.get(group).box, ...point);
   });
-  return [...groups.values()].map(({ group, cells, box }) => {
-    const away = (cell) => Math.hypot(points[2 * cell] - (box[0] + box[2]) / 2, points[2 * cell + 1] - (box[1] + box[3]) / 2);
-    const middle = cells.reduce((best, cell) => (away(cell) < away(best) ? cell : best));
-    return { group, box, point: [points[2 * middle], points[2 * middle + 1]] };
+  return [...groups.values()].map(({ group, points, box }) => {
+    const [x, y] = middleOf(box);
+    const away = (point) => Math.hypot(point[0] - x, point[1] - y);
+    return { group, box, point: points.reduce((best, point) => (away(point) < away(best) ? point : best)) };
   });
 }
 
-function grow(box, x, y) {
-  box[0] = Math.min(box[0], x);
-  box[1] = Math.min(box[1], y);
-  box[2] = Math.max(box[2], x);
-  box[3] = Math.max(box[3], y);
-}
-
-function drawLabels(pen, viewport, geometry, frame, side, theme) {
+function drawLabels(pen, viewport, geometry, frame, side, theme, pins) {
   Object.assign(pen, { textAlign: "center", textBaseline: "middle" });
   const onPastel = !side.chances && !frame.focus;
   const [ink, halo] = theme.dark && !onPastel ? ["#f2f4f8", "#11151ce0"] : ["#1d2433", "#ffffffe0"];
@@ -55,15 +47,15 @@ function drawLabels(pen, viewport, geometry, frame, side, theme) {
   };
   const pixelsWide = ({ box }) => viewport.project([box[2], box[1]])[0] - viewport.project([box[0], box[1]])[0];
 
-  for (const pin of frame.pins) dot(pin, 7, "#0077bb");
   for (const [, ...point] of frame.sites) dot(point, 4, "#1d2433");
+  for (const pin of pins) dot(pin, 7, "#0077bb");
   for (const [name, ...point] of frame.sites) write(name, point, "600 12px", [14, -14]);
   if (!side.chances && !frame.sites.length && side.numbers.length > 1) {
     side.anchors ??= anchors(geometry, side.labels);
     for (const { group, point } of side.anchors) write(side.numbers[group], point, "700 12px");
   }
   for (const [name, ...point] of geometry.landmarks) write(name, point, "600 13px", [0, 14, -14]);
-  geometry.anchors ??= anchors(geometry, geometry.community);
+  geometry.anchors ??= anchors(geometry, geometry.cellUnit.map((unit) => geometry.unitCommunity[unit]));
   for (const anchor of geometry.anchors) {
     if (pixelsWide(anchor) > 110) write(geometry.communities[anchor.group], anchor.point, "400 11px");
   }

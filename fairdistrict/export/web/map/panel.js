@@ -1,0 +1,94 @@
+// One side of the twin map: cells in WebGL, and lines and names on a plain canvas above them.
+
+const CLICK_SLACK_PIXELS = 6;
+
+class Panel {
+  constructor(twin, position) {
+    Object.assign(this, { twin, position });
+    this.title = element("strong", "");
+    this.subtitle = element("span", "");
+    this.cells = element("canvas", "fd-cells");
+    this.annotations = element("canvas", "fd-labels");
+    this.tooltip = Object.assign(element("div", "fd-tooltip"), { hidden: true });
+    const buttons = element("div", "fd-buttons",
+      namedButton("", "+", "Zoom in", () => twin.zoomBy(0.75)),
+      namedButton("", "−", "Zoom out", () => twin.zoomBy(-0.75)),
+      namedButton("", "↺", "Reset the view", () => twin.resetView()));
+    this.box = element("div", "fd-map", this.cells, this.annotations, buttons, this.tooltip);
+    this.box.onpointerleave = () => (this.tooltip.hidden = true);
+    // deck.gl's own click has a time limit, which a slow machine misses.
+    this.cells.onpointerdown = (event) => (this.pressed = event);
+    this.cells.onclick = (event) => this.click(event);
+    twin.grid.append(element("figure", "", element("figcaption", "", this.title, this.subtitle), this.box));
+    this.map = this.startDeck();
+  }
+
+  get side() {
+    return this.twin.frame.sides[this.position];
+  }
+
+  startDeck() {
+    return new this.twin.deck.Deck({
+      canvas: this.cells,
+      deviceProps: { webgl: { antialias: false } }, // Lines cover the edges, and smoothing shows seams between cells.
+      controller: { dragRotate: false, touchRotate: false, doubleClickZoom: false },
+      getCursor: ({ isDragging }) => (isDragging ? "grabbing" : "pointer"),
+      onViewStateChange: ({ viewState: { longitude, latitude, zoom } }) => this.twin.moveTo({ longitude, latitude, zoom }),
+      onHover: (hit) => this.hover(hit),
+      onAfterRender: () => {
+        this.annotate();
+        this.painted = this.painting;
+        this.twin.notePainted();
+      },
+      onError: (error) => {
+        console.error(error);
+        this.subtitle.textContent = "This map needs WebGL. Everything on it is also in the tables.";
+      },
+    });
+  }
+
+  paint(withStreets) {
+    const { deck, geometry, frame, theme } = this.twin;
+    const { side } = this;
+    this.title.textContent = side.title;
+    this.subtitle.textContent = side.subtitle;
+    this.cells.ariaLabel = `${side.title} map. Arrow keys pan; the tables below hold the same figures.`;
+    this.painting = frame.number;
+    this.map.setProps({ layers: sideLayers(deck, geometry, frame, side, theme, withStreets) });
+    if (!this.tooltip.hidden) this.hover(this.hovered);
+  }
+
+  click({ offsetX: x, offsetY: y, clientX, clientY }) {
+    const dragged = Math.hypot(clientX - this.pressed.clientX, clientY - this.pressed.clientY);
+    if (dragged > CLICK_SLACK_PIXELS) return;
+    const hit = this.map.pickObject({ x, y });
+    this.hover(hit ?? {});
+    if (hit) this.twin.tap(this.twin.geometry.cellUnit[hit.object.cell]);
+  }
+
+  hover({ object, x, y }) {
+    const { tooltip, box } = this;
+    tooltip.hidden = !object;
+    if (!object) return;
+    this.hovered = { object, x, y };
+    tooltip.replaceChildren(...tooltipLines(this.twin.geometry, this.twin.frame, this.side, object.cell));
+    const left = Math.max(4, Math.min(x + 14, box.clientWidth - tooltip.offsetWidth - 4));
+    const fitsBelow = y + tooltip.offsetHeight + 18 < box.clientHeight;
+    const top = fitsBelow ? y + 14 : y - tooltip.offsetHeight - 10;
+    styled(tooltip, { left: `${left}px`, top: `${top}px` });
+  }
+
+  // Called after each WebGL frame, so that lines and names never run ahead of the cells.
+  annotate() {
+    const { geometry, frame, theme, pins } = this.twin;
+    const [viewport] = this.map.getViewports();
+    const ratio = window.devicePixelRatio;
+    this.annotations.width = viewport.width * ratio;
+    this.annotations.height = viewport.height * ratio;
+    const pen = this.annotations.getContext("2d", { willReadFrequently: true });
+    pen.lineJoin = "round";
+    pen.scale(ratio, ratio);
+    drawLines(pen, viewport, geometry, frame, this.side, theme);
+    drawLabels(pen, viewport, geometry, frame, this.side, theme, pins);
+  }
+}

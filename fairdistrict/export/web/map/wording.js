@@ -1,0 +1,49 @@
+// Numbers as they are quoted, as in wording.py. Rounding never turns a possibility into a certainty.
+
+const ROUNDING_ERROR = 1e-9;
+
+function decimal(value, digits) {
+  const options = { minimumFractionDigits: digits, maximumFractionDigits: digits, roundingMode: "halfEven" };
+  return value.toLocaleString("en-US", options);
+}
+
+function whole(count) {
+  return decimal(count, 0);
+}
+
+function counted(count, singular, plural = `${singular}s`) {
+  return `${count.toLocaleString("en-US")} ${count === 1 ? singular : plural}`;
+}
+
+function people(count) {
+  return counted(count, "person", "people");
+}
+
+function distanceText(km) {
+  return km < 0.9995 ? `${whole(km * 1000)} m` : `${decimal(km, 1)} km`;
+}
+
+function percent(share) {
+  if (share > 0 && share < 0.001) return "under 0.1%";
+  if (share >= 0.995 && share < 1 - ROUNDING_ERROR) return "over 99%";
+  return `${decimal(100 * share, share > 0 && share < 0.0995 ? 1 : 0)}%`;
+}
+
+// For example "in 7 of the 100 maps", "in none of the 100 maps" or "in all 100 maps".
+function inSoMany(count, total, noun = "map") {
+  if (total === 1) return `${count ? "" : "not "}in the one ${noun}`;
+  if (count === total) return total === 2 ? `in both ${noun}s` : `in all ${counted(total, noun)}`;
+  return `in ${count ? whole(count) : "none"} of the ${counted(total, noun)}`;
+}
+
+// A chance, with what it rests on: a formula, a count over `draws` listed maps, or `draws` sampled ones.
+function chanceText(share, { status, draws }) {
+  if (status === "exact") return `${percent(share)} (exact)`;
+  const count = Math.round(share * draws);
+  if (status === "counted") return inSoMany(count, draws);
+  // What happened in every sampled draw, or in none, is still not certain.
+  if (count === 0 || count === draws) return `${inSoMany(count, draws, "sampled draw")} (estimated)`;
+  const frequency = count / draws;
+  const standardError = Math.sqrt((frequency * (1 - frequency)) / draws);
+  return `${percent(frequency)} ± ${decimal(100 * standardError, 1)} (estimated)`;
+}
