@@ -1,0 +1,26 @@
+"""How a plan treats people: how equal its districts are, and how many communities it splits."""
+
+import numpy as np
+
+from fairdistrict import wording
+from fairdistrict.cluster.arrays import Floats
+from fairdistrict.scores.batch import Batch, district_totals, ratio
+from fairdistrict.scores.score import count_text, score
+
+
+@score(
+    "Population spread",
+    "The largest district's people less the smallest's, as a share of the ideal size.",
+    wording.spread,
+    is_share=True,
+)
+def population_spread(batch: Batch) -> Floats:
+    people = district_totals(batch.labels, batch.k, batch.units.population)
+    ideal = people.sum(axis=1, keepdims=True) / batch.k
+    deviation = ratio(people, ideal) - 1
+    return np.ptp(deviation, axis=1)
+
+
+@score("Communities split", "How many communities have people in more than one district.", count_text, is_count=True)
+def communities_split(batch: Batch) -> Floats:
+    return (batch.communities.inhabited.pieces(batch.labels) > 1).sum(axis=1)
