@@ -1,34 +1,160 @@
-"""Fetches a public file once, into the user's cache."""
+"""Fetches a public file once, into the user's cache.
+
+A file reaches the cache only when it is known to be whole. Most servers say how long a file is, or mark its end, and
+then a broken connection is noticed on the way. Others just hang up, and a text file that stops at the end of a row
+looks complete. So each kind of file has a check of its own, which is told whether the server vouched for the length.
+"""
 
 import os
+import zipfile
+import zlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import pooch
+import requests
+from requests.adapters import HTTPAdapter
+from urllib3.response import BaseHTTPResponse
+from urllib3.util import Retry
 
 from fairdistrict.errors import InputError
 from fairdistrict.progress import report
+from fairdistrict.version import __version__
+
+USER_AGENT = f"FairDistrict/{__version__} (redistricting research software)"
+BUSY = (429, *range(500, 600))
+RETRIES = 4
+BACKOFF_SECONDS = 0.5
+"""The waits between tries are 0, 2, 4 and 8 times this, unless the server asks for another."""
+LONGEST_WAIT_SECONDS = 60
+TIMEOUT_SECONDS = 30
+
+Check = Callable[[Path, bool], bool]
+"""Whether a file is whole, given whether the server vouched for its length."""
 
 pooch.get_logger().setLevel("WARNING")
+
+
+class NotPublishedError(InputError):
+    """The server answered, and has no such file."""
+
+
+class _CutOffError(OSError):
+    def __init__(self) -> None:
+        super().__init__("the file was cut off, or is not the one expected")
+
+
+class _Patience(Retry):
+    """Says that it is waiting, and does not let a server make it wait for hours."""
+
+    def get_retry_after(self, response: BaseHTTPResponse) -> float | None:
+        if response.headers.get("Retry-After", "").strip().isdigit():
+            return min(int(response.headers["Retry-After"]), LONGEST_WAIT_SECONDS)
+        return None
+
+    def sleep(self, response: BaseHTTPResponse | None = None) -> None:
+        if response is not None:
+            report("Waiting for a busy server")
+        super().sleep(response)
 
 
 def cache_folder() -> Path:
     return Path(os.environ.get("FAIRDISTRICT_CACHE") or pooch.os_cache("fairdistrict"))
 
 
+def mirrored(variable: str, address: str) -> str:
+    """A publisher's address, or the mirror that an environment variable puts in its place."""
+    return (os.environ.get(variable) or address).rstrip("/")
+
+
 def fetch(urls: list[str], name: str, is_whole: Callable[[bytes], bool], remedy: str) -> Path:
-    """The cached file, from the first address that gives all of it. Anything less is never cached."""
+    """A small file whose content alone shows whether it is whole."""
+    return fetch_checked(urls, name, lambda path, _: is_whole(path.read_bytes()), remedy)
 
-    def download(url: str, temporary: str, owner: Any) -> None:
-        report(f"Downloading {name}")
-        pooch.HTTPDownloader(timeout=30, chunk_size=1 << 16)(url, temporary, owner)
-        if not is_whole(Path(temporary).read_bytes()):
-            raise OSError("the file was cut off, or is not the one expected")
 
+def fetch_zip(url: str, remedy: str) -> Path:
+    """A zip, which carries checksums of its own."""
+    name = url.rsplit("/", 1)[1]
+    return fetch_checked([url], name, _is_sound_zip, remedy, still_whole=lambda path, _: zipfile.is_zipfile(path))
+
+
+def fetch_checked(urls: list[str], name: str, is_whole: Check, remedy: str, still_whole: Check | None = None) -> Path:
+    """The cached file, from the first address that gives all of it.
+
+    A cached copy that has been damaged is fetched again. ``still_whole`` is a quicker check for that.
+    """
+
+    def download(url: str, temporary: str, _: Any) -> None:
+        for is_last_try in (False, True):
+            try:
+                vouched = _save(url, name, Path(temporary))
+                if not is_whole(Path(temporary), vouched):
+                    raise _CutOffError
+                return
+            except _CutOffError:
+                if is_last_try:
+                    raise
+
+    cached = cache_folder() / name
     for url in urls:
         try:
+            if cached.is_file() and not (still_whole or is_whole)(cached, True):
+                cached.unlink(missing_ok=True)
             return Path(pooch.retrieve(url, None, fname=name, path=cache_folder(), downloader=download))
         except OSError as error:  # requests' errors are OSErrors too.
             failure = error
-    raise InputError(f"Could not download {urls[0]}: {str(failure)[:200]}. {remedy}")
+    is_absent = isinstance(failure, requests.HTTPError) and failure.response.status_code == 404
+    refusal = NotPublishedError if is_absent else InputError
+    raise refusal(f"Could not download {urls[0]}: {_cause(failure)}. {remedy}")
+
+
+def _save(url: str, name: str, path: Path) -> bool:
+    """Write a response to a file. Returns whether the server gave its length or marked its end."""
+    patience = _Patience(
+        RETRIES, connect=1, read=1, status_forcelist=BUSY, backoff_factor=BACKOFF_SECONDS, raise_on_status=False
+    )
+    # Uncompressed, so that the length that the server gives is the file's.
+    headers = {"User-Agent": USER_AGENT, "Accept-Encoding": "identity"}
+    with requests.Session() as session:
+        for scheme in ("http://", "https://"):
+            session.mount(scheme, HTTPAdapter(max_retries=patience))
+        with session.get(url, headers=headers, stream=True, timeout=TIMEOUT_SECONDS) as response:
+            response.raise_for_status()
+            size = response.raw.length_remaining
+            task = f"Downloading {name} ({_size_text(size)})"
+            report(task)
+            try:
+                with path.open("wb") as file:
+                    for chunk in response.iter_content(1 << 16):
+                        file.write(chunk)
+                        report(task, file.tell() / size if size else 0)
+            except requests.RequestException as error:
+                raise _CutOffError from error
+            return size is not None or response.raw.chunked
+
+
+def _size_text(size: int | None) -> str:
+    if size is None:
+        return "size unknown"
+    return f"{size / 1e6:,.1f} MB" if size >= 1e6 else f"{max(size / 1e3, 1):.0f} KB"
+
+
+def _cause(failure: OSError) -> str:
+    if isinstance(failure, requests.HTTPError):
+        return f"the server answered {failure.response.status_code} ({failure.response.reason})"
+    if isinstance(failure, requests.exceptions.SSLError):
+        return "the server's certificate could not be verified"
+    if isinstance(failure, requests.ConnectionError | requests.Timeout):
+        return "the server could not be reached"
+    if failure.errno or isinstance(failure, PermissionError):
+        return f"it could not be saved in {cache_folder()} ({failure.strerror}); FAIRDISTRICT_CACHE sets that folder"
+    return str(failure)[:200]
+
+
+def _is_sound_zip(path: Path, _vouched: bool) -> bool:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return bool(archive.namelist()) and archive.testzip() is None
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError):
+        return False

@@ -1,0 +1,74 @@
+"""The Census Bureau's lists of 2020 blocks, and what each block lies in.
+
+A state's block assignment files come in one zip, with a file for each kind of area that the state has. Each of them
+lists every block, water included. ``states`` are two-digit FIPS codes throughout.
+"""
+
+import zipfile
+from collections.abc import Iterable
+from pathlib import Path
+
+import pandas as pd
+
+from fairdistrict.errors import InputError
+from fairdistrict.read.sources import bundled, bureau
+from fairdistrict.read.sources.download import fetch_zip
+
+REMEDY = "Try again later, or set FAIRDISTRICT_CENSUS_ROOT_URL to a mirror."
+
+
+def block_list(states: Iterable[str], remedy: str = REMEDY) -> pd.Index:
+    """The id of every block in these states, in order."""
+    lists = []
+    for state in sorted(set(states)):
+        file = _assignment_files(state, remedy)
+        with zipfile.ZipFile(file) as archive:
+            member = next((name for name in archive.namelist() if Path(name).name.startswith("BlockAssign")), None)
+        if member is None:
+            raise bureau.unexpected(file, "it holds no block assignment file")
+        lists.append(_read(file, member).BLOCKID)
+    return pd.Index(pd.concat(lists)).sort_values()
+
+
+def block_precincts(states: Iterable[str], remedy: str = REMEDY) -> pd.Series:
+    """Each block's precinct, indexed by the block's id. A precinct's id is its state, county and six characters.
+
+    Blocks in no precinct are absent, as are all those of California, Hawaii and Oregon.
+    """
+    found = [pd.Series([], pd.Index([], dtype="str"), dtype="str")]
+    for state in sorted(set(states)):
+        codes = block_areas(state, "VTD", remedy)
+        if codes is not None:
+            found.append(codes.index.to_series().str[:5] + codes.str.zfill(6))
+    return pd.concat(found)
+
+
+def block_areas(state: str, kind: str, remedy: str = REMEDY) -> pd.Series | None:
+    """The code of each block's area of one ``kind``, such as SDUNI, or None if the state has no such areas."""
+    file = _assignment_files(state, remedy)
+    with zipfile.ZipFile(file) as archive:
+        member = next((name for name in archive.namelist() if name.upper().endswith(f"_{kind}.TXT")), None)
+    if member is None:
+        return None
+    # In each layout that is used here, the area's own code comes last.
+    codes = _read(file, member).set_index("BLOCKID").iloc[:, -1].str.strip()
+    return codes[codes != ""]
+
+
+def _assignment_files(state: str, remedy: str) -> Path:
+    postal_codes = bundled.states().set_index("fips").code
+    if state not in postal_codes:
+        raise InputError(f"The Census Bureau lists no blocks for the state code {state!r}. Check the units' ids.")
+    name = f"BlockAssign_ST{state}_{postal_codes[state].upper()}.zip"
+    return fetch_zip(bureau.address(f"geo/docs/maps-data/data/baf2020/{name}"), remedy)
+
+
+def _read(file: Path, member: str) -> pd.DataFrame:
+    with zipfile.ZipFile(file) as archive:
+        try:
+            rows = pd.read_csv(archive.open(member), sep="|", dtype="str", na_filter=False)
+        except ValueError as error:
+            raise bureau.unexpected(file, f"{member} is no table") from error
+    if "BLOCKID" not in rows or rows.shape[1] < 2:
+        raise bureau.unexpected(file, f"{member} has no column BLOCKID with another beside it")
+    return rows
