@@ -1,0 +1,90 @@
+"""JSON lines, as frcw and GerryTools write a chain: a line a map, with districts in the order of a graph's nodes.
+
+The graph is the JSON file of NetworkX or GerryChain that the chain ran on. Only its nodes' ids are read. A line may
+instead hold an object from ids to districts, and then needs no graph.
+"""
+
+import io
+import json
+import re
+from typing import Any
+
+import pandas as pd
+
+from fairdistrict.errors import InputError
+from fairdistrict.progress import report
+from fairdistrict.read.formats.encoding import decode
+from fairdistrict.read.formats.files import File, file_name
+from fairdistrict.read.roles.slates.collections import add_mapping
+from fairdistrict.read.roles.slates.contents import content_of
+from fairdistrict.read.roles.slates.gathering import Gathering
+from fairdistrict.read.table import Table, cell_text
+
+MAP_KEYS = ("assignment", "plan")
+LAYOUT = 'Each line needs a map, such as {"assignment": [1, 1, 2]}.'
+
+
+def are_json_lines(content: bytes) -> bool:
+    # Dropping byte-order marks and zeros lets UTF-16 be recognized too.
+    start = content[:2000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    return bool(re.match(rb'\{\s*"|\[\s*[\d"{\[]', start)) and b'"FeatureCollection"' not in start
+
+
+def read_lines(slate: Gathering, name: str, content: bytes, graph: File | None) -> None:
+    text = decode(name, content, None, slate.warnings)
+    ids_by_node = None if graph is None else _ids_by_node(slate, graph)
+    lines = io.StringIO(text, newline=None)
+    for number, line in enumerate(lines, 1):
+        if not line.strip():
+            continue
+        report("Reading the maps", lines.tell() / len(text))
+        districts = _map_in(_parsed(f"Line {number} of {name}", line, LAYOUT))
+        if districts is not None:
+            _add(slate, f"line {number}", districts, ids_by_node)
+        elif number == 1:
+            slate.warnings.append(f"The first line of {name} holds no map, and was passed over as its heading.")
+        else:
+            raise InputError(f"Line {number} of {name} holds no map. {LAYOUT}")
+
+
+def _parsed(what: str, text: str, remedy: str) -> Any:
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError):
+        raise InputError(f"{what} is not whole JSON, and may be cut off. {remedy}") from None
+
+
+def _map_in(record: Any) -> list[Any] | dict[str, Any] | None:
+    if isinstance(record, dict):
+        return next((record[key] for key in MAP_KEYS if isinstance(record.get(key), list | dict)), None)
+    return record if isinstance(record, list) else None
+
+
+def _add(slate: Gathering, place: str, districts: list[Any] | dict[str, Any], ids_by_node: pd.Series | None) -> None:
+    if isinstance(districts, dict):
+        if ids_by_node is not None and pd.Index(districts).isin(ids_by_node.index).all():
+            districts = dict(zip(ids_by_node[list(districts)], districts.values(), strict=True))
+        return add_mapping(slate, place, districts)
+    if ids_by_node is None:
+        raise InputError(
+            f"{slate.name} lists districts without ids. Give --slate-graph the JSON graph that the maps were made on."
+        )
+    if len(districts) != len(ids_by_node):
+        raise InputError(
+            f"In {slate.name}, {place} lists {len(districts):,} units, but the graph has {len(ids_by_node):,} nodes. "
+            "Give --slate-graph the very graph that the maps were made on."
+        )
+    return slate.add(place, slate.rows_of(ids_by_node), pd.Series(districts, dtype=object))
+
+
+def _ids_by_node(slate: Gathering, graph: File) -> pd.Series:
+    """The unit's id for each node, in the file's order, under the graph's own name for the node."""
+    name = file_name(graph)
+    remedy = "Give --slate-graph a graph as GerryChain's to_json writes it."
+    parsed = _parsed(name, decode(name, content_of(graph), None, slate.warnings), remedy)
+    nodes = parsed.get("nodes") if isinstance(parsed, dict) else None
+    if not (isinstance(nodes, list) and nodes and all(isinstance(node, dict) and node for node in nodes)):
+        raise InputError(f"{name} has no list of nodes. {remedy}")
+    table = Table.of_features(name, pd.DataFrame(nodes, dtype=object), None, None)
+    node_names = [cell_text(node.get("id", position)) for position, node in enumerate(nodes)]
+    return table.frame[slate.matcher.id_column(table)].set_axis(node_names)
