@@ -1,8 +1,8 @@
 """Caches that visitors' threads can share. A thread waits for another only if both want the very same value."""
 
-import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
+from threading import Lock, RLock
 from typing import Any, Generic, Self, TypeVar, overload
 from weakref import WeakValueDictionary
 
@@ -10,15 +10,18 @@ Value = TypeVar("Value")
 
 
 class _Locks:
-    """One lock for each key, which lasts only while some thread holds it or waits for it."""
+    """One lock for each key, which lasts only while some thread holds it or waits for it.
+
+    The locks are reentrant, so a value that by mistake depends on itself raises a RecursionError and does not hang.
+    """
 
     def __init__(self) -> None:
-        self._locks: WeakValueDictionary[Hashable, threading.Lock] = WeakValueDictionary()
-        self._guard = threading.Lock()
+        self._locks: WeakValueDictionary[Hashable, RLock] = WeakValueDictionary()
+        self._guard = Lock()
 
-    def of(self, key: Hashable) -> threading.Lock:
+    def of(self, key: Hashable) -> RLock:
         with self._guard:
-            return self._locks.setdefault(key, threading.Lock())
+            return self._locks.setdefault(key, RLock())
 
 
 class cached_property(Generic[Value]):
@@ -33,6 +36,9 @@ class cached_property(Generic[Value]):
         self._name = compute.__name__
         self._locks = _Locks()
         self.__doc__ = compute.__doc__
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name  # The function's own name may differ: a lambda's is the same for all.
 
     @overload
     def __get__(self, instance: None, owner: type | None = None) -> Self: ...
@@ -58,9 +64,11 @@ class Memory:
         self._size = size
         self._values: OrderedDict[Hashable, Any] = OrderedDict()
         self._makers = _Locks()
-        self._lock = threading.Lock()
+        self._lock = Lock()
 
     def recall(self, key: Hashable, make: Callable[[], Value]) -> Value:
+        """The value kept for this key, or else the one that ``make`` returns. A failure is not kept."""
+        # The key's lock is held while the value is made, but the lock on all values only for a moment.
         with self._makers.of(key):
             with self._lock:
                 if key in self._values:
