@@ -188,13 +188,12 @@ class FairKCenter(_MetricClusterer):
         """Independent draws: labels of shape (n_draws, n)."""
         check_is_fitted(self)
         n_draws = whole_number("n_draws", n_draws, 1, 10**9)
-        if not isinstance(random_state, np.random.Generator):
-            seed = None if random_state is None else check_random_state(random_state).randint(2**31 - 1, size=4)
-            random_state = np.random.default_rng(seed)
+        generator = _generator(random_state)
         classic = self._lottery.classic
         labels = np.empty((n_draws, len(classic.labels)), np.intp)
         for part in chunks(n_draws, classic.k):
-            labels[part] = self._lottery.draw(random_tickets(random_state, part.stop - part.start, classic.k))
+            tickets = random_tickets(generator, part.stop - part.start, classic.k)
+            labels[part] = self._lottery.draw(tickets)
         return labels
 
     def split_probability(self, groups: Iterable[ArrayLike]) -> Floats:
@@ -202,6 +201,15 @@ class FairKCenter(_MetricClusterer):
         check_is_fitted(self)
         rows = (row_indices("Each group", group, len(self.labels_)) for group in groups)
         return self._lottery.split_probability(Groups.from_lists(rows))
+
+
+def _generator(random_state: RandomState) -> np.random.Generator:
+    """The source of a draw's chance. As everywhere in scikit-learn, None stands for NumPy's global state."""
+    if isinstance(random_state, np.random.Generator):
+        return random_state
+    # Callers' stored seeds give their draws only as long as these two lines stay as they are.
+    seed = check_random_state(random_state).randint(2**31 - 1, size=4)
+    return np.random.default_rng(seed)
 
 
 def _finite(estimator: BaseEstimator, X: ArrayLike, reset: bool = True) -> Floats:

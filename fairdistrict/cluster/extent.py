@@ -1,44 +1,77 @@
-"""How wide a set of points is: its best member, its radius and its diameter, without n² distances."""
+"""How wide a set of points is: its best member, its radius and its diameter, without n² distances.
+
+A point's *reach* is its greatest distance to the others, and the best member is the point of least reach. Measuring
+one point's reach finds an extreme point, the one farthest from it. Everyone's distance to that extreme point is a
+lower bound on their own reach. So the search measures whichever point has the lowest bound, and stops when that
+bound is a measured reach. On a map, a handful of extreme points rule out nearly everyone.
+"""
 
 import numpy as np
 
 from fairdistrict.cluster.arrays import Floats, Ints, chunks, compiled
-from fairdistrict.cluster.spaces import GreatCircle, Precomputed, Space
+from fairdistrict.cluster.groups import Groups
+from fairdistrict.cluster.spaces import GreatCircle, Precomputed, Space, Vectors
+
+PRUNING_PAYS_FROM = 200
+"""With no more rows than this, comparing all pairs is the quicker way to a diameter."""
 
 
 def best_member(space: Space, rows: Ints) -> tuple[int, float]:
-    """The row whose greatest distance to the others is least (the first on ties), and that distance.
-
-    Distances to a few extreme points bound every row's reach from below, which rules most rows out.
-    """
+    """The row whose greatest distance to the others is least (the first on ties), and that distance."""
     at_least = np.zeros(len(rows))
     measured = np.zeros(len(rows), bool)
-    while not measured[candidate := int(at_least.argmin())]:
+    candidate = 0
+    while not measured[candidate]:
         gaps = space.gaps(rows[[candidate]], rows)[0]
-        np.maximum(at_least, space.gaps(rows[[gaps.argmax()]], rows)[0], out=at_least)
-        at_least[candidate], measured[candidate] = gaps.max(), True
-    return int(rows[candidate]), float(space.distances(at_least[[candidate]])[0])
+        from_extreme = space.gaps(rows[[gaps.argmax()]], rows)[0]
+        np.maximum(at_least, from_extreme, out=at_least)
+        at_least[candidate] = gaps.max()
+        measured[candidate] = True
+        candidate = int(at_least.argmin())
+    radius = space.distances(at_least[[candidate]])[0]
+    return int(rows[candidate]), float(radius)
 
 
 def diameter(space: Space, rows: Ints) -> float:
     """The greatest distance between two of the rows; 0 if there are fewer than two."""
     if len(rows) < 2:
         return 0.0
-    if len(rows) > 200:
+    if len(rows) > PRUNING_PAYS_FROM:
         middle, radius = best_member(space, rows)
         outward = space.from_point(middle, rows)
-        at_least = space.from_point(int(rows[outward.argmax()]), rows).max()
+        outermost = int(rows[outward.argmax()])
+        at_least = space.from_point(outermost, rows).max()
+        # By way of the middle, a row is within outward + radius of all others. If that is less than a distance
+        # already seen, the row is no end of the diameter. The small factor allows for rounding.
         rows = rows[outward + radius >= at_least * (1 - 1e-9)]
     widest = max(space.gaps(rows[part], rows[part.start :]).max() for part in chunks(len(rows), len(rows)))
     return float(space.distances(np.array([widest]))[0])
 
 
-def largest_radii(space: GreatCircle | Precomputed, plans: Ints) -> Floats:
-    """For each plan, its largest district radius, each district measured from its best member."""
-    gaps = np.zeros(len(plans))
+def largest_radii(space: Space, plans: Ints) -> Floats:
+    """For each plan, its largest district radius, each district measured from its best member.
+
+    ``plans`` has shape (plans, points), and gives every point a label from 0.
+    """
+    is_matrix = isinstance(space, Precomputed)
+    if not is_matrix and not _has_straight_gaps(space):
+        return np.array([_largest_radius(space, labels) for labels in plans])
     plans = np.ascontiguousarray(plans, np.int16)
-    _largest_gaps(space.points, isinstance(space, Precomputed), plans, int(plans.max()) + 1, gaps)
-    return space.distances(gaps if isinstance(space, Precomputed) else np.sqrt(gaps))
+    largest = np.zeros(len(plans))
+    _largest_gaps(space.points, is_matrix, plans, int(plans.max()) + 1, largest)
+    return space.distances(largest if is_matrix else np.sqrt(largest))
+
+
+def _has_straight_gaps(space: Space) -> bool:
+    """Whether gaps are straight lines between ``space.points``, which the compiled loop can measure by itself."""
+    if isinstance(space, Vectors):
+        return space.metric == "euclidean" and not space.parameters
+    return isinstance(space, GreatCircle)
+
+
+def _largest_radius(space: Space, labels: Ints) -> float:
+    districts = Groups.from_labels(labels, int(labels.max()) + 1)
+    return max(best_member(space, rows)[1] for rows in districts if len(rows))
 
 
 @compiled
@@ -47,6 +80,7 @@ def _largest_gaps(points: Floats, is_matrix: bool, plans: Ints, k: int, largest:
     n = plans.shape[1]
     members, at_least, gaps = np.empty(n, np.int64), np.empty(n), np.empty(n)
     for plan in range(len(plans)):
+        # A counting sort by district. Each entry of ``ends`` begins at its district's start, and finishes at its end.
         ends = np.zeros(k + 1, np.int64)
         for point in range(n):
             ends[plans[plan, point] + 1] += 1
@@ -55,10 +89,13 @@ def _largest_gaps(points: Floats, is_matrix: bool, plans: Ints, k: int, largest:
         for point in range(n):
             members[ends[plans[plan, point]]] = point
             ends[plans[plan, point]] += 1
+
         for district in range(k):
-            rows = members[ends[district - 1] if district else 0 : ends[district]]
+            start = ends[district - 1] if district else 0
+            rows = members[start : ends[district]]
             at_least[: len(rows)] = 0.0
-            radius, candidate = np.inf if len(rows) else 0.0, 0
+            radius = np.inf if len(rows) else 0.0
+            candidate = 0
             while radius > largest[plan] and at_least[candidate] < radius:
                 extreme = _measure(points, is_matrix, rows[candidate], rows, gaps)
                 at_least[candidate] = gaps[extreme]
@@ -74,15 +111,19 @@ def _largest_gaps(points: Floats, is_matrix: bool, plans: Ints, k: int, largest:
 
 @compiled
 def _measure(points: Floats, is_matrix: bool, origin: int, rows: Ints, gaps: Floats) -> int:
-    """Fill ``gaps`` with matrix entries or squared chords, and return where the greatest is."""
+    """Fill ``gaps`` with matrix entries or squared straight distances, and return where the greatest is."""
+    axes = points.shape[1]
     farthest, greatest = 0, -1.0
     for row in range(len(rows)):
         other = rows[row]
+        gap = 0.0
         if is_matrix:
             gap = points[origin, other]
-        else:
-            gap = 0.0
+        elif axes == 3:  # Every map's case. The compiler unrolls a loop whose length it knows.
             for axis in range(3):
+                gap += (points[origin, axis] - points[other, axis]) ** 2
+        else:
+            for axis in range(axes):
                 gap += (points[origin, axis] - points[other, axis]) ** 2
         gaps[row] = gap
         if gap > greatest:

@@ -126,3 +126,25 @@ def test_memory_stays_far_below_a_matrix_of_all_distances():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 20_000**2 * 8 / 30
+
+
+def test_without_a_random_state_draws_follow_numpys_global_seed():
+    def draws():
+        fair = FairKCenter(5, psi=1).fit(POINTS)
+        return np.vstack([fair.labels_, fair.sample(5)]).tolist()
+
+    np.random.seed(3)  # noqa: NPY002
+    first, second = draws(), draws()
+    np.random.seed(3)  # noqa: NPY002
+    assert draws() == first != second
+
+
+def test_a_given_random_state_draws_what_the_first_release_drew():
+    fair = FairKCenter(5, psi=1).fit(POINTS)
+    states = (7, np.random.RandomState(8), np.random.default_rng(9))
+    drawn = ["".join(map(str, fair.sample(1, state)[0])) for state in states]
+    assert drawn == [
+        "1114414141114131113111141413114341111111",
+        "4334434443344343433343344444334444434444",
+        "4414444444444444414344444444414444424444",
+    ]

@@ -97,3 +97,15 @@ def test_pruned_extents_match_brute_force():
     expected = [max(matrix[np.ix_(plan == d, plan == d)].max(axis=1).min() for d in set(plan)) for plan in plans]
     assert largest_radii(sphere, plans) == pytest.approx(expected)
     assert largest_radii(Precomputed(matrix), plans) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "cityblock"])
+@pytest.mark.parametrize("axes", [1, 2, 3, 4, 9])
+def test_extents_match_brute_force_on_any_number_of_axes(axes, metric):
+    generator = np.random.default_rng(axes)
+    points = generator.normal(size=(250, axes))
+    space, matrix = Vectors(points, metric), cdist(points, points, metric)
+    plans = generator.choice([0, 1, 3], (4, 250))
+    expected = [max(matrix[np.ix_(plan == d, plan == d)].max(axis=1).min() for d in set(plan)) for plan in plans]
+    assert largest_radii(space, plans) == pytest.approx(expected)
+    assert diameter(space, np.arange(250)) == pytest.approx(matrix.max())
