@@ -82,7 +82,7 @@ def round_plan(
 
 
 @compiled
-def _may_move(starts: Ints, targets: Ints, labels: Ints, point: int, district: int, seen: Ints) -> bool:
+def may_move(starts: Ints, targets: Ints, labels: Ints, point: int, district: int, seen: Ints) -> bool:
     """Whether a point touches the district, and a short search shows its own connected without it."""
     own = labels[point]
     queue, touches, wanted = np.empty(SEARCH_LIMIT, np.int64), False, 0
@@ -119,7 +119,7 @@ def _move(
     for option in range(len(rows)):
         point, district = rows[option], districts[option]
         own, mass = labels[point], masses[point]
-        if totals[own] - totals[district] > mass * 1.000001 and _may_move(
+        if totals[own] - totals[district] > mass * 1.000001 and may_move(
             starts, targets, labels, point, district, seen
         ):
             labels[point] = district
@@ -155,10 +155,10 @@ def _swap(
             net = masses[point] - masses[other]
             if labels[other] != district or not 0.15 * gap < net < 0.85 * gap:
                 continue
-            if not _may_move(starts, targets, labels, point, district, seen):
+            if not may_move(starts, targets, labels, point, district, seen):
                 break
             labels[point] = district
-            if _may_move(starts, targets, labels, other, own, seen):
+            if may_move(starts, targets, labels, other, own, seen):
                 labels[other] = own
                 totals[own] -= net
                 totals[district] += net

@@ -1,0 +1,14 @@
+"""The search for a slate: valid maps, chosen together so that nobody loses in many of them.
+
+``problem`` says what a valid map is, and ``aims`` what a good one is. ``one_map`` improves a single map, by
+``annealing`` on the ``levels`` of a coarsened graph, from one of the ``starts``; ``settling`` evens out its last few
+people. ``search`` makes many maps on the ``workers``, under ``prices`` that rise for whoever loses most often, and
+keeps the best of them by ``choosing``.
+"""
+
+from fairdistrict.cluster.partition.slate.aims import AIMS, Aim
+from fairdistrict.cluster.partition.slate.problem import Problem
+from fairdistrict.cluster.partition.slate.search import NoValidMap, find_maps
+from fairdistrict.cluster.partition.slate.starts import bisected
+
+__all__ = ["AIMS", "Aim", "NoValidMap", "Problem", "bisected", "find_maps"]

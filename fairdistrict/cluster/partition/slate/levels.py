@@ -1,0 +1,137 @@
+"""Coarser and coarser copies of a graph, on which one move shifts a whole stretch of a map.
+
+Moving single blocks gets nowhere: a neighborhood could only change district by being split on the way. So neighbors
+of one kind and one district are merged, again and again, until whole communities are single nodes. Merging follows
+the heaviest edges, which no good border would cut, with some noise, so that no two coarsenings are alike.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fairdistrict.cluster.arrays import Floats, Ints, compiled
+
+
+class Level(NamedTuple):
+    """A graph whose node u has the neighbors ``targets[starts[u]:starts[u + 1]]``, at those ``weights``."""
+
+    starts: Ints
+    targets: Ints
+    weights: Floats
+    masses: Floats
+    kinds: Ints
+    costs: Floats
+    """Of shape (nodes, k), or (nodes, 0) where there are none."""
+
+    @property
+    def size(self) -> int:
+        return len(self.masses)
+
+
+class Ladder:
+    """A map on a stack of levels. ``labels`` belong to the coarsest one so far, which is ``level``."""
+
+    def __init__(self, level: Level, labels: Ints, heaviest: Floats, generator: np.random.Generator) -> None:
+        self.level, self.labels = level, labels
+        self._heaviest, self._generator = heaviest, generator
+        self._finer: list[tuple[Level, Ints]] = []
+
+    @property
+    def height(self) -> int:
+        return len(self._finer)
+
+    def climb(self, size: int = 0) -> None:
+        """Coarsen until the level has no more than ``size`` nodes, or nothing more can be merged."""
+        while self.level.size > size:
+            level = self.level
+            parents, count = _merge(*level[:5], self.labels, self._heaviest, self._generator.random(level.size))
+            if count == level.size:
+                return
+            self.level = Level(*_contract(*level, parents, count))
+            labels = np.empty(count, np.int16)
+            labels[parents] = self.labels
+            self.labels = labels
+            if self._finer and level.size > 0.7 * self._finer[-1][0].size:
+                # A level that is much like the one below it is not worth a visit.
+                level, earlier = self._finer.pop()
+                parents = parents[earlier]
+            self._finer.append((level, parents))
+
+    def descend(self) -> None:
+        self.level, parents = self._finer.pop()
+        self.labels = self.labels[parents]
+
+
+@compiled
+def _merge(
+    starts: Ints,
+    targets: Ints,
+    weights: Floats,
+    masses: Floats,
+    kinds: Ints,
+    labels: Ints,
+    heaviest: Floats,
+    noise: Floats,
+) -> tuple[Ints, int]:
+    """Each node's cluster, and the number of clusters. None grows past the ``heaviest`` for its kind."""
+    size = len(masses)
+    parents, held, count = np.full(size, -1, np.int32), np.empty(size), 0
+    first = int(noise[0] * size)
+    for visit in range(first, first + size):
+        node = visit if visit < size else visit - size
+        if parents[node] >= 0:
+            continue
+        partner, strongest = -1, -1.0
+        for arc in range(starts[node], starts[node + 1]):
+            other = targets[arc]
+            if kinds[other] != kinds[node] or labels[other] != labels[node]:
+                continue
+            joint = masses[node] + (masses[other] if parents[other] < 0 else held[parents[other]])
+            pull = weights[arc] * (0.5 + noise[other]) / joint
+            if pull > strongest and joint <= heaviest[kinds[node]]:
+                partner, strongest = other, pull
+        if partner >= 0 and parents[partner] >= 0:
+            parents[node] = parents[partner]
+            held[parents[node]] += masses[node]
+            continue
+        parents[node], held[count] = count, masses[node]
+        if partner >= 0:
+            parents[partner] = count
+            held[count] += masses[partner]
+        count += 1
+    return parents, count
+
+
+@compiled
+def _contract(
+    starts: Ints, targets: Ints, weights: Floats, masses: Floats, kinds: Ints, costs: Floats, parents: Ints, count: int
+) -> tuple[Ints, Ints, Floats, Floats, Ints, Floats]:
+    """The level whose nodes are the clusters."""
+    new_masses, new_kinds = np.zeros(count), np.empty(count, np.int32)
+    new_costs = np.zeros((count, costs.shape[1]))
+    first_child, next_child = np.full(count, -1, np.int32), np.empty(len(masses), np.int32)
+    for node in range(len(masses)):
+        parent = parents[node]
+        next_child[node], first_child[parent] = first_child[parent], node
+        new_masses[parent] += masses[node]
+        new_kinds[parent] = kinds[node]
+        for district in range(costs.shape[1]):
+            new_costs[parent, district] += costs[node, district]
+
+    new_starts = np.zeros(count + 1, np.int32)
+    new_targets, new_weights = np.empty(len(targets), np.int32), np.empty(len(targets))
+    arc_to, arcs = np.full(count, -1, np.int32), 0
+    for parent in range(count):
+        node = first_child[parent]
+        while node >= 0:
+            for arc in range(starts[node], starts[node + 1]):
+                other = parents[targets[arc]]
+                if other == parent:
+                    continue
+                if arc_to[other] < new_starts[parent]:  # Any arc to it belongs to an earlier cluster.
+                    arc_to[other], new_targets[arcs], new_weights[arcs] = arcs, other, 0.0
+                    arcs += 1
+                new_weights[arc_to[other]] += weights[arc]
+            node = next_child[node]
+        new_starts[parent + 1] = arcs
+    return new_starts, new_targets[:arcs], new_weights[:arcs], new_masses, new_kinds, new_costs

@@ -1,0 +1,100 @@
+"""Prices that rise for whoever loses most often, so that the next map spares them: multiplicative weights.
+
+A community loses when it is split, a pair when it is separated, and a home when it is moved. The price of one more
+loss grows exponentially with the losses so far, up to a threshold, and only slowly past it, so that those who cannot
+be helped do not crowd out the rest. The threshold is put where the prices use up the budget. So it finds its own level
+on any data, and falls for as long as the worst case does.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fairdistrict.cluster.arrays import Floats, Ints
+from fairdistrict.cluster.partition.slate.aims import Aim, Care
+from fairdistrict.cluster.partition.slate.problem import Problem
+
+SHARPNESS = 0.7
+"""Below the threshold, each loss multiplies a price by e to this power, on a slate of 100 maps."""
+STEEPEST = 4.0
+"""About twice the price at the threshold."""
+ALWAYS_MOVED = 1.0
+"""How much dearer it is to move those who are moved in every map, as a share of the plain price."""
+
+
+@dataclass(frozen=True, eq=False)
+class Losses:
+    """Who loses in one map: the numbers of the split communities, the separated pairs and the moved nodes."""
+
+    communities: Ints
+    pairs: Ints
+    moved: Ints
+
+    @classmethod
+    def of(cls, problem: Problem, labels: Ints) -> "Losses":
+        split = problem.communities.pieces(labels[None])[0] > 1
+        separated = labels[problem.pairs[:, 0]] != labels[problem.pairs[:, 1]]
+        homes = problem.homes
+        moved = np.empty(0, np.intp) if homes is None else np.flatnonzero((homes != labels) & (homes >= 0))
+        return cls(np.flatnonzero(split & ~problem.forced), np.flatnonzero(separated), moved)
+
+
+@dataclass(frozen=True, eq=False)
+class Prices:
+    """What one more map pays for each community that it splits, each pair that it separates and each node it moves."""
+
+    communities: Floats
+    pairs: Floats
+    moved: Floats
+
+    def of(self, losses: Losses) -> float:
+        lost = self.communities[losses.communities], self.pairs[losses.pairs], self.moved[losses.moved]
+        return float(sum(prices.sum() for prices in lost))
+
+
+class Tally:
+    """How often each has lost in the maps so far, of a slate that will have ``size``."""
+
+    def __init__(self, problem: Problem, aim: Aim, size: int) -> None:
+        self._problem, self._aim = problem, aim
+        self._sharpness = SHARPNESS * np.sqrt(100 / max(size, 10))
+        self.maps = 0
+        self.communities = np.zeros(len(problem.communities), np.intp)
+        self.pairs = np.zeros(len(problem.pairs), np.intp)
+        self.moved = np.zeros(0 if problem.homes is None else problem.size, np.intp)
+
+    def add(self, losses: Losses, times: int = 1) -> None:
+        self.maps += times
+        self.communities[losses.communities] += times
+        self.pairs[losses.pairs] += times
+        self.moved[losses.moved] += times
+
+    def remove(self, losses: Losses) -> None:
+        self.add(losses, -1)
+
+    def prices(self) -> Prices:
+        problem, aim = self._problem, self._aim
+        moving = aim.moving * (1 + ALWAYS_MOVED * (self.moved / max(self.maps, 1)) ** 2)
+        return Prices(
+            aim.split + self._surcharges(self.communities, aim.communities),
+            self._surcharges(self.pairs, aim.pairs),
+            moving * problem.masses[: len(moving)] / problem.ideal,
+        )
+
+    def _surcharges(self, losses: Ints, care: Care) -> Floats:
+        if not (care.budget and self.maps and len(losses)):
+            return np.zeros(len(losses))
+        counts = np.arange(self.maps + 1)
+        chances = counts / (self.maps + 1)
+        # Whoever loses in every map is beyond help, and takes almost none of the budget.
+        stakes = np.bincount(losses, minlength=len(counts)) * chances * (1 - chances)
+        lowest = care.enough * self.maps + 2 / self._sharpness
+        thresholds = np.linspace(lowest, self.maps + 12 / self._sharpness, 24)
+        for _ in range(2):  # A coarse search, and then a fine one.
+            curves = self._curve(counts - thresholds[:, None])
+            affordable = min(np.count_nonzero((curves * stakes).sum(axis=1) > care.budget * self._problem.k), 23)
+            thresholds = np.linspace(thresholds[max(affordable - 1, 0)], thresholds[affordable], 24)
+        return curves[affordable][losses]
+
+    def _curve(self, past_threshold: Floats) -> Floats:
+        return STEEPEST * np.log1p(np.logaddexp(0, self._sharpness * past_threshold))

@@ -1,0 +1,80 @@
+"""Plans to start from: a random one of about equal masses, and the repair that makes any plan connected."""
+
+import numpy as np
+
+from fairdistrict.cluster.arrays import Floats, Ints, compiled, sums_by
+from fairdistrict.cluster.partition.slate.problem import Problem
+
+DIRECTIONS = 3
+"""A region is cut across the longest of this many random directions: more would give rounder and less varied plans."""
+SAMPLE = 256
+
+
+def bisected(points: Floats, masses: Floats, k: int, generator: np.random.Generator) -> Ints:
+    """k districts of about equal mass, made by cutting the plane along random straight lines."""
+    labels = np.empty(len(points), np.int16)
+    pending = [(np.arange(len(points)), 0, k)]
+    while pending:
+        rows, first, count = pending.pop()
+        if count == 1:
+            labels[rows] = first
+            continue
+        x, y = points[rows].T
+        angles = generator.uniform(0, 2 * np.pi, (DIRECTIONS, 1))
+        some = slice(None, None, len(rows) // SAMPLE + 1)
+        angle = angles[(x[some] * np.cos(angles) + y[some] * np.sin(angles)).var(axis=1).argmax()]
+        rows = rows[np.argsort(x * np.cos(angle) + y * np.sin(angle))]
+        share = int(np.clip(round(count * generator.uniform(0.3, 0.7)), 1, count - 1))
+        running = np.cumsum(masses[rows])
+        cut = int(np.abs(running - running[-1] * share / count).argmin()) + 1
+        cut = min(max(cut, share), len(rows) - (count - share))
+        pending += [(rows[:cut], first, share), (rows[cut:], first + share, count - share)]
+    return labels
+
+
+def made_connected(problem: Problem, labels: Ints, generator: np.random.Generator) -> Ints:
+    """A copy of a plan in which every node has a district, and every district is one part that holds its pin."""
+    k, graph = problem.k, problem.graph
+    labels = np.where(labels < k, labels, -1).astype(np.int16)
+    if problem.pins is not None:
+        labels[problem.pins] = np.arange(k)
+    for empty in np.setdiff1d(np.arange(k), labels):
+        labels[_seed_for_new_district(problem, labels, generator)] = empty
+
+    parts = graph.parts(labels)
+    if problem.pins is None:
+        part_labels = np.empty(parts.max() + 1, np.int16)
+        part_labels[parts] = labels
+        heaviest_first = np.argsort(-sums_by(parts, problem.masses), kind="stable")
+        kept = heaviest_first[np.unique(part_labels[heaviest_first], return_index=True)[1]]
+    else:
+        kept = parts[problem.pins]
+    labels[~np.isin(parts, kept)] = -1
+    _grow(graph.starts, graph.targets, labels)
+    return labels
+
+
+def _seed_for_new_district(problem: Problem, labels: Ints, generator: np.random.Generator) -> int:
+    """A random node without a district, or else of the district most over its bound that can spare one."""
+    spare = np.flatnonzero(labels < 0)
+    if not len(spare):
+        surplus = np.where(np.bincount(labels, minlength=problem.k) > 1, problem.totals(labels) - problem.high, -np.inf)
+        spare = np.flatnonzero(labels == surplus.argmax())
+    return int(generator.choice(spare))
+
+
+@compiled
+def _grow(starts: Ints, targets: Ints, labels: Ints) -> None:
+    """Give each node without a district that of the nearest node with one."""
+    queue, tail = np.empty(len(labels), np.int64), 0
+    for node in range(len(labels)):
+        if labels[node] >= 0:
+            queue[tail] = node
+            tail += 1
+    for head in range(len(labels)):
+        if tail == len(labels) or head == tail:
+            break
+        for arc in range(starts[queue[head]], starts[queue[head] + 1]):
+            if labels[targets[arc]] < 0:
+                labels[targets[arc]], queue[tail] = labels[queue[head]], targets[arc]
+                tail += 1

@@ -1,0 +1,119 @@
+"""Turns units into the graph that the slate search cuts."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import dijkstra
+from scipy.spatial import KDTree
+
+from fairdistrict.caching import cached_property
+from fairdistrict.cluster.arrays import Floats, Ints, sums_by
+from fairdistrict.cluster.groups import Groups
+from fairdistrict.cluster.partition.balanced import district_scales
+from fairdistrict.cluster.partition.slate import Problem
+from fairdistrict.geo.units import Units
+from fairdistrict.geo.voronoi import components, distinct_edges
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes:
+    """The smallest areas that the search moves. Each is inhabited and connected, so districts of them are too.
+
+    A node is a place with the uninhabited polygons nearest to it. Polygons that share one point are one node only if
+    they also touch. Nodes are numbered so that those near each other are near in memory, which large data repays.
+    """
+
+    units: Units
+    of_cell: Ints
+    unit: Ints
+    """Each node's first inhabited unit."""
+
+    @classmethod
+    def of(cls, units: Units, today: Ints | None = None) -> "Nodes":
+        """``today`` is each unit's present district, if any: uninhabited polygons then stay with their own."""
+        cells = units.cells
+        inhabited = np.unique(cells.of_unit[units.inhabited])
+        anchors = _anchors(units, inhabited, today)
+        place = units.places.of_unit[cells.unit][anchors]
+        one, other = cells.contiguity.T
+        of_cell = components(len(cells.unit), cells.contiguity[place[one] == place[other]])
+        unit = units.inhabited[np.unique(of_cell[cells.of_unit[units.inhabited]], return_index=True)[1]]
+        order = KDTree(units.points[unit]).indices
+        return cls(units, np.argsort(order)[of_cell], unit[order])
+
+    def __len__(self) -> int:
+        return len(self.unit)
+
+    @cached_property
+    def of_unit(self) -> Ints:
+        """Each unit's node. So ``labels[nodes.of_unit]`` turns a map of nodes into a map of units."""
+        return self.of_cell[self.units.cells.of_unit]
+
+    @cached_property
+    def points(self) -> Floats:
+        return self.units.points[self.unit]
+
+    @cached_property
+    def population(self) -> Floats:
+        return sums_by(self.of_unit, self.units.population, len(self))
+
+    @cached_property
+    def edges(self) -> Ints:
+        return distinct_edges(self.of_cell[self.units.cells.contiguity])
+
+    def problem(self, low: Floats, high: Floats, **rules: Any) -> Problem:
+        """The problem of cutting these nodes into districts of ``low`` to ``high`` people, under further ``rules``."""
+        return Problem(
+            edges=self.edges,
+            lengths=self._border_lengths(len(low)),
+            masses=self.population,
+            low=low,
+            high=high,
+            communities=self._communities(),
+            pairs=self._close_pairs(),
+            **rules,
+        )
+
+    def _border_lengths(self, k: int) -> Floats:
+        """The border on land along each edge, over the width of a district there, so that city and country count alike."""
+        if not len(self.edges):
+            return np.empty(0)
+        borders = self.units.cells.borders
+        shared = np.flatnonzero(borders.across > borders.cell)
+        ends = np.sort([self.of_cell[borders.cell[shared]], self.of_cell[borders.across[shared]]], axis=0)
+        meters = coo_array((borders.lengths[shared], tuple(ends)), (len(self), len(self))).tocsr()
+        one, other = self.edges.T
+        widths = np.sqrt(district_scales(self.points, self.population, k))
+        lengths = meters[one, other] / (widths[one] + widths[other])
+        typical = np.median(lengths[lengths > 0]) if lengths.any() else 1.0
+        return lengths + EVEN * typical
+
+    def _communities(self) -> Groups:
+        """Each community's inhabited nodes. One that lies in a single node cannot be split, and is left out."""
+        grouping, population = self.units.grouping, self.units.population
+        lists = [np.unique(self.of_unit[rows[population[rows] > 0]]) for rows in grouping.members] if grouping else []
+        return Groups.from_lists(nodes for nodes in lists if len(nodes) > 1)
+
+    def _close_pairs(self) -> Ints:
+        places, neighbors = self.units.places, self.units.neighbors
+        first_at_place = places.unit[places.of_unit[self.unit]]
+        pairs = np.vstack([places.unit[neighbors.pairs[neighbors.close]], np.column_stack([self.unit, first_at_place])])
+        return distinct_edges(self.of_unit[pairs])
+
+
+EVEN = 0.1
+
+
+def _anchors(units: Units, inhabited: Ints, today: Ints | None) -> Ints:
+    """For each cell, the nearest inhabited one by way of the contiguity graph."""
+    cells = units.cells
+    if len(inhabited) == len(cells.unit):
+        return inhabited
+    one, other = cells.contiguity.T
+    lengths = np.hypot(*(units.points[cells.unit[one]] - units.points[cells.unit[other]]).T) + 1e-9
+    if today is not None:
+        lengths += lengths.sum() * (today[cells.unit[one]] != today[cells.unit[other]])
+    graph = coo_array((lengths, (one, other)), shape=(len(cells.unit), len(cells.unit)))
+    return dijkstra(graph, directed=False, indices=inhabited, min_only=True, return_predecessors=True)[2]
