@@ -16,7 +16,7 @@ from fairdistrict.read.roles.slates import read_slate
 from fairdistrict.read.table import Upload
 from tests.samples import along_equator, loaded, upload
 
-IDS = ["001", "002", "1", "3", "=A1", "lake"]
+IDS = ["001", "002", "1", "3", "@A1", "lake"]
 MAPS = np.array([[1, 1, 2, 2, 3, 3], [3, 1, 1, 2, 2, 2], [2, 3, 3, 1, 1, 2]])
 SHUFFLE = [4, 0, 5, 2, 1, 3]
 
@@ -133,7 +133,7 @@ def test_rows_of_other_units_are_named_and_add_no_district(units):
     ("source", "message"),
     [
         (lambda: wide(np.minimum(MAPS, [[3], [2], [3]])), "Map 2 .* has 2 districts, but map 1 .* has 3"),
-        (lambda: pd.concat([wide(), wide(MAPS[::-1])[:1]]), "one unit in two districts: =A1"),
+        (lambda: pd.concat([wide(), wide(MAPS[::-1])[:1]]), "one unit in two districts: @A1"),
         (lambda: wide()[["id"]], "no maps"),
         (lambda: [], "no maps"),
         (lambda: upload(""), "empty"),
