@@ -1,0 +1,82 @@
+"""All that the options say about fixed sites, read as one: the sites, their capacities, and the trips to them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fairdistrict.errors import InputError, listing
+from fairdistrict.geo.trips import Trips
+from fairdistrict.geo.units import Units
+from fairdistrict.read.formats.files import File
+from fairdistrict.read.roles.capacities import with_capacities
+from fairdistrict.read.roles.roads import read_roads
+from fairdistrict.read.roles.side_files import SideFile
+from fairdistrict.read.roles.sites import read_sites_with_table
+from fairdistrict.read.roles.trips import read_trips
+
+
+def read_site_options(
+    units: Units,
+    *,
+    sites: File | None = None,
+    sites_column: str | None = None,
+    sites_layer: str | None = None,
+    sites_crs: str | None = None,
+    capacity: str | float | None = None,
+    distances: File | None = None,
+    trip_column: str | None = None,
+    trip_unit: str | None = None,
+    roads: File | None = None,
+    roads_layer: str | None = None,
+    roads_crs: str | None = None,
+    travel: str | None = None,
+) -> Trips | None:
+    """The trips to the sites, which hold the sites too, or None if there are no sites.
+
+    Without ``distances`` or ``roads``, the trips are straight lines.
+    """
+    _needs("--sites", sites, capacity=capacity, distances=distances, roads=roads)
+    _needs("--sites", sites, sites_column=sites_column, sites_layer=sites_layer, sites_crs=sites_crs)
+    _needs("--distances", distances, trip_column=trip_column, trip_unit=trip_unit)
+    _needs("--roads", roads, travel=travel, roads_layer=roads_layer, roads_crs=roads_crs)
+    if distances is not None and roads is not None:
+        raise InputError("Both --distances and --roads give the trips. Use only one of them.")
+    if sites is None:
+        return None
+    found, columns = read_sites_with_table(SideFile("sites", sites, sites_column, sites_layer, sites_crs))
+    found = with_capacities(found, columns, capacity, units.source.options.get("decimal"))
+    if capacity is not None:
+        found = replace(found, options=found.options | {"capacity": capacity})
+    if roads is not None:
+        return read_roads(SideFile("roads", roads, None, roads_layer, roads_crs), units, found, travel)
+    if distances is not None:
+        return _checked_places(read_trips(distances, units, found, trip_column, trip_unit, columns))
+    return Trips.straight(units, found)
+
+
+def _needs(flag: str, value: object, **dependents: object) -> None:
+    for name, given in dependents.items():
+        if given is not None and value is None:
+            raise InputError(f"--{name.replace('_', '-')} means nothing without {flag}. Add that, or leave it out.")
+
+
+def _checked_places(trips: Trips) -> Trips:
+    """Units at the same coordinates share a site, so they must be able to, and should have the same trips."""
+    units = trips.units
+    if len(units.places) == len(units.inhabited):
+        return trips
+    shared = trips.of_places.points[units.places.of_unit[units.inhabited]]
+    stranded = units.ids[units.inhabited[np.isinf(shared).all(axis=1)]]
+    if len(stranded):
+        raise InputError(
+            f"Units at the same coordinates go to one site, but these can reach none in common: {listing(stranded)}. "
+            "Correct their coordinates, or their trips."
+        )
+    shorter = units.ids[units.inhabited[(trips.values[units.inhabited] != shared).any(axis=1)]]
+    if not len(shorter):
+        return trips
+    warning = (
+        f"Units at the same coordinates have different trips, among them {listing(shorter, 4)}. "
+        "They go to one site, chosen by the longest of their trips."
+    )
+    return replace(trips, warnings=(*trips.warnings, warning))

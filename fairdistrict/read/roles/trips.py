@@ -1,0 +1,147 @@
+"""Trips from a table that a routing program wrote, or from trips.csv.gz."""
+
+import numpy as np
+
+from fairdistrict.cluster.arrays import Bools, Floats
+from fairdistrict.errors import InputError, counted, listing
+from fairdistrict.geo.sites import Sites
+from fairdistrict.geo.trips import DECIMALS, LONGEST, Trips, check_size
+from fairdistrict.geo.units import Units
+from fairdistrict.read.formats.files import File, Opening, file_name, open_file
+from fairdistrict.read.formats.large import large_table
+from fairdistrict.read.formats.rows import Rows
+from fairdistrict.read.numbers import read_numbers
+from fairdistrict.read.roles.side_files import SideFile
+from fairdistrict.read.roles.trip_layouts import Labeler, Pairs, find_pairs, with_header
+from fairdistrict.read.table import Table, as_text
+
+NO_ROUTE = ("", "na", "n/a", "#n/a", "nan", "null", "<null>", "none", "inf", "infinity", "-", "unreachable")
+NO_ROUTE_NUMBER = 2**31 - 1
+"""What R5 itself gives for a pair that it cannot join."""
+MATRIX_UNIT = "trip units"
+"""A matrix has no column whose name could say what its trips are measured in."""
+
+
+def read_trips(
+    file: File,
+    units: Units,
+    sites: Sites,
+    column: str | None = None,
+    unit: str | None = None,
+    site_columns: Table | None = None,
+) -> Trips:
+    """The trips in a file. A pair that it leaves out, or leaves blank, is unreachable.
+
+    ``site_columns`` is the sites' own table, in district order, by whose ids the file may know them.
+    """
+    check_size(units, sites)
+    labeler = Labeler(units, sites, site_columns)
+    side_file = SideFile("trips", file)
+    with side_file.explaining():
+        opened = large_table(file) or open_file(file, Opening(named=[column] if column else []))
+    table = with_header(opened, labeler) if isinstance(opened, Rows) else opened
+    if not table.frame.size:
+        raise InputError(f"{table.name} is empty. It needs the trips from the units to the sites.")
+    pairs = find_pairs(table, labeler, column)
+    values = _matrix_of(pairs, units, sites)
+    _refuse_stranded(values, units, pairs)
+    warnings = [*map(side_file.in_own_terms, table.warnings), *_oddities(values, units, sites, pairs)]
+    options = {"distances": file_name(file), "trip_column": column, "trip_unit": unit}
+    label = unit or pairs.column or MATRIX_UNIT
+    return Trips.measured(units, sites, values, label, warnings=tuple(warnings), options=options)
+
+
+def _matrix_of(pairs: Pairs, units: Units, sites: Sites) -> Floats:
+    """The trips, shape (units, sites)."""
+    used = (pairs.units.found >= 0) & (pairs.sites.found >= 0)
+    trips = _numbers(pairs.cells, used, units).round(DECIMALS)
+    where = pairs.units.found[used], pairs.sites.found[used]
+    values = np.full((len(units), len(sites)), np.inf)
+    values[where] = trips[used]
+    # Of a pair's several values only one was kept, so the others now differ from the matrix.
+    overwritten = values[where] != trips[used]
+    if overwritten.any():
+        is_disputed = np.zeros(values.shape, bool)
+        is_disputed[where[0][overwritten], where[1][overwritten]] = True
+        unit, site = np.argwhere(is_disputed)[0]
+        first = (pairs.units.found == unit) & (pairs.sites.found == site)
+        raise InputError(
+            f"{pairs.cells.name} gives {counted(int(is_disputed.sum()), 'pair')} more than one trip, such as "
+            f"{units.ids[unit]} to {sites.names[site]} in {pairs.cells.where(first, pairs.cells.frame.iloc[:, 0])}. "
+            "Keep one trip for each pair."
+        )
+    return values
+
+
+def _numbers(cells: Table, used: Bools, units: Units) -> Floats:
+    """Each cell's trip, infinite where it says that there is no route."""
+    column = cells.frame.columns[0]
+    trips = np.array(_parsed(cells, column, units))
+    unread = np.flatnonzero(np.isnan(trips))
+    no_route = as_text(cells.frame[column].iloc[unread]).str.lower().isin(NO_ROUTE).to_numpy()
+    trips[unread[no_route]] = np.inf
+    trips[trips == NO_ROUTE_NUMBER] = np.inf
+    faults = {
+        "a trip that is not a number": np.isnan(trips),
+        "a negative trip": trips < 0,
+        f"a trip of more than {LONGEST:,.0f}": np.isfinite(trips) & (trips > LONGEST),
+    }
+    for fault, wrong in faults.items():
+        if (wrong & used).any():
+            raise InputError(
+                f"{cells.name} has {fault} in {cells.where(wrong & used, cells.frame[column])}. "
+                "Correct it, or leave it blank if there is no route."
+            )
+    return trips
+
+
+def _parsed(cells: Table, column: str, units: Units) -> Floats:
+    try:
+        return read_numbers(cells, column)[0]
+    except InputError:
+        # Every value is like 1.234. Routers write kilometers so, and none groups thousands with a point.
+        mark = units.source.options.get("decimal") or ("." if cells.delimiter == "," else None)
+        if mark is None:
+            raise
+        return read_numbers(cells, column, mark)[0]
+
+
+def _refuse_stranded(values: Floats, units: Units, pairs: Pairs) -> None:
+    stranded = np.isinf(values).all(axis=1) & (units.population > 0)
+    if not stranded.any():
+        return
+    blank = (pairs.units.found >= 0) & stranded[pairs.units.found]
+    rows = np.unique(pairs.cells.row_numbers[blank])
+    hint = f" See {'row' if len(rows) == 1 else 'rows'} {listing(rows)}." if len(rows) else ""
+    if len(pairs.units.strangers):
+        hint += f" Its ids that match no unit include {listing(pairs.units.strangers[:3])}."
+    raise InputError(
+        f"In {pairs.cells.name}, {counted(int(stranded.sum()), 'inhabited unit')} can reach no site: "
+        f"{listing(units.ids[stranded])}.{hint} Add their trips, perhaps by routing again with a longer limit."
+    )
+
+
+def _oddities(values: Floats, units: Units, sites: Sites, pairs: Pairs) -> list[str]:
+    """Warnings of what was passed over, and of what the table leaves out."""
+    name, warnings = pairs.cells.name, []
+    for labels, noun, thing in ((pairs.units, "id", "unit"), (pairs.sites, "name", "site")):
+        if len(labels.strangers):
+            warnings.append(
+                f"Passed over the trips of {counted(len(labels.strangers), noun)} in {name} that no {thing} has, "
+                f"such as {listing(labels.strangers[:3])}."
+            )
+        if labels.is_doubtful and labels.title:
+            warnings.append(
+                f"The {thing}s were matched to {labels.title!r} of {name} by their ids. "
+                "Check that the routing program did not number them afresh."
+            )
+    unreachable = np.isinf(values[units.inhabited])
+    deserted = np.array(sites.names)[unreachable.all(axis=0)]
+    if len(deserted):
+        warnings.append(f"{name} has no trips to {listing(deserted)}, so nobody can go there. Check the spelling.")
+    if unreachable.any():
+        warnings.append(
+            f"{name} has no trip for {int(unreachable.sum()):,} of the {unreachable.size:,} pairs of an inhabited "
+            "unit and a site. Those count as unreachable."
+        )
+    return warnings

@@ -1,0 +1,197 @@
+"""Trips along roads, against hand calculations and NetworkX."""
+
+import bz2
+import gzip
+from itertools import pairwise
+
+import geopandas as gpd
+import networkx as nx
+import numpy as np
+import osmium
+import pandas as pd
+import pytest
+import shapely
+
+from fairdistrict import InputError, load
+from fairdistrict.read.roles.road_tags import directions
+from fairdistrict.read.roles.site_options import read_site_options
+from tests.samples import km, loaded, upload
+
+STEP = np.degrees(1 / 6371.0088)
+"""A kilometer at the equator."""
+SQUARE = {1: (0, 0), 2: (1, 0), 3: (1, 1), 4: (0, 1)}
+
+
+def degrees(points):
+    return np.array(points, float) * STEP + (20, 0)
+
+
+def osm(nodes, ways, nodes_last=False):
+    points = [
+        f'<node id="{node}" lon="{lon:.7f}" lat="{lat:.7f}"/>'
+        for node, (lon, lat) in zip(nodes, degrees(list(nodes.values())), strict=True)
+    ]
+    lines = [
+        f'<way id="{number}">'
+        + "".join(f'<nd ref="{node}"/>' for node in path)
+        + "".join(f'<tag k="{key}" v="{value}"/>' for key, value in ({"highway": "residential"} | tags).items())
+        + "</way>"
+        for number, (path, tags) in enumerate(ways, 1)
+    ]
+    body = "".join(lines + points if nodes_last else points + lines)
+    return f'<?xml version="1.0"?><osm version="0.6">{body}</osm>'.encode()
+
+
+def routed(roads, homes, sites, **options):
+    def table(points, column):
+        return pd.DataFrame(degrees(points), columns=["lon", "lat"]).assign(
+            **{column: [f"p{row:02}" for row in range(len(points))]}
+        )
+
+    units = loaded(table(homes, "id"))
+    return read_site_options(units, sites=upload(table(sites, "name")), roads=upload(roads, "roads"), **options)
+
+
+def lines(paths, **columns):
+    return gpd.GeoDataFrame(columns, geometry=[shapely.LineString(degrees(path)) for path in paths], crs=4326)
+
+
+BOTH, FORWARD, BACKWARD, NEITHER = (True, True), (True, False), (False, True), (False, False)
+
+
+@pytest.mark.parametrize(
+    ("tags", "walk", "bike", "drive"),
+    [
+        ("highway=residential", BOTH, BOTH, BOTH),
+        ("highway=motorway access=yes", NEITHER, NEITHER, FORWARD),
+        ("highway=motorway oneway=no bicycle=yes", NEITHER, BOTH, BOTH),
+        ("highway=trunk motorroad=yes", NEITHER, NEITHER, BOTH),
+        ("highway=steps", BOTH, NEITHER, NEITHER),
+        ("highway=footway bicycle=designated", BOTH, BOTH, NEITHER),
+        ("highway=cycleway foot=no", NEITHER, BOTH, NEITHER),
+        ("highway=busway", NEITHER, NEITHER, NEITHER),
+        ("highway=construction foot=yes", NEITHER, NEITHER, NEITHER),
+        ("highway=service access=private", NEITHER, NEITHER, NEITHER),
+        ("highway=service access=no foot=permissive", BOTH, NEITHER, NEITHER),
+        ("highway=residential vehicle=no motorcar=destination", BOTH, NEITHER, BOTH),
+        ("highway=residential motor_vehicle=agricultural;forestry", BOTH, BOTH, NEITHER),
+        ("highway=residential motor_vehicle:backward=no", BOTH, BOTH, FORWARD),
+        ("highway=primary oneway=yes", BOTH, FORWARD, FORWARD),
+        ("highway=primary oneway=-1 oneway:bicycle=no", BOTH, BOTH, BACKWARD),
+        ("highway=primary oneway=yes cycleway=opposite_lane", BOTH, BOTH, FORWARD),
+        ("highway=primary junction=roundabout", BOTH, FORWARD, FORWARD),
+        ("highway=primary oneway=reversible", BOTH, NEITHER, NEITHER),
+        ("highway=primary oneway=alternating", BOTH, BOTH, BOTH),
+        ("highway=footway oneway:foot=yes", FORWARD, NEITHER, NEITHER),
+    ],
+)
+def test_access_and_one_way_tags(tags, walk, bike, drive):
+    tags = dict(tag.split("=") for tag in tags.split())
+    assert [directions(tags, travel) for travel in ("walk", "bike", "drive")] == [walk, bike, drive]
+
+
+@pytest.mark.parametrize("form", ["xml", "gzip", "bzip2", "pbf", "overpass", "drawn"])
+def test_a_driver_goes_round_the_block_where_a_walker_need_not(form, tmp_path):
+    sign = -1 if form == "drawn" else 1
+    nodes = {sign * node: point for node, point in SQUARE.items()}
+    ways = [
+        ([sign * node for node in (1, 2, 3, 4, 1)], {"oneway": "yes"}),
+        ([sign, 99, sign * 3], {}),
+    ]  # 99 is cut off.
+    content = osm(nodes, ways, nodes_last=form == "overpass")
+    if form == "pbf":
+        with osmium.SimpleWriter(tmp_path / "roads.osm.pbf") as writer:
+            for thing in osmium.FileProcessor(osmium.io.FileBuffer(content, "osm")):
+                writer.add(thing)
+        content = (tmp_path / "roads.osm.pbf").read_bytes()
+    content = {"gzip": gzip.compress, "bzip2": bz2.compress}.get(form, bytes)(content)
+    walk, drive = (routed(content, [(1.1, 0)], [(0, -0.2)], travel=travel) for travel in (None, "drive"))
+    assert (walk.values.item(), drive.values.item()) == pytest.approx((1.3, 3.3), abs=1e-4)
+    assert "OpenStreetMap" in walk.credit
+
+
+def test_trips_on_a_town_of_one_way_streets_match_networkx():
+    generator = np.random.default_rng(3)
+    nodes = {
+        1 + 8 * x + y: (x + generator.random() / 2, y + generator.random() / 2) for x in range(8) for y in range(8)
+    }
+    streets = [(a, b) for a in nodes for b in (a + 1, a + 8) if b in nodes and (b - a == 8 or a % 8)]
+    ways = [(street, {"oneway": generator.choice(["yes", "-1", "no"])}) for street in streets + streets[:20]]
+    homes, sites = generator.random((30, 2)) * 8, generator.random((4, 2)) * 8
+
+    place = dict(zip(nodes, degrees(list(nodes.values())).round(7), strict=True))
+    graph = nx.DiGraph()
+    for (a, b), tags in ways:
+        for link in {"yes": [(a, b)], "-1": [(b, a)], "no": [(a, b), (b, a)]}[tags["oneway"]]:
+            graph.add_edge(*link, weight=km(*place[a], *place[b]))
+    usable = max(nx.strongly_connected_components(graph), key=len)
+    assert len(usable) < len(nodes)
+    starts, ends = ([min((km(*point, *place[n]), n) for n in usable) for point in degrees(p)] for p in (homes, sites))
+    expected = [[a + nx.dijkstra_path_length(graph, start, end) + b for b, end in ends] for a, start in starts]
+    assert routed(osm(nodes, ways), homes, sites, travel="drive").values == pytest.approx(np.array(expected), abs=1e-5)
+
+
+def test_homes_far_from_a_road_or_outside_the_extract_are_counted():
+    ring = osm({node: (4 * x, 4 * y) for node, (x, y) in SQUARE.items()}, [([1, 2, 3, 4, 1], {})])
+    beside, inside, outside = (2, 0.1), (2, 2), [(7, 0), (0, 5)]
+    warnings = routed(ring, [beside, inside, *outside], [(0, 0), (-1, 0)]).warnings
+    assert warnings[0].startswith("2 inhabited units lie outside the area of roads: p02, p03.")
+    assert warnings[1].startswith("1 inhabited unit lies more than 500 m from any road in roads: p01.")
+    assert warnings[2].startswith("1 site lies outside")
+
+
+def test_lines_join_where_one_ends_on_another_but_not_at_a_bridge(tmp_path):
+    streets = lines([[(0, 0), (4, 0)], [(1, 0.0005), (1, 1), (2, 1)], [(2, 1), (2, -1)]])
+    trips = routed(streets, [(2, -1)], [(4, 0)])
+    assert trips.values.item() == pytest.approx(2 + 1 + 1 + 3, abs=2e-3)
+    assert trips.credit == ""
+    streets.to_crs(32634).to_file(tmp_path / "streets.gpkg")
+    projected = routed((tmp_path / "streets.gpkg").read_bytes(), [(2, -1)], [(4, 0)])
+    assert projected.values == pytest.approx(trips.values, abs=1e-5)
+
+
+def test_a_grid_of_whole_streets_is_joined_at_its_crossings_with_a_warning():
+    grid = lines([[(-1, n), (3, n)] for n in range(3)] + [[(n, -1), (n, 3)] for n in range(3)])
+    trips = routed(grid, [(0, 0)], [(2, 1)])
+    assert trips.values.item() == pytest.approx(3, abs=1e-4)
+    assert "every crossing counts as a junction" in trips.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"ONEWAY": "FT"},
+        {"fclass": "primary", "oneway": "F"},
+        {"highway": "['primary', 'trunk']", "osmid": 1, "oneway": True},
+        {"highway": "primary", "other_tags": '"lanes"=>"2","oneway"=>"yes"'},
+    ],
+)
+def test_a_file_of_lines_can_mark_one_way_streets(columns):
+    sides = list(pairwise([*SQUARE.values(), SQUARE[1]]))
+    trips = routed(lines(sides).assign(**columns), [(1, 0)], [(0, 0)], travel="drive")
+    assert trips.values.item() == pytest.approx(3, abs=1e-4)
+    assert bool(trips.credit) == (len(columns) > 1)
+
+
+@pytest.mark.parametrize(
+    ("roads", "options", "message"),
+    [
+        (osm(SQUARE, [([1, 2], {"highway": "steps"})]), {"travel": "drive"}, "no network of roads on which to drive"),
+        (osm(SQUARE, [([1, 2], {})])[:-20], {}, "damaged or cut off"),
+        (osm(SQUARE, [([1, 2], {})]), {"travel": "fly"}, "walk, bike, drive"),
+        (osm({1: (900, 0), 2: (901, 0)}, [([1, 2], {})]), {}, "somewhere else"),
+        ("from,to,cost\na,b,1\n", {}, "holds no lines"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_roads_that_cannot_serve_are_refused(roads, options, message):
+    with pytest.raises(InputError, match=message):
+        routed(roads, [(0, 0)], [(1, 0)], **options)
+
+
+def test_the_mean_walk_in_porto_alegre(outside):
+    folder = outside / "porto-alegre"
+    trips = read_site_options(
+        load(folder / "hexagons.csv"), sites=folder / "schools.csv", roads=folder / "roads.osm.pbf"
+    )
+    assert trips.mean(trips.values.argmin(axis=1)) == pytest.approx(1.63, abs=0.005)
