@@ -50,9 +50,12 @@ class Groups:
         return np.repeat(np.arange(len(self)), self.sizes)
 
     def take(self, chosen: Ints) -> "Groups":
+        """The chosen groups, in that order, repeats included."""
         sizes = self.sizes[chosen]
         starts = np.concatenate([[0], np.cumsum(sizes)])
-        return Groups(starts, self.members[np.repeat(self.starts[chosen] - starts[:-1], sizes) + np.arange(starts[-1])])
+        # All of a group's entries move by the same amount: its old start less its new one.
+        shifts = np.repeat(self.starts[chosen] - starts[:-1], sizes)
+        return Groups(starts, self.members[np.arange(starts[-1]) + shifts])
 
     def batches(self, most_members: int) -> Iterator["Groups"]:
         """Runs of consecutive groups with at most that many members. A larger group is a run by itself."""
@@ -74,11 +77,13 @@ class Groups:
 
 @compiled
 def _count_pieces(plans: Ints, starts: Ints, members: Ints, k: int, counts: Ints) -> None:
+    """Each district notes the last group that it was seen in, so nothing is cleared between groups."""
     last_seen_in = np.empty(k + 1, np.int64)
     for plan in range(len(plans)):
         labels = plans[plan]
         last_seen_in[:] = -1
         for group in range(len(starts) - 1):
+            # Slot 0 is for the label −1. Marked as seen, it is never counted.
             last_seen_in[0] = group
             count = 0
             for entry in range(starts[group], starts[group + 1]):

@@ -46,8 +46,11 @@ def whole_number(name: str, value: Any, least: int, most: int) -> int:
 
 
 def row_indices(name: str, values: Any, count: int) -> Ints:
+    """``values`` as an array, if they are a flat list or set of indices below ``count``."""
     rows = np.asarray(list(values) if isinstance(values, set | frozenset) else values)
-    if rows.ndim != 1 or (rows.size and (rows.dtype.kind not in "iu" or rows.min() < 0 or rows.max() >= count)):
+    # An empty list is fine, though NumPy takes it for floats.
+    in_range = not rows.size or (rows.dtype.kind in "iu" and rows.min() >= 0 and rows.max() < count)
+    if rows.ndim != 1 or not in_range:
         raise InputError(f"{name} must be a list of row indices from 0 to {count - 1}, not {values!r}.")
     return rows.astype(np.intp)
 
@@ -85,6 +88,8 @@ def space_for(points: Floats, metric: Any) -> Space:
 
 
 def _distance_matrix(matrix: Floats) -> Floats:
+    """A matrix that is a metric but for rounding, with the rounding mended."""
+
     def refuse(cause: str, wrong: Any, first_row: int = 0) -> None:
         if wrong.any():
             row, column = np.argwhere(wrong)[0] + (first_row, 0)
@@ -92,6 +97,7 @@ def _distance_matrix(matrix: Floats) -> Floats:
 
     if matrix.shape[0] != matrix.shape[1]:
         raise InputError(f"A precomputed matrix must be square, not {matrix.shape}. Pass all n × n distances.")
+    # scikit-learn's checks of an estimator look for the words in parentheses.
     refuse("non-negative (Negative values in data)", matrix < 0)
     rounding = 1e-7 * matrix.max()
     refuse("zero on its diagonal", np.diag(np.diag(matrix) > rounding))
@@ -99,9 +105,13 @@ def _distance_matrix(matrix: Floats) -> Floats:
         refuse("symmetric", np.abs(matrix[part] - matrix[:, part].T) > rounding, part.start)
     matrix = np.maximum(matrix, matrix.T)
     np.fill_diagonal(matrix, 0)
-    for via in np.linspace(0, len(matrix) - 1, min(len(matrix), max(3, 10**8 // matrix.size)), dtype=int):
+    # All n³ triangles would take too long, so a large matrix is tried by way of a few evenly spread points.
+    waypoints = min(len(matrix), max(3, 10**8 // matrix.size))
+    for via in np.linspace(0, len(matrix) - 1, waypoints, dtype=int):
         for part in chunks(len(matrix), len(matrix)):
-            if (longer := matrix[part] > matrix[part, via, None] + matrix[via] + 10 * rounding).any():
+            detours = matrix[part, via, None] + matrix[via]
+            longer = matrix[part] > detours + 10 * rounding
+            if longer.any():
                 row, column = np.argwhere(longer)[0] + (part.start, 0)
                 warnings.warn(
                     f"The matrix breaks the triangle inequality: {row} to {column} is longer than going by way of "

@@ -1,4 +1,9 @@
-"""The straight segments round a set of cells, and which cell lies across each."""
+"""The straight segments round a set of cells, and which cell lies across each.
+
+Cells that fit together repeat each other's vertices, so a shared border is the same segment listed twice. Sorting all
+segments by their two ends puts the twins side by side. After that, a district's outline, perimeter and area are sums
+over the segments whose two sides differ, and no polygons need be merged.
+"""
 
 import numpy as np
 import pandas as pd
@@ -29,18 +34,25 @@ class Borders:
             self.vertices, self.ring_starts, self.polygon_starts = np.empty((0, 2)), np.zeros(1, int), np.zeros(1, int)
         self.cell = np.repeat(self.polygon_cell, np.diff(self.ring_starts[self.polygon_starts])).astype(np.int32)
 
+        self.across = self._find_across()
+
+    def _find_across(self) -> Ints:
+        # Number the distinct corners. Shifted to be positive, both coordinates fit in one integer.
         x, y = np.round((self.vertices + np.array([360, 90])) / GRID).astype(np.uint64).T
         corner = pd.factorize(x * np.uint64(2**31) + y)[0]
+        # No segment runs from a corner to itself, or from the end of one ring to the start of the next.
         real = corner != np.roll(corner, -1)
         real[self.ring_starts[1:] - 1] = False
         segments = np.flatnonzero(real)
         start, end = corner[segments], corner[segments + 1]
+        # Twins run in opposite directions, so the key puts the lower end first.
         keys = np.minimum(start, end) << 32 | np.maximum(start, end)
         order = np.argsort(keys, kind="stable")
         twins = np.flatnonzero(np.diff(keys[order]) == 0)
         one, other = segments[order[twins]], segments[order[twins + 1]]
-        self.across = np.where(real, COAST, self.cell).astype(np.int32)
-        self.across[one], self.across[other] = self.cell[other], self.cell[one]
+        across = np.where(real, COAST, self.cell).astype(np.int32)
+        across[one], across[other] = self.cell[other], self.cell[one]
+        return across
 
     @cached_property
     def touching(self) -> Ints:
@@ -63,4 +75,5 @@ class Borders:
     def swept_areas(self) -> Floats:
         """Square meters, signed so that the segments of a rim add up to the area inside it."""
         x, y = Proj(proj="cea", ellps="WGS84", over=True)(*self.vertices.T)
+        # The trapezoid under each segment, on an equal-area map. Taking out the mean keeps rounding small.
         return (x - np.roll(x, -1)) * ((y + np.roll(y, -1)) / 2 - y.mean())

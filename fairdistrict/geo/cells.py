@@ -43,8 +43,10 @@ class Cells:
         land_mass = components(len(polygons), borders.touching)
         contiguity = borders.touching
         if land_mass.max() > 0:
+            # Islands must belong to some district, so they are joined to the units that face them across the water.
             edges = Triangulation(points, reach_of(points)).edges
-            contiguity = distinct_edges(np.vstack([contiguity, edges[np.diff(land_mass[edges])[:, 0] != 0]]))
+            crossings = edges[land_mass[edges[:, 0]] != land_mass[edges[:, 1]]]
+            contiguity = distinct_edges(np.vstack([contiguity, crossings]))
         units = np.arange(len(polygons))
         return cls(polygons, borders, units, units, borders.touching, contiguity)
 
@@ -58,6 +60,7 @@ class Cells:
         if len(self.unit) == len(places):
             return places.of_unit[self.unit]
         one, other = self.contiguity.T
+        # Never 0, which a sparse graph may take for no edge.
         lengths = np.hypot(*(points[one] - points[other]).T) + 1e-9
         graph = coo_array((lengths, (one, other)), shape=(len(points), len(points)))
         nearest = dijkstra(graph, directed=False, indices=inhabited, min_only=True, return_predecessors=True)[2]

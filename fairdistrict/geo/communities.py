@@ -53,7 +53,8 @@ class Communities:
         keep = self.units.population[self.members.members] > 0
         if keep.all():
             return self.members
-        return Groups(np.concatenate([[0], np.cumsum(keep)])[self.members.starts], self.members.members[keep])
+        kept_before = np.concatenate([[0], np.cumsum(keep)])
+        return Groups(kept_before[self.members.starts], self.members.members[keep])
 
     @cached_property
     def places(self) -> Groups:
@@ -87,11 +88,16 @@ class Communities:
         return pd.Series(self.units.population[rows]).groupby(labels[rows]).sum().sort_values(ascending=False)
 
     def fracture(self, labels: Ints) -> tuple[Floats, Floats]:
-        """Each community's effective splits, and the share of its people outside its largest piece."""
+        """Each community's effective splits, and the share of its people outside its largest piece.
+
+        Effective splits are 1 / Σ share² − 1: 0 for a whole community, 1 for two halves, and near 0 for a sliver.
+        """
         splits, outside = np.full((2, len(self)), np.nan)
         for community, rows in enumerate(self.inhabited):
+            # Unassigned units, labeled −1, fall in the first bin, which is dropped.
             people = np.bincount(labels[rows] + 1, self.units.population[rows])[1:]
             if people.sum() > 0:
                 shares = people / people.sum()
-                splits[community], outside[community] = 1 / np.square(shares).sum() - 1, 1 - shares.max()
+                splits[community] = 1 / np.square(shares).sum() - 1
+                outside[community] = 1 - shares.max()
         return splits, outside

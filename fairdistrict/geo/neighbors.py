@@ -14,6 +14,8 @@ from fairdistrict.geo.voronoi import distinct_edges
 
 @dataclass(frozen=True, eq=False)
 class Neighbors:
+    """``pairs`` has shape (pairs, 2), with the lower place first, and ``distance`` is each pair's in km."""
+
     places: Places
     pairs: Ints
     distance: Floats

@@ -18,6 +18,7 @@ def middle_longitude(lon: Floats) -> float:
     ordered = np.unique(np.floor(around(lon, 0)))
     gaps = np.diff(ordered, append=ordered[0] + 360)
     widest = int(gaps.argmax())
+    # The last gap is the one across the 180th meridian. If no other is clearly wider, cut the map there.
     if gaps[widest] <= max(gaps[-1], 20):
         return 0.0
     return float(around(np.array(ordered[widest] + gaps[widest] / 2 + 180), 0))
@@ -28,6 +29,7 @@ class Plane:
 
     def __init__(self, lon: Floats, lat: Floats) -> None:
         x, y, z = GreatCircle.from_degrees(lon, lat).points.mean(axis=0)
+        # Rounded, so that the last bits of a mean do not move the projection.
         self.lon = round(float(np.degrees(np.arctan2(y, x))), 3)
         self.lat = round(float(np.degrees(np.arctan2(z, np.hypot(x, y)))), 3)
         self._projection = Proj(proj="stere", lon_0=self.lon, lat_0=self.lat, R=EARTH_RADIUS_KM * 1000, units="km")

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import shapely
 from numpy.typing import NDArray
+from shapely import GeometryType
 from shapely.affinity import translate
 
 from fairdistrict.geo.plane import around
@@ -17,9 +18,11 @@ GRID = 1e-7
 def areas_only(shapes: Shapes) -> Shapes:
     """Valid polygons and multipolygons, without the lines and points that clipping can leave behind."""
     shapes = np.array(shapes, dtype=object)
-    for row in np.flatnonzero(~np.isin(shapely.get_type_id(shapes), (3, 6))):
+    is_area = np.isin(shapely.get_type_id(shapes), (GeometryType.POLYGON, GeometryType.MULTIPOLYGON))
+    for row in np.flatnonzero(~is_area):
+        # Twice, since a collection can hold multipolygons.
         parts = shapely.get_parts(shapely.get_parts(shapes[row]))
-        shapes[row] = shapely.MultiPolygon(list(parts[shapely.get_type_id(parts) == 3]))
+        shapes[row] = shapely.MultiPolygon(list(parts[shapely.get_type_id(parts) == GeometryType.POLYGON]))
     invalid = ~shapely.is_valid(shapes)
     shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
     return shapes
@@ -32,6 +35,7 @@ def unwrapped(shapes: Shapes, middle: float) -> Shapes:
 
 def dissolve(shapes: Shapes) -> shapely.Geometry:
     """One valid shape as RFC 7946 wants it: cut at the 180th meridian, with outer rings counterclockwise."""
+    # The quick union needs shapes that fit together exactly. The general one takes over where they do not.
     try:
         merged = shapely.coverage_union_all(shapes)
     except shapely.errors.GEOSException:
@@ -42,5 +46,6 @@ def dissolve(shapes: Shapes) -> shapely.Geometry:
         return shapely.MultiPolygon()
     if merged.bounds[0] < -180 or merged.bounds[2] > 180:
         world = shapely.box(-180, -90, 180, 90)
-        merged = shapely.union_all(areas_only(np.array([translate(merged, turn) & world for turn in (-360, 0, 360)])))
+        pieces = np.array([translate(merged, turn) & world for turn in (-360, 0, 360)])
+        merged = shapely.union_all(areas_only(pieces))
     return shapely.orient_polygons(shapely.set_precision(merged, GRID))

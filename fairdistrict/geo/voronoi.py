@@ -1,4 +1,9 @@
-"""Areas for units that are only points: Voronoi cells, clipped to land."""
+"""Areas for units that are only points: Voronoi cells, clipped to land.
+
+A point's cell is the area nearer to it than to any other. Its corners are the circumcenters of the Delaunay triangles
+that meet at the point, so one triangulation gives both the cells and who lies next to whom. Clipping the cells to land
+keeps two shores from counting as neighbors.
+"""
 
 import numpy as np
 import shapely
@@ -15,6 +20,7 @@ from fairdistrict.geo.shapes import GRID, Shapes, areas_only
 def distinct_edges(edges: Ints) -> Ints:
     """Each edge once, lower end first, in order, and none from a point to itself."""
     low, high = edges.min(axis=1).astype(np.int64), edges.max(axis=1)
+    # Both ends in one integer, which sorts far faster than rows do.
     keys = np.sort((low << 32 | high)[low != high])
     keys = keys[np.diff(keys, prepend=-1) != 0]
     return np.column_stack([keys >> 32, keys & 0xFFFFFFFF])
@@ -44,6 +50,7 @@ class Triangulation:
     def cells(self) -> Shapes:
         """Each point's Voronoi cell: the circumcenters of its triangles, in order of their angle round it."""
         first, second, third = (self._vertices[self._triangles[:, corner]] for corner in range(3))
+        # The formula for a circumcenter, with the first corner as the origin. A flat triangle has none.
         b, c = second - first, third - first
         turned = np.square(b).sum(axis=1)[:, None] * c - np.square(c).sum(axis=1)[:, None] * b
         twice_area = b[:, 0] * c[:, 1] - b[:, 1] * c[:, 0]
@@ -61,6 +68,7 @@ class Triangulation:
 
 
 def reach_of(points: Floats) -> float:
+    """A distance from the origin, in km, that leaves ample room around all the points."""
     return 2.5 * float(np.hypot(*points.T).max()) + 1
 
 
@@ -82,9 +90,13 @@ def voronoi_cells(plane: Plane, points: Floats, outline: Shapes | None) -> tuple
         land = shapely.union_all(shapely.buffer(hulls, spacing / 2, quad_segs=3))
     else:
         shapely.prepare(land)
+        # A point that the outline misses gets an islet, so that it still has a cell.
         offshore = shapely.points(points[~shapely.contains_xy(land, *points.T)])
         land = shapely.union_all([land, *shapely.buffer(offshore, spacing / 2, quad_segs=3)])
-    land = shapely.difference(land, seam) if not (seam := plane.seam(reach)).is_empty else land
+    # A cell that crossed the line where longitudes jump would be smeared around the globe.
+    seam = plane.seam(reach)
+    if not seam.is_empty:
+        land = shapely.difference(land, seam)
 
     cells = _clipped(areas_only(triangulation.cells()), land)
     # Straight edges bend in degrees, so long ones get more vertices.
@@ -95,6 +107,7 @@ def voronoi_cells(plane: Plane, points: Floats, outline: Shapes | None) -> tuple
 
 
 def _clipped(cells: Shapes, land: shapely.Geometry) -> Shapes:
+    """Intersections are slow, so only the cells that reach the coast get one."""
     shapely.prepare(land)
     coastal = np.flatnonzero(~shapely.contains_properly(land, cells) & ~shapely.is_empty(cells))
     cells[coastal] = areas_only(shapely.intersection(cells[coastal], land))

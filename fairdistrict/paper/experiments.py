@@ -1,4 +1,8 @@
-"""The paper's three measures, for the classic solvers and for the lotteries round Scr's plan."""
+"""The paper's three measures, for the classic solvers and for the lotteries round Scr's plan.
+
+The measures are the largest radius; the worst ratio of a pair's chance of separation to d/R, for pairs within R; and
+the worst mean number of pieces that a ball of radius R/4 is cut into. The ratio is exact; the others are sampled.
+"""
 
 from collections.abc import Iterator
 from typing import Any

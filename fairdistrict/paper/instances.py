@@ -38,6 +38,7 @@ class Instance:
 
 
 def pmed(number: int, folder: Path | None) -> Instance:
+    """One of the 40 graphs, with shortest paths as its distances."""
     name = f"pmed{number}.txt"
     if folder is None:
         mirror = os.environ.get("FAIRDISTRICT_OR_LIBRARY_URL")
@@ -45,7 +46,8 @@ def pmed(number: int, folder: Path | None) -> Instance:
         path = fetch(urls, name, lambda content: _graph(content.decode("latin-1")) is not None, USE_DATA)
     else:
         path = _existing(folder / "or-library" / name)
-    if (graph := _graph(decode(name, path.read_bytes(), None, []))) is None:
+    graph = _graph(decode(name, path.read_bytes(), None, []))
+    if graph is None:
         raise InputError(
             f"{path} is cut off, or is no pmed file: 'nodes edges k', then 'a b length' lines. Fetch it again."
         )
@@ -53,7 +55,8 @@ def pmed(number: int, folder: Path | None) -> Instance:
     lengths = np.zeros((nodes, nodes))
     for one, other, length in edges:  # Where an edge is listed twice, the last length counts.
         lengths[one - 1, other - 1] = lengths[other - 1, one - 1] = length
-    if not np.isfinite(distances := shortest_path(lengths)).all():
+    distances = shortest_path(lengths)
+    if not np.isfinite(distances).all():
         raise InputError(f"The graph in {path} is not connected. Fetch it again.")
     return Instance(path.stem, Precomputed(distances), (k,), OPTIMA[number - 1])
 
@@ -62,17 +65,18 @@ def adult(folder: Path | None) -> Instance:
     """Each column standardized, with Euclidean distance. A download is sampled anew, from a fixed seed."""
     if folder is None:
         url = f"{os.environ.get('FAIRDISTRICT_ADULT_URL', ADULT_URL)}/adult.data"
-        people = pd.read_csv(
-            fetch([url], "adult.data", _is_whole_adult, USE_DATA), header=None, usecols=list(ADULT_COLUMNS.values())
-        )
-        values = people.to_numpy(float)[np.sort(np.random.default_rng(2020).permutation(len(people))[:ADULT_SAMPLE])]
+        path = fetch([url], "adult.data", _is_whole_adult, USE_DATA)
+        people = pd.read_csv(path, header=None, usecols=list(ADULT_COLUMNS.values()))
+        sample = np.random.default_rng(2020).permutation(len(people))[:ADULT_SAMPLE]
+        values = people.to_numpy(float)[np.sort(sample)]
     else:
         table = read_table(_existing(folder / "adult" / "sample.csv"), Opening(named=list(ADULT_COLUMNS)))
         columns = [lookup(list(table.frame.columns), name) for name in ADULT_COLUMNS]
         if None in columns:
             raise InputError(f"adult/sample.csv needs the columns {', '.join(ADULT_COLUMNS)}. Add or rename them.")
         values = np.column_stack([read_numbers(table, str(column))[0] for column in columns])
-        if (wrong := ~np.isfinite(values).all(axis=1)).any():
+        wrong = ~np.isfinite(values).all(axis=1)
+        if wrong.any():
             raise InputError(f"adult/sample.csv lacks a number in {table.where(wrong)}. Fill it in.")
     if len(np.unique(values, axis=0)) <= 20 or len(values) > 2_500 or not values.std(axis=0).all():
         raise InputError("The Adult sample needs over 20 distinct rows, at most 2,500 rows and no constant column.")
@@ -87,16 +91,16 @@ def _existing(path: Path) -> Path:
 
 
 def _graph(text: str) -> np.ndarray | None:
+    """A pmed file's lines as rows of three numbers, or None if it is not a whole one."""
     try:
         rows = np.array(text.split(), dtype=np.int64).reshape(-1, 3)
         nodes, edges, k = rows[0]
     except (ValueError, IndexError, OverflowError):
         return None
-    return (
-        rows
-        if len(rows) == edges + 1 and 0 < k < nodes <= 2_500 and np.isin(rows[1:, :2], range(1, nodes + 1)).all()
-        else None
-    )
+    if len(rows) != edges + 1 or not 0 < k < nodes <= 2_500:
+        return None
+    ends_are_nodes = np.isin(rows[1:, :2], range(1, nodes + 1)).all()
+    return rows if ends_are_nodes else None
 
 
 def _is_whole_adult(content: bytes) -> bool:

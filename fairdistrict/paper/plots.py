@@ -39,9 +39,9 @@ class Plot:
 
     def points(self, results: pd.DataFrame) -> pd.DataFrame:
         """The rows that the paper plots, with their ``series``."""
-        solvers = {"scr": "Scr"} | (
-            {"gonzalez": "Gonz1", "gonzalez-plus": "Gonz+"} if self.experiment == "pmed" else {}
-        )
+        solvers = {"scr": "Scr"}
+        if self.experiment == "pmed":
+            solvers |= {"gonzalez": "Gonz1", "gonzalez-plus": "Gonz+"}
         presets = results.psi.map({psi: name for name, psi in PRESETS.items()}).astype(object)
         series = presets.where(results.algorithm == "fair", results.algorithm.map(solvers))
         return results.assign(series=series, radius_ratio=results.radius / results.optimum).dropna(subset="series")

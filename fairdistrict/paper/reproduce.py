@@ -38,6 +38,7 @@ def reproduce(out: Path, data: Path | None, trials: int, only: str | None) -> pd
         report("Running the experiments")
         # Adult's scan is the longest, so it starts first and is awaited last.
         scans = {each.name: pool.submit(scr_for_each, each.space, each.ks) for each in reversed(loaded)}
+        # ``measure`` is a generator, so it is ``list`` that does the work, in the pool.
         jobs = [
             pool.submit(list, measure(each, k, scans[each.name].result()[k], trials))
             for each in loaded
@@ -52,8 +53,9 @@ def reproduce(out: Path, data: Path | None, trials: int, only: str | None) -> pd
     results = pd.DataFrame(rows)
     experiment = results.instance.str.rstrip("0123456789").rename("experiment")
     tables = {str(name): table for name, table in results.groupby(experiment)}
-    options = " --data DATA" * bool(data) + f" --trials {trials}" + f" --only {only}" * bool(only)
-    command = f"fairdistrict reproduce --out DIR{options}\n"
+    data_option = " --data DATA" if data else ""
+    only_option = f" --only {only}" if only else ""
+    command = f"fairdistrict reproduce --out DIR{data_option} --trials {trials}{only_option}\n"
     files: dict[str, Callable[[], bytes]] = {f"{name}.csv": partial(to_csv, table) for name, table in tables.items()}
     files |= {
         f"{plot.name}.png": partial(_picture, plot, tables[plot.experiment])
@@ -73,7 +75,8 @@ def _picture(plot: Plot, results: pd.DataFrame) -> bytes:
     axes = figure.add_subplot(xlabel=AXES[plot.x], ylabel=AXES[plot.y], yscale="log" if plot.logarithmic else "linear")
     points = plot.points(results)
     for series, (color, marker) in SERIES.items():
-        if len(rows := points[points.series == series]):
+        rows = points[points.series == series]
+        if len(rows):
             line = "-" if plot.x == "k" else ""
             axes.plot(
                 rows[plot.x], rows[plot.y], color=color, marker=marker, linestyle=line, markersize=5, label=series
@@ -83,5 +86,6 @@ def _picture(plot: Plot, results: pd.DataFrame) -> bytes:
     axes.set_title("OR-Library pmed1 to 40" if plot.experiment == "pmed" else "UCI Adult")
     axes.grid(alpha=0.25)
     figure.legend(loc="outside right center", frameon=False)
-    figure.savefig(output := io.BytesIO(), format="png", dpi=200)
+    output = io.BytesIO()
+    figure.savefig(output, format="png", dpi=200)
     return output.getvalue()

@@ -16,6 +16,8 @@ from fairdistrict.errors import InputError
 
 @dataclass(frozen=True)
 class Solver:
+    """A way to find at most k centers, and the most points that it takes if it holds all n² distances."""
+
     find_centers: Callable[[Space, int], Ints]
     most_points: int | None = None
 

@@ -1,4 +1,9 @@
-"""The question behind the ``best`` solver: can k centers cover every point within a given radius?"""
+"""The question behind the ``best`` solver: can k centers cover every point within a given radius?
+
+Linking every point to every possible center would take n² memory. But a cover is decided by a few outlying points, so
+the search covers only a small set of *demand* points, with centers from a set of *candidates*. It then checks the cover
+against everyone. The points that were missed join the demand, and the search goes on from where it stood.
+"""
 
 import numpy as np
 
@@ -35,10 +40,12 @@ class CoverSearch:
     def solve(self, centers: Ints, radius: float, budget: int) -> Ints | None:
         """Centers that cover every point within ``radius``, found from the given ones, or None."""
         self.add_candidates(centers)
+        # The swap search knows a center by its position among the candidates.
         by_point = np.argsort(self._candidates)
         chosen = by_point[np.searchsorted(self._candidates, centers, sorter=by_point)]
         weights = np.empty(0, np.int64)
         while budget > 0:
+            # Old demand points keep their weights, which record how hard they were to cover.
             weights = np.concatenate([weights, np.ones(len(self._demand) - len(weights), np.int64)])
             within = self._link_length <= radius
             demand, candidates = self._link_demand[within], self._link_candidate[within]
@@ -48,6 +55,7 @@ class CoverSearch:
                 *adjacency(demand, candidates, len(self._demand)),
                 chosen,
                 weights,
+                # Building the two lists counts as work too.
                 budget - 2 * len(within),
                 self._searches,
             )
@@ -63,15 +71,18 @@ class CoverSearch:
         """For each center, the farthest of its points that is out of reach."""
         traversal = self.traversal
         _, distances = self.space.nearest(traversal.order, centers)
+        # While many of the traversal's own points are missed, they are enough to go on with.
         if (distances > radius).sum() >= len(centers) / 4:
             rows = traversal.order[distances > radius]
         else:
+            # By the triangle inequality, all other buckets lie wholly within reach.
             doubtful = np.flatnonzero(distances + traversal.radii > radius)
             rows = np.concatenate([np.empty(0, np.intp), *(traversal.buckets[bucket] for bucket in doubtful)])
         labels, distances = self.space.nearest(rows, centers)
         worst_first = np.flatnonzero(distances > radius)
         worst_first = worst_first[np.argsort(-distances[worst_first], kind="stable")]
-        return rows[worst_first[np.unique(labels[worst_first], return_index=True)[1]]]
+        _, first_of_each_center = np.unique(labels[worst_first], return_index=True)
+        return rows[worst_first[first_of_each_center]]
 
     def _add_demand(self, points: Ints) -> None:
         known = len(self._demand)
@@ -79,6 +90,7 @@ class CoverSearch:
         self._link(known, 0)
 
     def _link(self, first_demand: int, first_candidate: int) -> None:
+        """Link the demand points and the candidates from these positions on, where they are within the radius."""
         demand, candidates = self._demand[first_demand:], self._candidates[first_candidate:]
         if not len(candidates):
             return

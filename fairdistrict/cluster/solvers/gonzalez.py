@@ -1,4 +1,10 @@
-"""Farthest-first traversal (Gonzalez, 1985): within twice the optimal radius."""
+"""Farthest-first traversal (Gonzalez, 1985): within twice the optimal radius.
+
+Each new center is the point farthest from all centers so far. If k centers leave a point at distance r, then it and
+they are k + 1 points at least r apart. Any k clusters put two of those together, so no radius is below r/2.
+
+The traversal keeps the points in *buckets*, one for each center, so that a new center need look only in those nearby.
+"""
 
 from dataclasses import dataclass
 
@@ -32,8 +38,11 @@ def traverse(space: Space, count: int) -> Traversal:
         radii[bucket] = distances[farthest[bucket]]
 
     refill(0, everyone)
-    while (visited := len(buckets)) < count and (radius := radii.max()) > 0:
-        order[visited] = point = int(farthest[np.flatnonzero(radii == radius)].min())
+    while len(buckets) < count and radii.max() > 0:
+        visited = len(buckets)
+        widest = np.flatnonzero(radii == radii.max())
+        point = int(farthest[widest].min())  # The lowest row on ties, as a plain scan of all points would choose.
+        order[visited] = point
         # By the triangle inequality, the new point takes nothing from a bucket over two radii away.
         near = np.flatnonzero(space.from_point(point, order[:visited]) <= 2.000001 * radii[:visited])
         rows = np.concatenate([buckets[bucket] for bucket in near])
@@ -46,7 +55,7 @@ def traverse(space: Space, count: int) -> Traversal:
             start += len(lost)
             if lost.any():
                 refill(int(bucket), buckets[bucket][~lost])
-        buckets.append(rows)
+        buckets.append(rows)  # Only makes room: ``refill`` puts in the right rows.
         refill(visited, np.sort(rows[taken]))
     return Traversal(order[: len(buckets)], buckets, radii[: len(buckets)])
 

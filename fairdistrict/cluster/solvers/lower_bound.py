@@ -1,4 +1,9 @@
-"""A proof that no k centers, chosen among the points, reach a smaller radius."""
+"""A proof that no k centers, chosen among the points, reach a smaller radius.
+
+Put weights on some points, the *witnesses*. If no ball of radius r around any point holds as much as 1/k of all the
+weight, then k such balls cannot cover the witnesses, and the optimal radius is above r. A linear program finds the best
+weights. It is kept small: it starts with a few points, and gains only those that its last answer got wrong.
+"""
 
 import numpy as np
 from scipy.optimize import linprog
@@ -63,6 +68,7 @@ class _Relaxation:
             if not solution.success:
                 return None
             if solution.fun > self.k + 1e-6:
+                # The candidates need more than k balls. That is a proof only if no other point would do better.
                 weights = -solution.ineqlin.marginals
                 witnesses, weights = self.demand[weights > 1e-9], weights[weights > 1e-9]
                 held = self._within(witnesses, weights, radius)
@@ -70,14 +76,18 @@ class _Relaxation:
                     return witnesses
                 if solution.fun < previous - 0.02:  # Dropping candidates without progress would cycle.
                     self.candidates = np.union1d(self.candidates[held[self.candidates] > 0.8], self.demand)
+                # Balls that hold more than 1 spoil the proof, so the next program must know them.
                 self.candidates = np.union1d(self.candidates, self._spread_peaks(held - 1, radius))
                 previous = min(previous, solution.fun)
             else:
+                # The demand can be covered, but other points may be left short.
                 used = solution.x > 1e-9
                 shortfall = 1 - self._within(self.candidates[used], solution.x[used], radius)
+                # Scaled up to k balls, this cover would reach everyone, so no proof exists.
                 if shortfall.max() * self.k <= max(self.k - solution.fun, 1e-5):
                     return None
-                self.demand = np.union1d(self.demand, missed := self._spread_peaks(shortfall, radius))
+                missed = self._spread_peaks(shortfall, radius)
+                self.demand = np.union1d(self.demand, missed)
                 self.candidates = np.union1d(self.candidates, missed)
         return None
 

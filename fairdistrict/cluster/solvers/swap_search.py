@@ -1,4 +1,9 @@
-"""Weighted swap search for k candidates that together cover every demand point."""
+"""Weighted swap search for k candidates that together cover every demand point.
+
+Each swap brings in a candidate that covers some uncovered point, and takes out the center that is missed least. A point
+gains weight for as long as it stays uncovered. So the hard points come to outweigh the easy ones, and the search climbs
+out of a local optimum. The k centers sit in *slots*, and all counts are updated as they change, never made anew.
+"""
 
 import numpy as np
 
@@ -8,6 +13,7 @@ from fairdistrict.cluster.arrays import Ints, compiled
 @compiled
 def adjacency(sources: Ints, targets: Ints, count: int) -> tuple[Ints, Ints]:
     """Edges as lists: source s has the targets ``listed[starts[s]:starts[s + 1]]``."""
+    # A counting sort. The counts sit two places late, so that filling the lists leaves each start where it belongs.
     starts = np.zeros(count + 2, np.int64)
     for source in sources:
         starts[source + 2] += 1
@@ -57,9 +63,11 @@ def swap_until_covered(
 
     while open_count and budget > 0:
         swaps += 1
+        # Park and Miller's generator, written out so that no library's version can change the centers.
         state = (state * 48271) % 2147483647
         target = uncovered[state % open_count]
         best_cost, best_age, added, slot = 1 << 62, 0, -1, -1
+        # The slot to free if the newcomer takes over no one's points. The last swap may not be undone at once.
         cheapest = 0 if last_slot != 0 or k == 1 else 1
         for other in range(k):
             if other != last_slot and loss[other] < loss[cheapest]:
@@ -71,6 +79,7 @@ def swap_until_covered(
                 continue
             first, end = covered_starts[candidate], covered_starts[candidate + 1]
             budget -= 4 + end - first
+            # A slot loses less if the newcomer covers some of the points that it alone covers.
             gain, freed, freed_loss = 0, cheapest, loss[cheapest]
             for entry in range(first, end):
                 point = covered[entry]
@@ -81,18 +90,21 @@ def swap_until_covered(
                     regained[other] += weights[point]
                     if loss[other] - regained[other] < freed_loss and (other != last_slot or k == 1):
                         freed, freed_loss = other, loss[other] - regained[other]
+            # Clear ``regained`` by whichever way is shorter.
             if k < 2 * (end - first):
                 regained[:] = 0
             else:
                 for entry in range(first, end):
                     if times[covered[entry]] == 1:
                         regained[slot_sum[covered[entry]]] = 0
+            # On ties, prefer the candidate that has been left alone longest.
             cost, age = freed_loss - gain, changed_at[candidate]
             if cost < best_cost or (cost == best_cost and age < best_age):
                 best_cost, best_age, added, slot = cost, age, candidate, freed
         if added < 0:
             break
 
+        # Make the swap: first take out the old center, then put in the new one.
         removed, chosen[slot] = chosen[slot], added
         for entry in range(covered_starts[removed], covered_starts[removed + 1]):
             point = covered[entry]
@@ -112,6 +124,7 @@ def swap_until_covered(
                 loss[slot] += weights[point]
             times[point] += 1
             slot_sum[point] += slot
+        # Keep on the list only the points that are still uncovered, and make each weigh more.
         listed, open_count = open_count, 0
         for entry in range(listed):
             if times[uncovered[entry]] == 0:
