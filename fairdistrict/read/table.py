@@ -14,6 +14,9 @@ from fairdistrict.geo.shapes import Shapes
 from fairdistrict.limits import MAX_BYTES, MAX_UNITS
 from fairdistrict.read.nested import flattened
 
+MISSING = r"(?i)|na|n/a|#n/a|nan|null|<null>|none|\.|-|–|—"
+"""How programs and publishers write that there is no number."""
+
 
 @dataclass(frozen=True)
 class Upload:

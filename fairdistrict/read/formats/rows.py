@@ -1,26 +1,21 @@
-"""Rows of cells, from delimited text or a worksheet, and the header among them."""
+"""Rows of cells, from text or a worksheet, and the header among them."""
 
-import csv
-import io
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import islice
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from fairdistrict.errors import InputError
-from fairdistrict.limits import MAX_UNITS
+from fairdistrict.errors import InputError, listing
 from fairdistrict.read.columns import header_score
+from fairdistrict.read.formats.stray_rows import stray_rows
 from fairdistrict.read.nested import flattened
 from fairdistrict.read.table import Table, cell_text, check_rows, distinct_names
 
 HEADER_WITHIN = 60
-DELIMITERS = "\t|;, "
-"""On a tie the earlier wins, since it is less likely to stand inside a value."""
 
 
 @dataclass
@@ -48,12 +43,30 @@ class Rows:
         if not self.cells:
             raise InputError(f"{self.name} is empty. It needs a header row, then one row for each unit.")
         position = self.header_position(named)
-        table = self._table(self.cells[position], position + 1)
+        table = self._without_stray_rows(position, named)._table(self.cells[position], position + 1)
         if position:
             table.warnings.append(
                 f"The header of {self.name} is on row {self.numbers[position]}; the text above it was not read."
             )
         return table
+
+    def _without_stray_rows(self, header: int, named: Sequence[str]) -> "Rows":
+        start = header + 1
+        check_rows(self.name, len(self.cells) - start)
+        stray = stray_rows(self.cells[header], self.cells[start:], named) if self.cells[start:] else {}
+        if not stray:
+            return self
+        kept = [position for position in range(len(self.cells)) if position - start not in stray]
+        rows = Rows(self.name, [self.cells[at] for at in kept], [self.numbers[at] for at in kept], self.delimiter)
+        rows.warnings += self.warnings
+        for kind in dict.fromkeys(stray.values()):
+            positions = sorted(start + position for position in stray if stray[position] == kind)
+            numbers = listing(self.numbers[position] for position in positions)
+            example = next(filter(None, map(cell_text, self.cells[positions[0]])), "")[:40]
+            rows.warnings.append(
+                f"Left out of {self.name} as {kind}: row{'s' * (len(positions) > 1)} {numbers} ({example!r})."
+            )
+        return rows
 
     def table_without_header(self) -> Table:
         return self._table([""] * max(map(len, self.cells)), 0)
@@ -81,65 +94,3 @@ class Rows:
         named = frame.iloc[:, : len(header)].set_axis(distinct_names(header), axis=1)
         table.frame = flattened(self.name, named)
         return table
-
-
-def delimited_rows(name: str, text: str, named: Sequence[str] = ()) -> Rows:
-    """CSV, TSV or the like, with whichever delimiter gives a header and rows of one width."""
-    if declared := re.match(r'"?sep=(.)"?\r?\n', text):
-        delimiter, text = declared[1], text[declared.end() - 1 :]
-    else:
-        head = text[:200_000]
-        delimiter = max(DELIMITERS, key=lambda candidate: _fit(head, candidate, named))
-    if max(text.count("\n"), text.count("\r")) > MAX_UNITS + HEADER_WITHIN:
-        check_rows(name, sum(1 for _ in islice(_records(name, text, delimiter), HEADER_WITHIN, 2 * MAX_UNITS)))
-    rows = Rows(name, [], [], delimiter)
-    for number, cells in _records(name, text, delimiter):
-        rows.numbers.append(number)
-        rows.cells.append(cells)
-    return rows
-
-
-def _records(name: str, text: str, delimiter: str, strict: bool = True) -> Iterator[tuple[int, tuple[str, ...]]]:
-    if strict:  # Spaces after a closing quote are harmless, but the strict reader would stop at them.
-        text = re.sub(rf'(?<=[^"{re.escape(delimiter)}\n])" +(?=[{re.escape(delimiter)}\r\n]|$)', '"', text)
-    lines = io.StringIO(text, newline="")
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
-    number = 0
-    try:
-        for cells in reader:
-            if (
-                strict
-                and reader.line_num > number + 1
-                and any(_swallows_rows(cell, delimiter, len(cells)) for cell in cells)
-            ):
-                raise csv.Error("a quoted value holds whole rows")
-            if "".join(cells).strip():
-                yield number + 1, tuple(cells)
-            number = reader.line_num
-    except csv.Error as error:
-        raise InputError(
-            f"{name} has a stray quotation mark, or a value too long to read, in row {number + 1} ({error}). "
-            'Close the quotation, and write a mark inside one as "".'
-        ) from None
-
-
-def _swallows_rows(cell: str, delimiter: str, width: int) -> bool:
-    """Whether a value is what lies between two ditto or inch marks on different rows, and no text of its own."""
-    lines = cell.splitlines() or [""]
-    return len(lines) > 1 and cell.count(delimiter) >= width - 1 and (not lines[0] or cell.endswith(delimiter))
-
-
-def _fit(head: str, delimiter: str, named: Sequence[str]) -> tuple[bool, int, bool, float]:
-    try:
-        rows = [cells for _, cells in islice(_records("", head, delimiter, strict=False), HEADER_WITHIN)]
-    except InputError:
-        rows = []
-    if not rows:
-        return False, 0, False, 0
-    width, times = Counter(map(len, reversed(rows))).most_common(1)[0]
-    # A title in words can look like a header that is split on spaces.
-    score = max(header_score(row, named) for row in rows if delimiter != " " or len(row) == width)
-    return width > 1, score, delimiter != " ", times / len(rows)
-
-
-csv.field_size_limit(2**24)

@@ -1,0 +1,26 @@
+"""Reads a checked copy of a binary file with GDAL."""
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import pyogrio
+
+from fairdistrict.read.formats.frames import from_geodataframe
+from fairdistrict.read.table import Table, check_rows
+
+
+def read_with_gdal(name: str, path: Path, own_crs: bool, **options: Any) -> Table:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="pyogrio")  # Of ring order and M values, which are dealt with later.
+        layer = pyogrio.read_info(path, force_feature_count=True, **options)
+        check_rows(name, layer["features"])
+        frame = pyogrio.read_dataframe(path, fid_as_index=True, on_invalid="fix", **options)
+    key = layer["fid_column"]
+    if key not in ("", "fid", *frame.columns):  # A database's key can be its ids.
+        frame.insert(0, key, frame.index)
+    if not isinstance(frame, gpd.GeoDataFrame):
+        return Table.of_features(name, frame, None, None)
+    is_defined = frame.crs is not None and not frame.crs.name.lower().startswith("undefined")
+    return from_geodataframe(name, frame, frame.crs if own_crs and is_defined else None)
