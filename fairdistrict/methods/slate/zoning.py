@@ -1,0 +1,266 @@
+"""Searches for a slate of zones round fixed sites, such as schools, and says why when there is none.
+
+It is the slate's search with three more terms. Each zone is pinned to the unit at its site. Its population is bounded
+by the site's capacity. And every person costs the length of their trip, so that compact borders and care for
+neighbors are bought only with short detours. The search starts from the solution of the transport program, which is
+as short as a plan can be, but divides a few units and may leave zones in pieces.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from fairdistrict.cluster.arrays import Floats, Ints
+from fairdistrict.cluster.partition.slate import NoValidMap, Problem, find_maps
+from fairdistrict.cluster.partition.transport import NoTransportError, Transport, least_transport
+from fairdistrict.errors import InputError, counted, listing
+from fairdistrict.geo.plans import Plan
+from fairdistrict.geo.trips import Trips
+from fairdistrict.methods.slate.pins import pin_sites, sites_today
+from fairdistrict.methods.slate.problem import Nodes
+from fairdistrict.methods.slate.search import Found, Rules, aim_of
+from fairdistrict.progress import report
+
+TRIP_WEIGHT = 30.0
+"""What a mean zone's trips cost at their shortest, where the borders of a plain map cost 1 a zone."""
+USUAL_DETOUR = 0.05
+"""The limit on detours for which that weight is meant. A tighter limit raises the weight, and a looser lowers it."""
+TRIP_WEIGHT_WITH_CURRENT = 3.0
+"""Far below the cost of moving, so that nobody is moved merely for a shorter trip."""
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Fills are shares of each site's capacity. ``max_trip`` is in the unit of the trips."""
+
+    min_fill: float = 0.0
+    max_fill: float = 1.0
+    max_detour: float = USUAL_DETOUR
+    max_trip: float | None = None
+
+
+def search_zones(trips: Trips, rules: Rules, limits: Limits, on_map: Callable[[Ints], None] | None = None) -> Found:
+    """Find ``rules.maps`` valid maps, in which district i is the zone of site i.
+
+    Each zone is connected, holds its site, and is within the fills; or, without capacities, within the spread. Nobody
+    goes to a site that they cannot reach, or farther than ``max_trip``. No map's mean trip exceeds the shortest map's
+    by more than ``max_detour``. Raises InputError if no valid map is found.
+    """
+    zoning = _Zoning(trips, rules, limits)
+    of_unit = zoning.nodes.of_unit
+
+    def show(labels: Ints) -> None:
+        if on_map:
+            on_map(labels[of_unit])
+
+    try:
+        maps = find_maps(zoning.problem(), rules.maps, zoning.aim, show)
+    except NoValidMap as failure:
+        raise InputError(zoning.refusal(failure.closest)) from None
+    return Found(maps[:, of_unit], tuple(zoning.warnings))
+
+
+def least_mean_trip(trips: Trips, min_fill: float = 0.0, max_fill: float = 1.0) -> float | None:
+    """A bound: no plan within the fills has a shorter mean trip. None without capacities, or if no plan fits them."""
+    if trips.sites.capacity is None:
+        return None
+    inhabited, capacity = trips.units.inhabited, np.array(trips.sites.capacity)
+    people = trips.units.population[inhabited]
+    try:
+        return least_transport(trips.values[inhabited], people, min_fill * capacity, max_fill * capacity).mean_trip
+    except NoTransportError:
+        return None
+
+
+class _Zoning:
+    """The rules for one set of sites, on the nodes that the search moves. Making it refuses what cannot be done."""
+
+    def __init__(self, trips: Trips, rules: Rules, limits: Limits) -> None:
+        self.trips, self.rules, self.limits = trips, rules, limits
+        self.units, self.sites = trips.units, trips.sites
+        self.names = np.array(self.sites.names)
+        self.capacity = None if self.sites.capacity is None else np.array(self.sites.capacity)
+        self.low, self.high, self.gap = self._bounds()
+        self._refuse_long_trips()
+
+        today = None if rules.current is None else self._sites_today(rules.current)
+        self.nodes = Nodes.of(self.units, today)
+        self.homes = None if today is None else today[self.nodes.unit]
+        self.node_trips = self._node_trips()
+        self.pins, self.warnings = pin_sites(self.nodes, self.sites, np.isfinite(self.node_trips))
+        self.aim = aim_of(self.units, rules.protect)
+
+    def _sites_today(self, current: Plan) -> Ints:
+        return np.append(sites_today(current, self.sites), -1)[current.labels]
+
+    def _bounds(self) -> tuple[Floats, Floats, float | None]:
+        """The least and the most people of each zone, and the most by which two zones may differ."""
+        units, limits, k = self.units, self.limits, len(self.sites)
+        people = units.population.sum()
+        if self.sites.capacity_fault:
+            raise InputError(f"{self.sites.capacity_fault} To do without capacities, pass --capacity ''.")
+        if k > len(units.places):
+            raise InputError(
+                f"The units are too coarse: {k:,} sites have only {counted(len(units.places), 'inhabited place')} to "
+                "share, and each needs its own. Use smaller units, or fewer sites."
+            )
+        if self.capacity is None:
+            ideal = people / k
+            gap = self.rules.max_spread * ideal if self.rules.max_spread else 1.0
+            reach = gap * (k - 1) / k
+            return np.full(k, ideal - reach), np.full(k, ideal + reach), gap
+        seats = self.capacity.sum()
+        if limits.max_fill * seats < people * (1 - 1e-12):
+            filled = (
+                ""
+                if limits.max_fill == 1
+                else f", or {limits.max_fill * seats:,.0f} at --max-fill {limits.max_fill:g},"
+            )
+            raise InputError(
+                f"There are too few seats: the sites have {seats:,.0f}{filled} for {people:,.0f} people. It would take "
+                f"--max-fill {_rounded_up(people / seats):g}, and whole units need a little more. "
+                "Allow that, add a site, or check that --population counts those who need a seat."
+            )
+        if limits.min_fill * seats > people * (1 + 1e-12):
+            raise InputError(
+                f"There are too few people: {people:,.0f} cannot fill {limits.min_fill:.0%} of {seats:,.0f} seats. "
+                f"Use a --min-fill below {math.floor(1000 * people / seats) / 1000:g}, or close a site."
+            )
+        return limits.min_fill * self.capacity, limits.max_fill * self.capacity, None
+
+    def _refuse_long_trips(self) -> None:
+        limit, inhabited = self.limits.max_trip, self.units.inhabited
+        shortest = self.trips.values.min(axis=1)[inhabited]
+        if limit is not None and shortest.max() > limit:
+            too_far = np.flatnonzero(shortest > limit)
+            too_far = too_far[np.argsort(-shortest[too_far], kind="stable")]
+            homes = [f"{self.units.ids[inhabited[row]]} ({shortest[row]:,.6g})" for row in too_far]
+            raise InputError(
+                f"No site is within --max-trip {limit:g} {self.trips.unit} of {counted(len(homes), 'inhabited unit')}: "
+                f"{listing(homes, 20)}. Allow at least {_rounded_up(shortest.max()):.10g}, or add a site."
+            )
+
+    def _node_trips(self) -> Floats:
+        """The mean trip of each node's people to each site; infinite if any of them may not go there."""
+        inhabited, nodes = self.units.inhabited, self.nodes
+        trips = self.trips.values[inhabited]
+        if self.limits.max_trip is not None:
+            trips[trips > self.limits.max_trip] = np.inf
+        owners = nodes.of_unit[inhabited]
+        trips *= (self.units.population[inhabited] / nodes.population[owners])[:, None]
+        means = np.zeros((len(nodes), len(self.sites)))
+        np.add.at(means, owners, trips)
+        stranded = np.isinf(means).all(axis=1)
+        if stranded.any():
+            raise InputError(
+                f"Units at the same coordinates go to one site, but none is within --max-trip of all those at "
+                f"{listing(self.units.ids[nodes.unit[stranded]])}. Allow longer trips."
+            )
+        return means
+
+    def problem(self) -> Problem:
+        report("Finding the shortest trips that the capacities allow")
+        nodes = self.nodes
+        heaviest_allowed = np.where(np.isfinite(self.node_trips), self.high, 0).max(axis=1)
+        heaviest_allowed[self.pins] = self.high
+        too_heavy = nodes.population > heaviest_allowed * (1 + 1e-12)
+        if too_heavy.any():
+            node = np.flatnonzero(too_heavy)[nodes.population[too_heavy].argmax()]
+            raise InputError(
+                f"The units are too coarse: {self.units.ids[nodes.unit[node]]} has {nodes.population[node]:,.0f} "
+                f"people, and its zone can take at most {heaviest_allowed[node]:,.0f}. Use smaller units, or allow a "
+                f"greater {'--max-spread' if self.capacity is None else '--max-fill'}."
+            )
+
+        shortest = self._transport(self.node_trips)
+        # Each person's cost, on the search's scale of a mean zone's people.
+        each = self.node_trips * (self._trip_weight() / (shortest.mean_trip or 1.0))
+        start = shortest.labels
+        if self.homes is not None:
+            moves = (self.homes[:, None] != np.arange(len(self.sites))) * self.aim.moving
+            start = self._transport(each + moves).labels
+        each *= (nodes.population * len(self.sites) / nodes.population.sum())[:, None]
+        return nodes.problem(
+            self.low,
+            self.high,
+            gap=self.gap,
+            start=lambda _: start,
+            pins=self.pins,
+            costs=each,
+            cost_tolerance=self.limits.max_detour,
+            homes=self.homes,
+            accept=self._is_within_spread,
+        )
+
+    def _trip_weight(self) -> float:
+        if self.homes is not None:
+            return TRIP_WEIGHT_WITH_CURRENT
+        # Most maps should keep within the limit by themselves, or the slate would be copies of the few that do.
+        return TRIP_WEIGHT * USUAL_DETOUR / float(np.clip(self.limits.max_detour, USUAL_DETOUR / 10, USUAL_DETOUR * 4))
+
+    def _transport(self, costs: Floats) -> Transport:
+        """The cheapest way to share out the people, if units could be divided and zones need not be connected."""
+        pinned = costs.copy()
+        pinned[self.pins] = np.where(np.eye(len(self.pins), dtype=bool), costs[self.pins], np.inf)
+        low, high = self.low, self.high
+        try:
+            return least_transport(pinned, self.nodes.population, low, high)
+        except NoTransportError as failure:
+            crowded = failure.crowded
+        confined = self.nodes.population[np.isinf(pinned[:, ~crowded]).all(axis=1)].sum()
+        within = "" if self.limits.max_trip is None else " within --max-trip"
+        longer = "Add the missing trips" if self.limits.max_trip is None else "Allow longer trips"
+        if confined > high[crowded].sum():
+            room = "a greater --max-spread"
+            if self.capacity is not None:
+                room = f"a --max-fill of at least {_rounded_up(confined / self.capacity[crowded].sum()):g}"
+            raise InputError(
+                f"There are too few seats at {listing(self.names[crowded])}: {high[crowded].sum():,.0f}, for "
+                f"{confined:,.0f} people who can reach no other site{within}. {longer}, or use {room}."
+            )
+        others = self.nodes.population.sum() - confined
+        raise InputError(
+            f"Only {others:,.0f} people can reach {listing(self.names[~crowded])}{within}, and there must be "
+            f"{low[~crowded].sum():,.0f}. {longer}, or use a "
+            f"{'greater --max-spread' if self.capacity is None else 'smaller --min-fill'}."
+        )
+
+    def _plan(self, labels: Ints) -> Plan:
+        return Plan(self.units, labels[self.nodes.of_unit], range(len(self.sites)))
+
+    def _is_within_spread(self, labels: Ints) -> bool:
+        """The spread just as it will be reported, to the last digit."""
+        has_limit = self.capacity is None and self.rules.max_spread > 0
+        return not has_limit or self._plan(labels).spread <= self.rules.max_spread
+
+    def refusal(self, closest: Ints) -> str:
+        """Why the search found nothing, given the map that came nearest."""
+        plan, limits, k = self._plan(closest), self.limits, len(self.sites)
+        start = f"No map of {counted(k, 'connected zone')}, each holding its site, was found within the limits."
+        remedies = []
+        if self.capacity is None:
+            if plan.spread > self.rules.max_spread:
+                remedies.append(f"--max-spread {_rounded_up(100 * plan.spread):g}%")
+        else:
+            fill = plan.population / self.capacity
+            if fill.max() > limits.max_fill:
+                remedies.append(f"--max-fill {_rounded_up(fill.max()):g}")
+            if fill.min() < limits.min_fill:
+                remedies.append(f"--min-fill {-_rounded_up(-fill.min()):g}")
+        forbidden = np.isinf(self.node_trips[np.arange(len(closest)), closest])
+        if forbidden.any():
+            homes = listing(self.units.ids[self.nodes.unit[forbidden]])
+            remedy = "Add their missing trips" if limits.max_trip is None else "Allow a longer --max-trip"
+            return f"{start} To be connected, the nearest map sent these to a site out of reach: {homes}. {remedy}."
+        return (
+            f"{start} The units may be too coarse: a zone has about {len(self.nodes) / k:,.3g} of them, the largest "
+            f"with {self.nodes.population.max():,.0f} people. The nearest map needs {' and '.join(remedies)}. "
+            "Allow that, or use smaller units."
+        )
+
+
+def _rounded_up(value: float) -> float:
+    """To three decimals, so that the value quoted is enough."""
+    return math.ceil(round(value * 1000, 6)) / 1000
