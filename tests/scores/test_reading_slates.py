@@ -97,7 +97,7 @@ def test_lines_follow_the_order_of_their_graph(units):
     in_graph_order = MAPS[:, SHUFFLE].tolist()
     as_lists = [{"meta": {}}, *({"assignment": labels, "sample": 1} for labels in in_graph_order)]
     by_node = [{"assignment": dict(reversed(list(enumerate(labels))))} for labels in in_graph_order]
-    for records in (as_lists, by_node, in_graph_order):
+    for records in (as_lists, by_node, in_graph_order, [as_lists]):
         slate = read_slate(units, lines(records), graph())
         assert slate.labels.tolist() == (MAPS - 1).tolist()
     assert slate.options == {"slate": "chain.jsonl", "slate_graph": "graph.json"}

@@ -7,6 +7,7 @@ instead hold an object from ids to districts, and then needs no graph.
 import io
 import json
 import re
+from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
@@ -33,18 +34,26 @@ def are_json_lines(content: bytes) -> bool:
 def read_lines(slate: Gathering, name: str, content: bytes, graph: File | None) -> None:
     text = decode(name, content, None, slate.warnings)
     ids_by_node = None if graph is None else _ids_by_node(slate, graph)
+    for position, (place, record) in enumerate(_records(name, text)):
+        districts = _map_in(record)
+        if districts is not None:
+            _add(slate, place, districts, ids_by_node)
+        elif position == 0:
+            slate.warnings.append(f"In {name}, {place} holds no map, and was passed over as a heading.")
+        else:
+            raise InputError(f"In {name}, {place} holds no map. {LAYOUT}")
+
+
+def _records(name: str, text: str) -> Iterator[tuple[str, Any]]:
+    """Each line's value and where it is. The values may also have been saved as one JSON list."""
+    if re.match(r"\s*\[\s*[\[{]", text):
+        yield from ((f"item {number}", record) for number, record in enumerate(_parsed(name, text, LAYOUT), 1))
+        return
     lines = io.StringIO(text, newline=None)
     for number, line in enumerate(lines, 1):
-        if not line.strip():
-            continue
         report("Reading the maps", lines.tell() / len(text))
-        districts = _map_in(_parsed(f"Line {number} of {name}", line, LAYOUT))
-        if districts is not None:
-            _add(slate, f"line {number}", districts, ids_by_node)
-        elif number == 1:
-            slate.warnings.append(f"The first line of {name} holds no map, and was passed over as its heading.")
-        else:
-            raise InputError(f"Line {number} of {name} holds no map. {LAYOUT}")
+        if line.strip():
+            yield f"line {number}", _parsed(f"Line {number} of {name}", line, LAYOUT)
 
 
 def _parsed(what: str, text: str, remedy: str) -> Any:
