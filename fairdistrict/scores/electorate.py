@@ -1,6 +1,6 @@
 """Who lives in each unit, as far as scores ask: two parties' votes, and groups of people."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fairdistrict.cluster.arrays import Floats
 from fairdistrict.errors import InputError, counted, listing
@@ -10,7 +10,9 @@ from fairdistrict.read.roles.units import column_values
 
 VOTE_SHARE = "vote_share"
 ROUNDING = 1e-9
-"""Estimates that were shared out among units can put a part this far above its whole."""
+MOST_UNITS_ABOVE, MOST_EXCESS = 0.02, 0.001
+"""Published estimates, such as of citizens by precinct, put a part above its whole here and there. That is only warned
+of, while it is in no more than this share of the units, and the excess is no more than this share of everyone."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +33,7 @@ class Group:
     whole_column: str
     part: Floats
     whole: Floats
+    warning: str | None = None
 
     @property
     def share_name(self) -> str:
@@ -58,6 +61,10 @@ class Electorate:
     @property
     def group_columns(self) -> tuple[tuple[str, str], ...]:
         return tuple((group.part_column, group.whole_column) for group in self.groups)
+
+    @property
+    def warnings(self) -> list[str]:
+        return [group.warning for group in self.groups if group.warning]
 
     @property
     def fractions(self) -> dict[str, tuple[Floats, Floats]]:
@@ -97,10 +104,12 @@ def _read_group(units: Units, part: str, whole: str) -> Group:
     group = Group(part, whole, _counts(units, part), _counts(units, whole))
     above = group.part > group.whole * (1 + ROUNDING)
     if above.any():
-        raise InputError(
-            f"{part!r} is greater than {whole!r} in {counted(int(above.sum()), 'unit')}: {listing(units.ids[above])}. "
-            "Give --group the part first and its whole second, or correct those units."
-        )
+        fault = f"{part!r} is greater than {whole!r} in {counted(int(above.sum()), 'unit')}"
+        fault += f": {listing(units.ids[above])}."
+        excess = (group.part - group.whole)[above].sum()
+        if above.mean() > MOST_UNITS_ABOVE or excess > MOST_EXCESS * group.whole.sum():
+            raise InputError(f"{fault} Give --group the part first and its whole second, or correct those units.")
+        return replace(group, warning=f"{fault} Survey estimates can be off like this. They were summed as they are.")
     if not group.whole.any():
         raise InputError(f"{whole!r} is 0 in every unit. Give --group a whole that counts people.")
     return group

@@ -19,15 +19,15 @@ PARTIES = (
     (r"(.*\d\d[a-z]{0,4})d()", r"(.*\d\d[a-z]{0,4})r()"),
 )
 GROUP = re.compile(
-    r"(.*?)(?:nh)?(?:black|hisp(?:anic)?|latin[oax]|asian|native|amin|pacific|minority|^[bh](?=c?vap))(.*)"
+    r"(.*?)(?:^nh)?(?:black|hisp(?:anic)?|latin[oax]|asian|native|amin|pacific|minority|^[bh](?=c?vap))(.*)"
 )
 """As in BLACK_VAP, V_20_VAP.Black, vap_black and BVAP. Its whole has "total", or nothing, in the group's place."""
 
 
 def suggested_votes(units: Units) -> list[Pair]:
-    """Democrats' and Republicans' columns of the same election, in the file's order."""
+    """Democrats' and Republicans' columns of the same election, the latest first."""
     pairs = dict.fromkeys(pair for patterns in PARTIES for pair in _party_pairs(units, *patterns))
-    return [pair for pair in pairs if _can_be_read(units, pair, ())]
+    return sorted((pair for pair in pairs if _can_be_read(units, pair, ())), key=lambda pair: -_year(pair[0]))
 
 
 def suggested_groups(units: Units) -> list[Pair]:
@@ -42,7 +42,12 @@ def suggested_groups(units: Units) -> list[Pair]:
                 wholes.append(units.source.columns.get("population"))
             pairs += [(part, whole) for whole in wholes if whole][:1]
     readable = [pair for pair in pairs if _can_be_read(units, None, (pair,))]
-    return sorted(readable, key=lambda pair: "vap" not in plain(pair[1]))
+    return sorted(readable, key=lambda pair: ("vap" not in plain(pair[1]), -_year(pair[1])))
+
+
+def _year(column: str) -> int:
+    found = re.search(r"(?:20)?(\d\d)", column)
+    return int(found[1]) if found else 0
 
 
 def _party_pairs(units: Units, first_pattern: str, second_pattern: str) -> Iterator[Pair]:

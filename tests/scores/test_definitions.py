@@ -171,3 +171,11 @@ def test_columns_that_cannot_be_votes_or_groups_are_refused(votes, groups, messa
     units = row_of_units(blue=[1, 2], vote=[3, 4], coded=[1, -999], gaps=[None, 1], none=[0, 0], nil=[0, 0])
     with pytest.raises(InputError, match=message):
         read_electorate(units, votes, groups)
+
+
+def test_published_estimates_that_stray_above_their_whole_are_kept_with_a_warning(outside):
+    units = load(outside / "maryland/Geojson_MD.v06.zip")
+    [warning] = read_electorate(units, None, (("V_22_CVAP.Black", "V_22_CVAP.Total"),)).warnings
+    assert "greater than 'V_22_CVAP.Total' in 16 units" in warning
+    with pytest.raises(InputError, match="the part first"):
+        read_electorate(units, None, (("V_22_CVAP.Total", "V_22_CVAP.Black"),))

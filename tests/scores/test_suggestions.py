@@ -12,8 +12,8 @@ def with_columns(names, **others):
     ("names", "expected"),
     [
         ("TOT_VOTES REP_VOTES DEM_VOTES", [("DEM_VOTES", "REP_VOTES")]),
-        ("E_16.Dem E_20.Rep E_20.Dem E_16.Rep", [("E_16.Dem", "E_16.Rep"), ("E_20.Dem", "E_20.Rep")]),
-        ("dem_16 dem_20 gop_20 gop_16", [("dem_16", "gop_16"), ("dem_20", "gop_20")]),
+        ("E_16.Dem E_20.Rep E_20.Dem E_16.Rep", [("E_20.Dem", "E_20.Rep"), ("E_16.Dem", "E_16.Rep")]),
+        ("dem_16 dem_20 gop_20 gop_16", [("dem_20", "gop_20"), ("dem_16", "gop_16")]),
         ("pre_20_dem_bid pre_20_rep_tru uss_18_rep_cam", [("pre_20_dem_bid", "pre_20_rep_tru")]),
         ("G20PRERTRU G20PREDBID G20PRELJOR", [("G20PREDBID", "G20PRERTRU")]),
         ("PRES16D PRES16R SEN16D", [("PRES16D", "PRES16R")]),
