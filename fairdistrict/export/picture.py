@@ -18,6 +18,7 @@ from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 
 from fairdistrict.cluster.arrays import Floats
+from fairdistrict.export.fonts import add_missing_fonts
 from fairdistrict.geo.borders import COAST
 from fairdistrict.present.canvas import Canvas, canvas_of
 from fairdistrict.present.colors import DISTRICTS, NO_DATA, RAMP_POWER, RAMP_TICKS, RAMPS
@@ -41,6 +42,7 @@ def to_picture(comparison: Comparison, overlay: Overlay, file_format: str) -> by
     with _drawing, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")
         figure = _figure(comparison, overlay)
+        add_missing_fonts(figure)
         figure.savefig(output := io.BytesIO(), format=file_format, dpi=300)
     return output.getvalue()
 

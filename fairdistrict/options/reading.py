@@ -13,4 +13,28 @@ READING = (
     Option("decimal", "The decimal mark, where a file leaves it open.", ".|,", decides=Decides.UNITS),
     Option("communities", "Named communities: a column, or a file.", "COLUMN|FILE", python_type="str or path"),
     *side_file_options("community", "the communities' names"),
+    Option(
+        "join",
+        "A table whose columns are added to the units, by id. It can supply their populations.",
+        "FILE",
+        decides=Decides.UNITS,
+        python_type="str or path",
+    ),
+    Option(
+        "within",
+        "Keep only the units in a US county, city or school district, or inside a file's polygons.",
+        "NAME|FILE",
+        decides=Decides.UNITS,
+        python_type="str or path",
+    ),
+    Option(
+        "blank_population",
+        "With zero, read a blank population as 0, with a warning. Otherwise it is refused.",
+        "zero|refuse",
+        decides=Decides.UNITS,
+    ),
+    Option("join_column", "The column of ids in the joined table.", "COLUMN", decides=Decides.UNITS),
+    Option("join_layer", "The joined file's layer or sheet, if it has several.", "NAME", decides=Decides.UNITS),
+    Option("within_layer", "The layer of the file of polygons, if it has several.", "NAME", decides=Decides.UNITS),
+    Option("within_crs", "The coordinate system of the file of polygons.", "CODE", decides=Decides.UNITS),
 )

@@ -60,7 +60,7 @@ def test_a_census_file_that_went_through_a_spreadsheet_keeps_its_ids(tmp_path, c
     assert load(tmp_path / "tracts.csv").ids[0] == "01001020100"
 
 
-@pytest.mark.parametrize("name", ["zip:zz", "census:tx", "census:tx-blocks"])
+@pytest.mark.parametrize("name", ["zip:zz", "census:tx", "census:tx-parcels", "precincts:texas"])
 def test_an_unknown_data_set_is_told_what_names_look_like(name):
     with pytest.raises(InputError, match="Names look like"):
         load(name)

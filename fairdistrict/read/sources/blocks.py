@@ -11,10 +11,21 @@ from pathlib import Path
 import pandas as pd
 
 from fairdistrict.errors import InputError
+from fairdistrict.geo.units import Units
+from fairdistrict.read import census
 from fairdistrict.read.sources import bundled, bureau
 from fairdistrict.read.sources.download import fetch_zip
 
 REMEDY = "Try again later, or set FAIRDISTRICT_CENSUS_ROOT_URL to a mirror."
+
+
+def census_counties(units: Units) -> pd.Series | None:
+    """Each unit's county code, or None unless the ids are the Bureau's and nothing dates them before 2020."""
+    source, counties = units.source, census.county_codes(units.ids)
+    if counties is None or source.census_ids:
+        return counties
+    year = census.census_year(source.columns.get("id", ""), units.attributes.columns, source.name)
+    return counties if year in (None, 2020) and census.lie_in_their_states(counties, units.lon, units.lat) else None
 
 
 def block_list(states: Iterable[str], remedy: str = REMEDY) -> pd.Index:

@@ -19,6 +19,14 @@ NEW_YORK_PLANS = {
     "council_2013": "City Council, 2013",
     "school_district": "School districts",
 }
+BOROUGHS = {
+    "BX": ("The Bronx", "36005"),
+    "BK": ("Brooklyn", "36047"),
+    "MN": ("Manhattan", "36061"),
+    "QN": ("Queens", "36081"),
+    "SI": ("Staten Island", "36085"),
+}
+"""Each borough of New York City, with its name and the code of the county that it is."""
 
 
 @cache
@@ -29,6 +37,17 @@ def _file(name: str) -> gpd.GeoDataFrame:
 def states() -> gpd.GeoDataFrame:
     """The states, DC and Puerto Rico: ``code``, ``fips``, ``name`` and outline."""
     return _file("states")
+
+
+def state_fips(state_code: str) -> str:
+    """The two digits for a postal code in lower case."""
+    return states().set_index("code").fips[state_code]
+
+
+@cache
+def counties() -> pd.Series:
+    """Every county's name, by its five-digit code."""
+    return pd.read_parquet(DATA / "counties.parquet").set_index("fips").county
 
 
 def state_outlines(fips: Sequence[str]) -> Shapes | None:
@@ -52,7 +71,7 @@ def landmarks(regions: Sequence[str]) -> tuple[tuple[str, float, float], ...]:
 
 def county_names(fips: pd.Series) -> pd.Series:
     """Names that tell the counties apart: with the state's code if they lie in several."""
-    names = fips.map(pd.read_parquet(DATA / "counties.parquet").set_index("fips").county).fillna("County " + fips)
+    names = fips.map(counties()).fillna("County " + fips)
     state = fips.str[:2]
     if state.nunique() == 1:
         return names
@@ -70,7 +89,7 @@ def new_york() -> Units:
 
 
 def zip_areas(state_code: str) -> Units:
-    fips = states().set_index("code").fips[state_code]
+    fips = state_fips(state_code)
     areas = _file("zip-areas")[_file("zip-areas").state == fips].drop(columns="state")
     lost = areas[areas.geometry.isna()]
     warning = (

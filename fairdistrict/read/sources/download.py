@@ -68,6 +68,10 @@ def mirrored(variable: str, address: str) -> str:
     return (os.environ.get(variable) or address).rstrip("/")
 
 
+def is_cached(url: str) -> bool:
+    return (cache_folder() / url.rsplit("/", 1)[1]).is_file()
+
+
 def fetch(urls: list[str], name: str, is_whole: Callable[[bytes], bool], remedy: str) -> Path:
     """A small file whose content alone shows whether it is whole."""
     return fetch_checked(urls, name, lambda path, _: is_whole(path.read_bytes()), remedy)

@@ -1,0 +1,32 @@
+"""A state's 2020 precincts, with votes and groups, as Dave's Redistricting publishes them."""
+
+from fairdistrict.read.formats.files import Opening, read_table
+from fairdistrict.read.sources.download import NotPublishedError, fetch_zip, is_cached, mirrored
+from fairdistrict.read.table import Table
+
+ADDRESS = "https://raw.githubusercontent.com/dra2020/vtd_data/dbdaf7d232ba3926f1dd5dfe3506515a75e99bd2/2020_VTD"
+"""One commit, so that everyone gets the same file and a published draw can be replayed."""
+CREDIT = "Dave's Redistricting, CC BY-SA 4.0, not to be sold"
+TERMS = (
+    "This data is from Dave's Redistricting, under the license CC BY-SA 4.0: give credit, and share what you make of "
+    "it on the same terms. Its publisher also forbids selling it, and some elections in it have further terms. "
+    "They are in the file LICENSE of the download."
+)
+WITHOUT_PRECINCTS = ("ca", "hi", "or", "wv")
+
+
+def precincts_table(state_code: str) -> Table:
+    state = state_code.upper()
+    stem = f"{mirrored('FAIRDISTRICT_PRECINCTS_URL', ADDRESS)}/{state}/Geojson_{state}"
+    remedy = f"Try again, or use census:{state_code}-block-groups, which has people but no votes."
+    # The shapes of some large states, such as Texas, were first published in version 7.
+    sixth, seventh = f"{stem}.v06.zip", f"{stem}.v07.zip"
+    try:
+        file = fetch_zip(seventh if is_cached(seventh) else sixth, remedy)
+    except NotPublishedError:
+        file = fetch_zip(seventh, remedy)
+    table = read_table(file, Opening())
+    table.warnings.append(TERMS)
+    if state_code in WITHOUT_PRECINCTS:
+        table.warnings.append("This state's units are block groups, among which its precincts' votes were shared out.")
+    return table
