@@ -37,16 +37,28 @@ def _counties() -> pd.Index:
     return pd.Index(pd.read_parquet(DATA / "counties.parquet").fips)
 
 
-def county_codes(ids: Iterable[str]) -> pd.Series | None:
-    """Each id's state and county code, or None unless every id starts with a real one."""
+def start_with_counties(ids: pd.Series) -> pd.Series:
+    return ids.str[:COUNTY].isin(_counties())
+
+
+def with_lost_zeros(ids: pd.Series) -> pd.Series:
+    """A spreadsheet drops the zero that seven states' codes begin with. A length one short shows it."""
+    return ids.where(~ids.str.fullmatch(r"\d{4}|\d{10}|\d{14}"), "0" + ids)
+
+
+def full_ids(ids: Iterable[str]) -> pd.Series | None:
+    """The ids as the Bureau writes them, or None unless every one starts with a real state and county code."""
     bare = bare_ids(pd.Series(ids, dtype="str"))
-    # A spreadsheet drops the zero that the codes of seven states, Alabama to Connecticut, begin with.
-    lost_zero = bare.str.fullmatch(r"\d{4}|\d{10}|\d{14}")
-    for restored in (bare, bare.where(~lost_zero, "0" + bare), "0" + bare):
-        codes = restored.str[:COUNTY]
-        if codes.isin(_counties()).all():
-            return codes
+    for restored in (with_lost_zeros(bare), bare, "0" + bare):
+        if start_with_counties(restored).all():
+            return restored
     return None
+
+
+def county_codes(ids: Iterable[str]) -> pd.Series | None:
+    """Each id's state and county code, or None unless they are Census ids."""
+    full = full_ids(ids)
+    return None if full is None else full.str[:COUNTY]
 
 
 def lie_in_their_states(counties: pd.Series, lon: Floats, lat: Floats) -> bool:

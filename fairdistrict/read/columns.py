@@ -24,6 +24,7 @@ PATTERNS = {
         rf"intptlong?{_YEAR}",
         r".*longitude.*|longitud",
         r"(point|coord)?x(coord|coordinate)?|easting",
+        r"loncod(\d\d)?|(c|cent|centroid)(x|lon|long|lng)",
     ],
     "lat": [
         r"latitude|lat",
@@ -31,6 +32,7 @@ PATTERNS = {
         rf"intptlat{_YEAR}",
         r".*latitude.*|latitud",
         r"(point|coord)?y(coord|coordinate)?|northing",
+        r"latcod(\d\d)?|(c|cent|centroid)(y|lat)",
     ],
     "population": [
         r"population",
@@ -39,16 +41,19 @@ PATTERNS = {
         rf"(tot|total)?pop(ulation|n)?(all|tot|total|est|estimate|count)?{_YEAR}",
         rf"(census|acs)?{_YEAR}(census|acs)?(tot|total|resident)?pop(ulation)?(census|acs)?{_YEAR}(census)?",
         r"p001001|p1001|dp10001c|b0100[13]001e?|b0100[13]e001|dp050001e|u7b001",  # The totals of the Bureau's tables
+        r"p2001n|p0020001|b0(2001|3002|3003)001e|tot20\d\dtot",
         r"t\d\dacstotal",
         r"(total)?(people|persons|residents|inhabitants)|einwohner|poblacion|populacao|habitantes|habitants",
     ],
     "communities": [r"community|neighbou?rhood", r"(community|neighbou?rhood|nta)name", r"county(name)?"],
-    "site": [r"(school|site)(name)?|name"],
+    "site": [r"(school|site)(name)?|name", r"sch(ool)?n(a?m|ame)(\d\d)?|instnm|pinst|(facility|campus)(name)?"],
+    "state": [r"state(name|abbr|code)?|stusps|stusab|statefp(\d\d)?"],
     "name": [r"name", rf"name(lsad)?{_YEAR}", r"community|neighbou?rhood|school|site|label|title", r".*name"],
     "district": [
-        r"district|plan|assignment",
+        r"district|districtr|plan|assignment",
         r"dist(rict)?(id|no|num|number|name)?|(cd|sld[ul]|sd|hd)\d*(fp|st)?|ward",
     ],
+    "district_like": [r".*district.*|.*dist(id|no|num)?\d*|(ward|zone|seat)(id|no|num|number|name)?"],
     "geometry": [r"geometry|wkt|geom|thegeom"],
 }
 
@@ -65,11 +70,11 @@ def words(name: str) -> list[str]:
 
 
 def _stem(column: str) -> str:
-    return plain(re.sub(r"\(.*\)$", "", column))
+    return plain(re.sub(r"\(.*\)$|(?<=\w)\s*\[.*\].*", "", column))
 
 
 def matching(columns: Iterable[str], role: str) -> list[str]:
-    """The columns that could play a role, likeliest first. A note in parentheses is passed over."""
+    """The columns that could play a role, likeliest first. A note in brackets is passed over."""
     names = {column: _stem(column) for column in columns}
     if role == "population":
         names = {column: name for column, name in names.items() if not _PART_OR_RATE.search(column)}
@@ -105,6 +110,7 @@ def lookup(columns: Sequence[str], wanted: str) -> str | None:
 
 
 def named(columns: Sequence[str], wanted: str, option: str, source: str) -> str:
-    if (column := lookup(columns, wanted)) is None:
+    column = lookup(columns, wanted)
+    if column is None:
         raise InputError(f"{source} has no column {wanted!r}. Give {option} one of: {listing(columns, 40) or 'none'}.")
     return column

@@ -21,7 +21,8 @@ _DAVES_DATA_SET = re.compile(r"[TVE]_\d\d.*")
 
 def flattened(name: str, frame: pd.DataFrame) -> pd.DataFrame:
     """The frame with each column of objects replaced by the columns inside it, which come last."""
-    nested = {column: objects for column in frame.columns if (objects := _objects(frame[column]))}
+    found = {column: _objects(frame[column]) for column in frame.columns}
+    nested = {column: objects for column, objects in found.items() if objects}
     if not nested:
         return frame
     leaves: dict[Path, list[Any]] = {}
@@ -52,6 +53,9 @@ def check_cells(name: str, rows: int, columns: int) -> None:
 def _objects(column: pd.Series) -> list[Any] | None:
     """A column's objects, if it holds nothing else. A format without nesting holds them as JSON text."""
     if column.dtype != object and not isinstance(column.dtype, pd.StringDtype):
+        return None
+    first = next((cell for cell in column.array[:1] if isinstance(cell, str)), "")
+    if first and not first.startswith("{"):  # Most columns end here, without being read through.
         return None
     objects = []
     for cell, missing in zip(column, column.isna(), strict=True):

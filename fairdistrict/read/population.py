@@ -52,8 +52,7 @@ def population_column(table: Table) -> str | None:
                 f"In {table.name}, either {chosen!r} ({_sum(values[chosen])}) or {rival!r} ({_sum(values[rival])}) "
                 "could be the population. Choose with --population."
             )
-    others = [column for column in (*named, *rivals) if column in rivals or column not in candidates]
-    _announce(table, chosen, list(dict.fromkeys(others)))
+    _announce(table, chosen, rivals + [column for column in named if column not in candidates])
     return chosen
 
 
@@ -65,7 +64,7 @@ def _is_part(column: str) -> bool:
 
 
 def _has_unknown_note(column: str) -> bool:
-    note = re.search(r"\((.*)\)$", column)
+    note = re.search(r"[(\[](.*)[)\]]", column)
     return bool(note and not all(_HARMLESS_NOTE.fullmatch(word) for word in words(note[1])))
 
 
@@ -118,7 +117,8 @@ def _total_of_parts(table: Table, totals: list[str], parts: list[str]) -> str | 
             "part of. If it is not, pass --population."
         )
         return holding[0]
-    if of_people := [column for column in groups if re.search("pop|persons|people|residents", plain(column))]:
+    of_people = [column for column in groups if re.search("pop|persons|people|residents", plain(column))]
+    if of_people:
         raise InputError(
             f"{table.name} has no column that is clearly the whole population: {of_people[0]!r} looks like a part of "
             f'it. Give --population one of {listing([*totals, *groups], 20)}, or "" to count every unit as 1.'

@@ -68,8 +68,13 @@ class Rows:
             )
         return rows
 
-    def table_without_header(self) -> Table:
-        return self._table([""] * max(map(len, self.cells)), 0)
+    def table_without_header(self, named: Sequence[str] = ()) -> Table:
+        """Every row as data, under numbered columns."""
+        blank = [""] * max(map(len, self.cells))
+        headed = Rows(self.name, [blank, *self.cells], [0, *self.numbers], self.delimiter, self.warnings)
+        rows = headed._without_stray_rows(0, named)
+        rows.cells, rows.numbers = rows.cells[1:], rows.numbers[1:]
+        return rows._table([""] * max(map(len, rows.cells)), 0)
 
     def _table(self, header: Sequence[Any], start: int) -> Table:
         body = self.cells[start:]

@@ -14,7 +14,8 @@ MOST_SNAP = 2e-5
 
 def fit_together(polygons: Shapes, warnings: list[str]) -> Shapes:
     """Polygons without overlaps or slivers. An overlap goes to the smaller unit, so a unit inside another survives."""
-    if multipart := int((shapely.get_num_geometries(polygons) > 1).sum()):
+    multipart = int((shapely.get_num_geometries(polygons) > 1).sum())
+    if multipart:
         warnings.append(
             f"Kept {counted(multipart, 'multi-part unit')} whole: all parts of one go to the same district."
         )
@@ -30,12 +31,14 @@ def fit_together(polygons: Shapes, warnings: list[str]) -> Shapes:
     # A winding border looks like a narrow gap. If cleaning closed none, the file was right as it stood.
     if shapely.coverage_is_valid(polygons) and _coast_length(polygons) - _coast_length(fitted) < 20 * gap:
         return polygons
-    if (covered := shapely.area(fitted) == 0).any():
+    covered = shapely.area(fitted) == 0
+    if covered.any():
         fitted[covered] = polygons[covered]
         warnings.append(
             f"{counted(int(covered.sum()), 'unit')} lay wholly under others, and kept the shape in the file."
         )
-    if changed := int((np.abs(shapely.area(fitted) - areas) > 1e-9 * areas).sum()):
+    changed = int((np.abs(shapely.area(fitted) - areas) > 1e-9 * areas).sum())
+    if changed:
         warnings.append(f"Repaired overlaps or slivers between units, which changed {counted(changed, 'shape')}.")
     return fitted
 

@@ -1,12 +1,13 @@
 """Where a table's rows are: longitude and latitude, and polygons if it has them."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
 import shapely
 from pyproj import CRS
 
-from fairdistrict.cluster.arrays import Floats
+from fairdistrict.cluster.arrays import Bools, Floats
 from fairdistrict.errors import InputError, counted, listing
 from fairdistrict.geo.plane import around, middle_longitude
 from fairdistrict.geo.shapes import Shapes, areas_only, unwrapped
@@ -35,13 +36,22 @@ def has_shapes(table: Table) -> bool:
     return table.geometry is not None or bool(matching(table.frame.columns, "geometry"))
 
 
+def polygon_rows(table: Table) -> Bools:
+    """Which rows of a table that has shapes are areas."""
+    if table.geometry is None:
+        _adopt_geometry_column(table, ReadOptions())
+    if table.geometry is None:
+        return np.zeros(len(table.frame), bool)
+    return (shapely.get_dimensions(table.geometry) == 2) & ~shapely.is_empty(table.geometry)
+
+
 def locate(table: Table, options: ReadOptions) -> Locations:
+    """Each row's point: from the columns that the user chose, else from its shape, else from columns by name."""
     if table.geometry is None and has_shapes(table):
-        _adopt_geometry_column(table)
+        _adopt_geometry_column(table, options)
     crs = parse_crs(str(options.crs)) if options.crs is not None else table.crs
     chosen = bool(options.lon or options.lat)
-    polygons, mark = None, None
-    columns: dict[str, str] = {}
+    polygons = None
 
     if table.geometry is not None and (not chosen or np.isin(shapely.get_type_id(table.geometry), AREAS).any()):
         shapes = _usable_shapes(table)
@@ -52,6 +62,7 @@ def locate(table: Table, options: ReadOptions) -> Locations:
         polygons = _repaired(
             table, unwrapped(shapely.set_coordinates(shapes, degrees), middle_longitude(degrees[:, 0]))
         )
+        # The Bureau's internal points lie on land, which a centroid need not.
         official = all(
             plain(next(iter(matching(table.frame.columns, axis)), "")).startswith("intpt") for axis in ("lon", "lat")
         )
@@ -60,11 +71,20 @@ def locate(table: Table, options: ReadOptions) -> Locations:
             middles = np.where(shapely.contains(polygons, middles), middles, shapely.point_on_surface(polygons))
             return _located(shapely.get_coordinates(middles), polygons, {}, None)
 
+    return _from_columns(table, options, crs, polygons)
+
+
+def _from_columns(table: Table, options: ReadOptions, crs: CRS | None, polygons: Shapes | None) -> Locations:
+    chosen = bool(options.lon or options.lat)
+    columns: dict[str, str] = {}
+    mark = None
     lon, lat = options.column(table, "lon"), options.column(table, "lat")
     if not (lon and lat):
+        _refuse_if_headerless(table)
         raise InputError(
             f"{table.name} has no {'latitude' if lon else 'longitude'} column that is known by its name. "
-            f"Choose with --lon and --lat among: {listing(table.frame.columns, 40)}."
+            f"Choose with --lon and --lat among: {listing(table.frame.columns, 40)}. If it has no locations, add "
+            "it to a file of shapes with --join."
         )
     if lon == lat:
         raise InputError(f"{lon!r} cannot be both longitude and latitude. Give --lon and --lat different columns.")
@@ -74,7 +94,8 @@ def locate(table: Table, options: ReadOptions) -> Locations:
         values, shown = read_numbers(
             table, column, None if in_degrees else options.decimal, assumed=mark, degrees=in_degrees
         )
-        if (wrong := ~np.isfinite(values)).any():
+        wrong = ~np.isfinite(values)
+        if wrong.any():
             raise InputError(
                 f"{table.name} has no number for {column!r} in {table.where(wrong, table.frame[column])}. "
                 "Fill in the coordinates as decimal numbers, or remove those rows."
@@ -88,18 +109,32 @@ def locate(table: Table, options: ReadOptions) -> Locations:
     return _located(_checked_degrees(table, points, np.arange(len(points)), crs, chosen), polygons, columns, mark)
 
 
-def _adopt_geometry_column(table: Table) -> None:
+def _refuse_if_headerless(table: Table) -> None:
+    """Coordinates in the first row show that it is data. No layout is guessed, since publishers change theirs."""
+    if sum(bool(re.fullmatch(r"[+-]?\d+[.,]\d+( \(\d+\))?", column)) for column in table.frame.columns) < 2:
+        return
+    is_from_nces = table.delimiter == "|" and re.fullmatch(r"\w{6,12}", table.frame.columns[0])
+    other_way = " For an NCES geocode file, use the .xlsx that comes with it." if is_from_nces else ""
+    raise InputError(
+        f"{table.name} has no header row: it starts with data ({listing(table.frame.columns, 3)}). Add a first row "
+        f"that names every column, with lon and lat over the coordinates.{other_way}"
+    )
+
+
+def _adopt_geometry_column(table: Table, options: ReadOptions) -> None:
     """Take shapes from a column of WKT or WKB. Beside columns of coordinates, only polygons are worth it."""
-    cells = table.frame[column := matching(table.frame.columns, "geometry")[0]]
+    column = matching(table.frame.columns, "geometry")[0]
+    cells = table.frame[column]
     if any(isinstance(cell, bytes) for cell in cells[:100]):
         shapes = shapely.from_wkb(cells.astype(object).where(cells.notna(), None).to_numpy(), on_invalid="ignore")
     else:
         text = as_text(cells)
-        if len(codes := text.str.extract(r"^SRID=(\d+);")[0].dropna().unique()) == 1:
+        codes = text.str.extract(r"^SRID=(\d+);")[0].dropna().unique()
+        if len(codes) == 1:
             table.crs, text = parse_crs(f"EPSG:{codes[0]}"), text.str.replace(r"^SRID=\d+;", "", regex=True)
         with np.errstate(over="ignore"):
             shapes = shapely.from_wkt(text.to_numpy(object), on_invalid="ignore")
-    has_coordinates = all(matching(table.frame.columns, axis) for axis in ("lon", "lat"))
+    has_coordinates = options.lon != NO_COLUMN and all(matching(table.frame.columns, axis) for axis in ("lon", "lat"))
     if not has_coordinates or np.isin(shapely.get_type_id(shapes), AREAS).any():
         table.geometry, table.frame = shapes, table.frame.drop(columns=column)
     else:
@@ -121,12 +156,14 @@ def _usable_shapes(table: Table) -> Shapes:
         raise InputError(
             f"{table.name} has no usable geometry in {table.where(missing)}. Give them one, or remove them."
         )
-    if heights := int(shapely.has_z(table.geometry).sum()):
+    heights = int(shapely.has_z(table.geometry).sum())
+    if heights:
         table.warnings.append(f"Heights (Z values) were dropped from {counted(heights, 'shape')}.")
     kinds = shapely.get_type_id(shapes)
     points = np.isin(kinds, POINTS) & (shapely.get_num_coordinates(shapes) == 1)
     areas = np.isin(kinds, (*AREAS, COLLECTION)) & (shapely.get_dimensions(shapes) == 2)
-    if (odd := ~(points if points.sum() > areas.sum() else areas)).any():
+    odd = ~(points if points.sum() > areas.sum() else areas)
+    if odd.any():
         names = [shape.geom_type for shape in shapes]
         raise InputError(
             f"{table.name} must hold only single points or only polygons, but see {table.where(odd, names)}. "
@@ -138,7 +175,8 @@ def _usable_shapes(table: Table) -> Shapes:
 def _repaired(table: Table, polygons: Shapes) -> Shapes:
     broken = ~shapely.is_valid(polygons) | (shapely.get_type_id(polygons) == COLLECTION)
     polygons = areas_only(polygons)
-    if (flat := shapely.area(polygons) == 0).any():
+    flat = shapely.area(polygons) == 0
+    if flat.any():
         raise InputError(f"{table.name} has polygons with no area in {table.where(flat)}. Redraw or remove them.")
     if broken.any():
         table.warnings.append(f"Repaired {counted(int(broken.sum()), 'invalid polygon')}: {table.where(broken)}.")
@@ -156,7 +194,8 @@ def _checked_degrees(table: Table, coordinates: Floats, owners: np.ndarray, crs:
         " columns, or export the geometry as x, y." if table.geometry is not None else "."
     )
     if crs is None or crs.is_geographic:
-        if (beyond := (x > 360) | (y > 360)).any():
+        beyond = (x > 360) | (y > 360)
+        if beyond.any():
             raise InputError(
                 f"{table.name} has coordinates that are not degrees, such as {coordinates[beyond][0].tolist()}, in "
                 f"{rows(beyond)}. If they are projected, name the system with --crs, such as EPSG:2263; else "
@@ -178,17 +217,20 @@ def _checked_degrees(table: Table, coordinates: Floats, owners: np.ndarray, crs:
             f"The coordinates look like degrees, but were read as {crs.name}. If wrong, pass --crs EPSG:4326."
         )
     degrees = coordinates if crs is None else to_degrees(coordinates, crs)
-    if (outside := ~np.isfinite(degrees.sum(axis=1))).any():
+    outside = ~np.isfinite(degrees.sum(axis=1))
+    if outside.any():
         raise InputError(f"{table.name} has coordinates outside its CRS in {rows(outside)}. Check them, and --crs.")
 
     lon, lat = degrees.T
-    if (antarctic := lat < -60).any():
+    antarctic = lat < -60
+    if antarctic.any():
         if not chosen and in_united_states(lat[antarctic], lon[antarctic]):
             raise InputError(
                 f"{table.name} has points in Antarctica that would be in the United States if longitude and "
                 f"latitude were swapped: {rows(antarctic)}. {swap}"
             )
         table.warnings.append(f"Some points are south of 60°S: {rows(antarctic)}. Are longitude and latitude swapped?")
-    if (null := (lon == 0) & (lat == 0)).any() and not null.all() and np.hypot(lon, lat)[~null].min() > 10:
+    null = (lon == 0) & (lat == 0)
+    if null.any() and not null.all() and np.hypot(lon, lat)[~null].min() > 10:
         table.warnings.append(f"Points at exactly 0, 0, far from the rest, are often failed addresses: {rows(null)}.")
     return degrees

@@ -1,6 +1,5 @@
-"""A plan that someone else drew: from a column, from polygons, or from an assignment file."""
+"""A plan that someone else drew: from a column, from polygons, or from a table of ids."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -11,16 +10,15 @@ from fairdistrict.errors import InputError, counted, listing
 from fairdistrict.geo.plans import Plan
 from fairdistrict.geo.units import Units
 from fairdistrict.limits import MAX_K
-from fairdistrict.read.formats.files import open_file
-from fairdistrict.read.formats.rows import Rows
-from fairdistrict.read.roles.assignments import IdMatcher
-from fairdistrict.read.roles.locations import has_shapes
+from fairdistrict.read.roles.labels import UNASSIGNED, district_column, natural
+from fairdistrict.read.roles.members import ById, ByShape, open_members
 from fairdistrict.read.roles.side_files import SideFile
 from fairdistrict.read.table import Table, as_names
 
-UNASSIGNED = r"(?i)(zz+)?"
-"""Blank, or the Census Bureau's ZZ, ZZZ and so on."""
-LOOKS_MISSING = {"na", "n/a", "nan", "none", "null", "unassigned", "-1"}
+__all__ = ["LOOKS_MISSING", "UNASSIGNED", "GivenPlan", "natural", "read_plan"]
+
+LOOKS_MISSING = {"na", "n/a", "nan", "none", "null", "un", "undefined", "water"}
+_OFTEN_NO_DISTRICT = LOOKS_MISSING | {"0", "99", "999", "9999"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,21 +32,22 @@ class GivenPlan:
     options: dict[str, str | None]
 
 
-def read_plan(units: Units, choice: SideFile) -> GivenPlan:
+def read_plan(units: Units, choice: SideFile, table: Table | None = None) -> GivenPlan:
+    """The plan that ``choice`` names. A ``table`` is read in place of its file."""
     unmatched: tuple[str, ...] = ()
-    if column := choice.column_of(units):
+    column = choice.column_of(units) if table is None else None
+    if column:
         name, text, warnings = column, as_names(units.attributes[column]), []
     else:
         with choice.explaining():
-            opened, matcher = open_file(choice.source, choice.opening), IdMatcher(units)
-            table = matcher.table(opened, list(choice.opening.named)) if isinstance(opened, Rows) else opened
-            if has_shapes(table):
-                text = _from_polygons(units, table, choice)
+            members = open_members(units, choice, table)
+            if isinstance(members, ById):
+                text, unmatched = _by_id(members, choice)
             else:
-                ids = matcher.id_column(table)
-                text, unmatched = matcher.assign(table, ids, _labels(table, choice, ids))
-        name, warnings = table.name, list(map(choice.in_own_terms, table.warnings))
-    districts = sorted(text[~text.str.fullmatch(UNASSIGNED)].unique(), key=_natural)
+                text = _by_shape(units, members, choice)
+        name, warnings = members.table.name, list(map(choice.in_own_terms, members.table.warnings))
+    text = _without_empty_placeholders(units, text, warnings)
+    districts = sorted(text[~text.str.fullmatch(UNASSIGNED)].unique(), key=natural)
     labels = pd.Index(districts, dtype="str").get_indexer(text)
     if not (labels[units.inhabited] >= 0).any():
         raise InputError(f"The plan {name!r} assigns no inhabited unit. Check that it is for this data and these ids.")
@@ -60,62 +59,89 @@ def read_plan(units: Units, choice: SideFile) -> GivenPlan:
     return GivenPlan(name, plan, unmatched, (*warnings, *_doubts(plan, districts, unmatched)), choice.recorded)
 
 
-def _natural(label: str) -> tuple[list[str], str]:
-    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", label)], label
-
-
-def _labels(table: Table, choice: SideFile, ids: str | None = None) -> pd.Series:
-    """The district of each row. ``ids`` is the column of units' ids, which a file of polygons lacks."""
-    columns = list(table.frame.columns)
-    if not columns:
+def _labels(table: Table, choice: SideFile, ids: str | None, are_units: bool) -> pd.Series:
+    """The district of each row. ``ids`` is the column of units' ids, if rows are matched by it."""
+    column = district_column(table, choice, ids, are_units)
+    if column is None:
+        table.warnings.append(f"{table.name} has no labels, so each of its polygons is a district of its own.")
         return pd.Series(table.row_numbers, dtype="str")
-    found = choice.label_columns(table, ("district",) if ids else ("district", "name", "id"), ids)
-    # Several columns may spell out one and the same plan.
-    if len({pd.factorize(as_names(table.frame[column]))[0].tobytes() for column in found}) != 1:
-        raise InputError(
-            f"Which column of {table.name} holds the districts? Give --plan-column one of: "
-            f"{listing(found or columns, 40)}."
-        )
-    if len(columns) > 1 + bool(ids) and (ids or not choice.column):
+    if len(table.frame.columns) > 1 + bool(ids) and (ids or not choice.column):
         matched_by = f", and units' ids from {ids!r}" if ids else ""
-        table.warnings.append(f"In {table.name}, districts were read from {found[0]!r}{matched_by}.")
-    return as_names(table.frame[found[0]])
+        table.warnings.append(f"In {table.name}, districts were read from {column!r}{matched_by}.")
+    return as_names(table.frame[column])
 
 
-def _from_polygons(units: Units, table: Table, choice: SideFile) -> pd.Series:
-    unit, polygon = choice.units_inside(units, table)
-    labels = _labels(table, choice)
-    claims = pd.DataFrame({"unit": unit, "label": labels.array[polygon]}).drop_duplicates()
+def _by_id(members: ById, choice: SideFile) -> tuple[pd.Series, tuple[str, ...]]:
+    labels = _labels(members.table, choice, members.column, are_units=True)
+    text, unmatched = members.matcher.assign(members.table, members.column, labels)
+    if len(unmatched) == len(labels):
+        raise members.no_match()
+    return text, unmatched
+
+
+def _by_shape(units: Units, members: ByShape, choice: SideFile) -> pd.Series:
+    table = members.table
+    labels = _labels(table, choice, None, members.are_units)
+    claims = pd.DataFrame({"unit": members.unit, "label": labels.array[members.row]}).drop_duplicates()
     claims = claims[~claims.label.str.fullmatch(UNASSIGNED)]
-    if (disputed := claims.unit.duplicated(keep=False)).any():
+    disputed = claims.unit.duplicated(keep=False)
+    if disputed.any():
         table.warnings.append(
             f"{counted(claims.unit[disputed].nunique(), 'unit')} lay in two districts at once, and got neither."
         )
-    if unused := sorted(set(labels[~labels.str.fullmatch(UNASSIGNED)]) - set(claims.label), key=_natural):
+    unused = sorted(set(labels[~labels.str.fullmatch(UNASSIGNED)]) - set(claims.label), key=natural)
+    if unused:
         table.warnings.append(
             f"{counted(len(unused), 'district')} of the plan held no unit, and do not count: {listing(unused)}."
         )
     return claims[~disputed].set_index("unit").label.reindex(range(len(units)), fill_value="").astype("str")
 
 
+def _bare(labels: pd.Series) -> pd.Series:
+    return labels.str.casefold().str.replace(r"^0+(\d)", r"\1", regex=True).str.replace(r"\.0+$", "", regex=True)
+
+
+def _without_empty_placeholders(units: Units, text: pd.Series, warnings: list[str]) -> pd.Series:
+    """Programs put water in a district 0 or 999. Counting it would lower the ideal population of every real one."""
+    people = pd.Series(units.population).groupby(text.to_numpy(object)).sum()
+    empty = pd.Series(people.index[people == 0], dtype="str")
+    placeholders = empty[_bare(empty).isin(_OFTEN_NO_DISTRICT)]
+    if len(placeholders):
+        warnings.append(f"Nobody lives in district {listing(placeholders)}, so it was taken to mean unassigned.")
+    return text.where(~text.isin(placeholders), "")
+
+
 def _doubts(plan: Plan, districts: list[str], unmatched: tuple[str, ...]) -> Iterator[str]:
     units = plan.units
-    if (missed := plan.labels < 0).any():
+    missed = plan.labels < 0
+    if missed.any():
         yield (
             f"The plan leaves out {counted(int(missed.sum()), 'unit')} with {units.population[missed].sum():,.0f} "
             f"people, counted in none of its districts: {listing(units.ids[missed])}."
         )
     if unmatched:
         yield f"{counted(len(unmatched), 'row')} of the plan matched no unit: {listing(unmatched)}."
-    labels = pd.Series(districts, dtype="str")
-    bare = labels.str.casefold().str.replace(r"^0+(\d)", r"\1", regex=True).str.replace(r"\.0+$", "", regex=True)
-    if (alike := bare.duplicated(keep=False)).any():
-        yield f"These labels look alike, but each counts as a district: {listing(labels[alike])}. Spell each one way."
-    if (odd := bare.isin(LOOKS_MISSING)).any():
-        yield f"Counted as a district: {listing(labels[odd])}. To leave units unassigned, make their label blank or ZZ."
+    yield from _doubtful_labels(plan, pd.Series(districts, dtype="str"))
     inhabited = units.inhabited
-    if hidden := np.count_nonzero(plan.labels[inhabited] != plan.place_labels[units.places.of_unit[inhabited]]):
+    hidden = np.count_nonzero(plan.labels[inhabited] != plan.place_labels[units.places.of_unit[inhabited]])
+    if hidden:
         yield (
             f"The plan parts {counted(int(hidden), 'unit')} from others at the very same coordinates. Populations and "
             "communities count them rightly, but maps, shapes and neighbors follow the first unit at each place."
+        )
+
+
+def _doubtful_labels(plan: Plan, labels: pd.Series) -> Iterator[str]:
+    bare = _bare(labels)
+    alike = bare.duplicated(keep=False)
+    if alike.any():
+        yield f"These labels look alike, but each counts as a district: {listing(labels[alike])}. Spell each one way."
+    odd = bare.isin(LOOKS_MISSING)
+    if odd.any():
+        yield f"Counted as a district: {listing(labels[odd])}. To leave units unassigned, make their label blank or ZZ."
+    zero = (bare == "0").to_numpy(bool)
+    if zero.any() and (bare == "1").any():
+        yield (
+            f"District {labels[zero].iloc[0]}, with {plan.population[zero].sum():,.0f} people, counts as a district. "
+            "Some programs number from 0, but in others 0 means unassigned. If it does here, make it blank or ZZ."
         )

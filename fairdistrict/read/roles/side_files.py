@@ -11,16 +11,16 @@ import shapely
 from fairdistrict.cluster.arrays import Ints
 from fairdistrict.errors import InputError
 from fairdistrict.geo.units import Units
-from fairdistrict.read.columns import lookup, matching, named
+from fairdistrict.read.columns import lookup, named
 from fairdistrict.read.formats.files import File, Opening, file_name
 from fairdistrict.read.options import NO_COLUMN, ReadOptions
-from fairdistrict.read.roles.locations import has_shapes, locate
-from fairdistrict.read.table import Table, as_names
+from fairdistrict.read.roles.locations import has_shapes, locate, polygon_rows
+from fairdistrict.read.table import Table
 
 
 @dataclass(frozen=True)
 class SideFile:
-    """``kind`` is "community", "plan" or "sites". ``column`` holds its names or labels."""
+    """``kind`` is "community", "plan", "current" or "sites", as in its options. ``column`` holds its labels."""
 
     kind: str
     source: File
@@ -65,32 +65,28 @@ class SideFile:
     def column_of(self, units: Units) -> str | None:
         """The units' own column that ``source`` names, or None if it is a file."""
         columns = list(units.attributes.columns)
-        if not isinstance(self.source, str) or (
-            self.source not in columns and Path(self.source).expanduser().is_file()
-        ):
+        if not isinstance(self.source, str):
+            return None
+        path = Path(self.source).expanduser()
+        is_file = path.is_file() or (path.suffix.lower() == ".gdb" and path.is_dir())
+        if self.source not in columns and is_file:
             return None
         remedy = f"--{self.option} a file that exists, or"
         return lookup(columns, self.source) or named(columns, self.source, remedy, units.source.name)
 
-    def label_columns(self, table: Table, roles: tuple[str, ...], besides: str | None = None) -> list[str]:
-        """The column that the user named, or those that could label the rows, likeliest first.
-
-        A column with one value throughout, such as the state's name, labels nothing unless there is no other.
-        """
-        columns = [column for column in table.frame.columns if column != besides]
-        if self.column:
-            return [named(columns, self.column, f"--{self.kind}-column", table.name)]
-        filled = [column for column in columns if (as_names(table.frame[column]) != "").any()]
-        varying = [column for column in filled if as_names(table.frame[column]).nunique() > 1] or filled
-        known = next((found for role in roles if (found := matching(varying, role))), [])
-        return known or (varying if len(varying) == 1 else [])
-
-    def units_inside(self, units: Units, table: Table) -> tuple[Ints, Ints]:
-        """Each unit with each polygon that holds its point, as two arrays of rows."""
-        options = ReadOptions(lon=NO_COLUMN, lat=NO_COLUMN, crs=self.crs)
-        if not has_shapes(table) or (polygons := locate(table, options).polygons) is None:
+    def polygons_and_units(self, units: Units, table: Table) -> tuple[Table, Ints, Ints]:
+        """The table's rows that are polygons; then each unit with each of those that holds its point, as two arrays."""
+        is_polygon = polygon_rows(table) if has_shapes(table) else np.zeros(len(table.frame), bool)
+        if not is_polygon.any():
             raise InputError(f"{table.name} holds no polygons. Use a GeoJSON, GeoPackage or shapefile of areas.")
+        if not is_polygon.all():
+            table.warnings.append(
+                f"Left out of {table.name}, as labels, lines or rows without a shape: {table.where(~is_polygon)}."
+            )
+            table = table.take(is_polygon)
+        polygons = locate(table, ReadOptions(lon=NO_COLUMN, lat=NO_COLUMN, crs=self.crs)).polygons
         west, _, east, _ = shapely.total_bounds(polygons)
+        # Polygons that cross the 180th meridian run past it, and the units must follow.
         lon = np.where(units.lon < west, units.lon + 360, np.where(units.lon > east, units.lon - 360, units.lon))
         polygon, unit = shapely.STRtree(shapely.points(lon, units.lat)).query(polygons, predicate="intersects")
-        return unit, polygon
+        return table, unit, polygon

@@ -1,18 +1,28 @@
 """Fixed sites, from a file of named points."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
+import shapely
 
-from fairdistrict.errors import InputError
+from fairdistrict.cluster.arrays import Ints
+from fairdistrict.errors import InputError, counted
 from fairdistrict.geo.sites import Sites
 from fairdistrict.limits import MAX_K
-from fairdistrict.read.columns import matching
+from fairdistrict.read.columns import lookup, matching, named, words
 from fairdistrict.read.formats.files import read_table
 from fairdistrict.read.options import ReadOptions
-from fairdistrict.read.roles.locations import locate
+from fairdistrict.read.roles.locations import POINTS, Locations, locate
 from fairdistrict.read.roles.side_files import SideFile
 from fairdistrict.read.table import Table, as_names
+
+_ANOTHERS_NAME = re.compile(
+    r"(agency|lea|district|dist|division|authority|board|operator|county|cnty|city|town|state|street|principal"
+    r"|contact|first|last|cbsa|csa|borough|boro|region|neighbou?rhood|community)(name)?"
+)
+"""A list of schools also names each one's agency, town and principal, and those can all differ too."""
 
 
 def read_sites(choice: SideFile) -> Sites:
@@ -23,30 +33,80 @@ def read_sites(choice: SideFile) -> Sites:
 def read_sites_with_table(choice: SideFile) -> tuple[Sites, Table]:
     """The sites, and the file's other columns with a row for each site, in the same order."""
     with choice.explaining():
-        table = read_table(choice.source, choice.opening)
+        table = _without_boundaries(read_table(choice.source, choice.opening))
         if len(table.frame) > MAX_K:
             raise InputError(f"{table.name} has {len(table.frame):,} sites, and the limit is {MAX_K:,}. Use fewer.")
         locations = locate(table, ReadOptions(crs=choice.crs))
     table.frame = table.frame.drop(columns=list(locations.columns.values()))
-    columns = [column for role in ("site", "name", "id") for column in choice.label_columns(table, (role,))]
-    if not (found := [as_names(table.frame[column]) for column in columns]):
-        order = np.lexsort([locations.lat, locations.lon])
-        names = [f"Site {number}" for number in range(1, len(order) + 1)]
-        table.warnings.append(
-            f"The sites of {table.name} are numbered from west to east. Name them with --sites-column."
-        )
-    else:
-        text = max(found, key=lambda column: column.is_unique)
-        if (wrong := (text.duplicated(keep=False) | (text == "")).to_numpy(bool)).any():
-            raise InputError(
-                f"Each site needs a name of its own, but see {text.name!r} in {table.where(wrong, text)} of "
-                f"{table.name}. Rename them, or choose another --sites-column."
-            )
-        if text is not found[0]:
-            table.warnings.append(f"Sites are named by {text.name!r}, since {columns[0]!r} repeats in {table.name}.")
-        ids = [as_names(table.frame[column]) for column in matching(table.frame.columns, "id")[:1]]
-        order = np.lexsort([key.to_numpy(str) for key in (text, *ids)])
-        names = text.iloc[order].tolist()
+    names, order = _names_in_order(table, choice, locations)
     lon, lat = (tuple(degrees[order].tolist()) for degrees in (locations.lon, locations.lat))
     sites = Sites(tuple(names), lon, lat, tuple(map(choice.in_own_terms, table.warnings)), choice.recorded)
     return sites, replace(table.take(order), warnings=[])
+
+
+def _without_boundaries(table: Table) -> Table:
+    """A map that was drawn by hand often has today's zones, or routes, beside its pins."""
+    if table.geometry is None:
+        return table
+    is_point = np.isin(shapely.get_type_id(table.geometry), POINTS)
+    drawn = ~is_point & ~shapely.is_missing(table.geometry)
+    if not (is_point.any() and drawn.any()):
+        return table
+    table.warnings.append(
+        f"Left out of {table.name}, as no sites: {counted(int(drawn.sum()), 'line or polygon', 'lines or polygons')} "
+        f"beside the points ({table.where(drawn)})."
+    )
+    return table.take(~drawn)
+
+
+def _names_in_order(table: Table, choice: SideFile, locations: Locations) -> tuple[list[str], Ints]:
+    columns = _name_columns(table, choice)
+    if not columns:
+        table.warnings.append(
+            f"The sites of {table.name} are numbered from west to east. Name them with --sites-column."
+        )
+        order = np.lexsort([locations.lat, locations.lon])
+        return [f"Site {number}" for number in range(1, len(order) + 1)], order
+    text = _distinct_names(table, columns, was_chosen=bool(choice.column))
+    ids = [as_names(table.frame[column]) for column in matching(table.frame.columns, "id")[:1]]
+    order = np.lexsort([key.to_numpy(str) for key in (text, *ids)])
+    return text.iloc[order].tolist(), order
+
+
+def _name_columns(table: Table, choice: SideFile) -> list[str]:
+    """The columns that could name the sites, likeliest first."""
+    if choice.column:
+        return [named(list(table.frame.columns), choice.column, "--sites-column", table.name)]
+    texts = {column: as_names(table.frame[column]) for column in table.frame.columns}
+    filled = [column for column, text in texts.items() if (text != "").any()]
+    varying = [column for column in filled if texts[column].nunique() > 1] or filled
+    own = [column for column in varying if not _names_another(column)]
+    found = list(dict.fromkeys(column for role in ("site", "name") for column in matching(own, role)))
+    # A column called "school" may hold codes, with the names beside it.
+    found.sort(key=lambda column: bool(texts[column].str.fullmatch(r"[\d\W]*").all()))
+    return found + matching(own, "id") or (varying if len(varying) == 1 else [])
+
+
+def _names_another(column: str) -> bool:
+    return any(_ANOTHERS_NAME.fullmatch(word) for word in words(column.partition("[")[0]))
+
+
+def _distinct_names(table: Table, columns: list[str], was_chosen: bool) -> pd.Series:
+    found = [as_names(table.frame[column]) for column in columns]
+    text = max(found, key=lambda names: names.is_unique)
+    repeated = text.duplicated(keep=False)
+    federal_id = lookup(list(table.frame.columns), "NCESSCH")
+    if repeated.any() and federal_id:
+        text = text.where(~repeated, text + " (" + as_names(table.frame[federal_id]) + ")").rename(text.name)
+        table.warnings.append(f"Schools of one name in {table.name} are told apart by their {federal_id!r}.")
+    wrong = (text.duplicated(keep=False) | (text == "")).to_numpy(bool)
+    if wrong.any():
+        raise InputError(
+            f"Each site needs a name of its own, but see {text.name!r} in {table.where(wrong, text)} of "
+            f"{table.name}. Rename them, or choose another --sites-column."
+        )
+    if text.name != columns[0]:
+        table.warnings.append(f"Sites are named by {text.name!r}, since {columns[0]!r} repeats in {table.name}.")
+    elif len(matching(table.frame.columns, "name")) > 1 and not was_chosen:
+        table.warnings.append(f"Sites are named by {text.name!r}. To use another column, pass --sites-column.")
+    return text

@@ -1,0 +1,115 @@
+"""Census areas that are not the units, but lie inside them or around them.
+
+Counties, tracts, block groups and blocks nest, and each one's id starts with the id of the area around it. Precincts
+are made of blocks too, but their ids do not show it, and can look just like tracts'. So ids are matched by their
+starts only where that accounts for everything, and otherwise through the Bureau's list of each precinct's blocks.
+"""
+
+import numpy as np
+import pandas as pd
+
+from fairdistrict.errors import InputError, counted, listing
+from fairdistrict.geo.units import Units
+from fairdistrict.read.census import BLOCK, BLOCK_GROUP, COUNTY, TRACT
+from fairdistrict.read.numbers import loose_numbers
+from fairdistrict.read.population import population_column
+from fairdistrict.read.roles.labels import UNASSIGNED
+from fairdistrict.read.sources.blocks import block_precincts
+from fairdistrict.read.table import Table
+
+_REMEDY = "It tells which blocks make up each precinct. Try again, or give the file by the units' own ids or as shapes."
+
+
+def pairs(unit_ids: pd.Series, areas: pd.Series, has_exact: bool, warnings: list[str]) -> pd.DataFrame:
+    """The ``row`` of each area with each ``unit`` that it lies in (``is_block``) or around.
+
+    ``areas`` are the ids that are no unit's own, indexed by their rows. ``has_exact`` says that other rows did match.
+    """
+    unit_length = unit_ids.str.len().max()
+    areas = areas[areas.str[:COUNTY].isin(unit_ids.str[:COUNTY].unique())]
+    lengths = areas.str.len()
+    smaller = areas[(lengths > unit_length) & lengths.isin((TRACT, BLOCK_GROUP, BLOCK))]
+    larger = areas[lengths < unit_length]
+    inside = _units_around(unit_ids, smaller, has_exact).assign(is_block=True)
+    around = _units_inside(unit_ids, larger).assign(is_block=False)
+    if len(around):
+        warnings.append(
+            f"{counted(around.unit.nunique(), 'unit')} went with the larger Census area that each lies in, such as "
+            f"{larger[around.row.iloc[0]]}."
+        )
+    return pd.concat([inside, around], ignore_index=True)
+
+
+def _matched(rows: pd.Series, units: pd.Series) -> pd.DataFrame:
+    """The index of each of ``rows`` with that of each of ``units`` that has the same value."""
+    left = pd.DataFrame({"key": rows.array, "row": rows.index.to_numpy(int)}).dropna()
+    right = pd.DataFrame({"key": units.array, "unit": units.index.to_numpy(int)}).dropna()
+    return left.astype({"key": "str"}).merge(right.astype({"key": "str"}))[["row", "unit"]]
+
+
+def _units_around(unit_ids: pd.Series, areas: pd.Series, has_exact: bool) -> pd.DataFrame:
+    length = unit_ids.str.len().max()
+    by_start = _matched(areas.str[:length], unit_ids)
+    if length in (COUNTY, BLOCK_GROUP) or areas.empty or by_start.unit.nunique() == len(unit_ids):
+        return by_start
+    # A file may leave some tracts out. Precincts would not hold every one of its blocks by chance.
+    is_partial = len(by_start) == len(areas) and 2 * by_start.unit.nunique() > len(unit_ids)
+    blocks = areas[areas.str.len() == BLOCK]
+    if is_partial:
+        return by_start
+    if blocks.empty:
+        return by_start[:0]
+    try:
+        precincts = block_precincts(blocks.str[:2].unique(), _REMEDY)
+    except InputError:
+        if has_exact:  # The rest of the file can still be used, and these rows will be reported as matching nothing.
+            return by_start[:0]
+        raise
+    are_precincts = unit_ids.isin(precincts).sum() > by_start.unit.nunique() or unit_ids.isin(precincts).all()
+    return _matched(blocks.map(precincts), unit_ids) if are_precincts else by_start
+
+
+def _units_inside(unit_ids: pd.Series, areas: pd.Series) -> pd.DataFrame:
+    length = areas.str.len().max() if len(areas) else COUNTY
+    areas = areas[areas.str.len() == length]
+    by_start = _matched(areas, unit_ids.str[:length])
+    if length in (COUNTY, BLOCK_GROUP) or by_start.row.nunique() == len(areas):
+        return by_start
+    if length == TRACT and by_start.unit.nunique() == len(unit_ids):
+        return by_start
+    if (unit_ids.str.len() != BLOCK).any():
+        return by_start if length == TRACT and 2 * by_start.row.nunique() > len(areas) else by_start[:0]
+    by_precinct = _matched(areas, unit_ids.map(block_precincts(unit_ids.str[:2].unique(), _REMEDY)))
+    return by_precinct if by_precinct.row.nunique() > by_start.row.nunique() else by_start
+
+
+def majorities(units: Units, table: Table, blocks: pd.DataFrame) -> pd.Series:
+    """For each ``unit``, the ``label`` that most of its blocks' people have. A warning says how many units were cut."""
+    people = _people(table)
+    blocks = blocks[~blocks.label.str.fullmatch(UNASSIGNED)]
+    blocks = blocks.assign(people=0.0 if people is None else people[blocks.row], blocks=1)
+    pieces = blocks.groupby(["unit", "label"], as_index=False)[["people", "blocks"]].sum()
+    # An exact tie goes to the label that sorts first, so the order of the file does not matter.
+    pieces = pieces.sort_values(["people", "blocks", "label"], ascending=[False, False, True])
+    chosen = pieces.drop_duplicates("unit").set_index("unit").label
+
+    cut = np.unique(pieces.unit[pieces.unit.duplicated()])
+    message = f"{table.name} lists smaller areas than the units, and"
+    if len(cut):
+        measure = "blocks, since the file does not give their people" if people is None else "people"
+        table.warnings.append(
+            f"{message} cuts {counted(len(cut), 'unit')} with {units.population[cut].sum():,.0f} people: "
+            f"{listing(units.ids[cut], 5)}. Each went whole to the district with most of its {measure}, so the "
+            "plan's figures are approximate. For exact ones, use blocks as the units."
+        )
+    else:
+        table.warnings.append(f"{message} they were matched to the units that they lie in. No unit was cut.")
+    return chosen
+
+
+def _people(table: Table) -> np.ndarray | None:
+    try:
+        column = population_column(table)
+    except InputError:
+        return None
+    return None if column is None else np.nan_to_num(loose_numbers(table, column))
