@@ -1,5 +1,6 @@
 """Runs the groups named on the command line, or all of them."""
 
+import os
 import platform
 import sys
 import warnings
@@ -8,8 +9,9 @@ from importlib import import_module
 from benchmarks.measuring import OUTSIDE
 from fairdistrict.cluster.arrays import cores
 
-GROUPS = ("start", "dashboard", "solvers", "lotteries", "balanced", "scale", "paper")
+GROUPS = ("start", "dashboard", "solvers", "lotteries", "balanced", "slate", "schools", "scores", "scale", "paper")
 
+os.environ["FAIRDISTRICT_GEOCODER"] = ""  # The dashboards that are measured ask no outside service.
 chosen = sys.argv[1:] or GROUPS
 if unknown := set(chosen) - set(GROUPS):
     sys.exit(f"There is no group {unknown.pop()!r}. Choose among: {', '.join(GROUPS)}.")

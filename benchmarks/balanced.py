@@ -13,7 +13,7 @@ from fairdistrict import load
 from fairdistrict.cluster.lotteries.tickets import random_tickets
 from fairdistrict.geo.plans import Plan
 from fairdistrict.geo.units import Units
-from fairdistrict.methods.bases import BalancedBase
+from fairdistrict.methods.balanced import BalancedBase
 from fairdistrict.methods.settings import Settings
 from fairdistrict.read.table import Upload
 from fairdistrict.scores.compactness import polsby_popper

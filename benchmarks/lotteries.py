@@ -9,7 +9,7 @@ from fairdistrict import load
 from fairdistrict.cluster.arrays import Floats, Ints
 from fairdistrict.cluster.lotteries import LOTTERIES, PRESETS
 from fairdistrict.cluster.lotteries.carve import Carve
-from fairdistrict.methods.bases import KCenterBase
+from fairdistrict.methods.guaranteed import KCenterBase
 from fairdistrict.methods.settings import Settings
 from fairdistrict.study.workbench import Workbench
 

@@ -5,11 +5,17 @@ from collections.abc import Iterable
 
 
 class InputError(ValueError):
-    """A file or setting cannot be used. The message names the cause and a remedy."""
+    """A file or setting cannot be used. The message names the cause and a remedy.
+
+    The command prints it, writes nothing, and exits with status 2.
+    """
 
 
 class FairDistrictWarning(UserWarning):
-    """The result stands, but something about the input or the plan deserves a look."""
+    """The result stands, but something about the input or the plan deserves a look.
+
+    The warnings of a study are also kept in ``study.summary["warnings"]``.
+    """
 
 
 def warn(messages: Iterable[str]) -> None:

@@ -3,30 +3,58 @@
 import math
 from fractions import Fraction
 
-from fairdistrict.cluster.lotteries import PRESETS
 from fairdistrict.errors import counted
 
 USEFUL_BOUND = 0.95
+ROUNDING = 1e-13
+"""A sum of exact chances can miss 1 by this much."""
 
 
 def percent(share: float) -> str:
+    """For an exact figure: "0%" and "100%" are said only of what is certain."""
     if math.isnan(share):
         return "n/a"
     if 0 < share < 0.001:
         return "under 0.1%"
-    if 0.995 <= share < 1 - 1e-9:
+    if 0.995 <= share < 1 - ROUNDING:
         return "over 99%"
     return f"{share:.1%}" if 0 < share < 0.0995 else f"{share:,.0%}"
 
 
+def estimate(share: float) -> str:
+    """For a frequency among draws, which is never certain: not even if it was all of them, or none."""
+    if share < 0.01:
+        return "under 1%"
+    return "over 99%" if share > 0.99 else percent(share)
+
+
 def spread(share: float) -> str:
     """Population spreads are judged to hundredths of a percent."""
+    if 0 < share < 0.0001:
+        return "under 0.01%"
     return f"{share:.2%}" if share < 0.1 else f"{share:,.0%}"
 
 
 def chance(probability: float, error: float) -> str:
     """A probability, with its standard error if it is an estimate."""
-    return percent(probability) if error == 0 else f"{probability:.0%} ± {100 * error:.1f}"
+    return percent(probability) if error == 0 else f"{estimate(probability)} ± {max(100 * error, 0.1):.1f}"
+
+
+def mean(value: float, error: float) -> str:
+    """A mean count, with its standard error if it is an estimate. One draw gives no such error."""
+    if math.isnan(error):
+        return f"{value:,.1f} (one draw)"
+    return f"{value:,.1f}" if error == 0 else f"{value:,.1f} ± {max(error, 0.1):.1f}"
+
+
+def in_maps(share: float, maps: int) -> str:
+    """A slate's chance as the count that it is: "in 7 of the 100 maps"."""
+    times = round(share * maps)
+    if maps == 1:
+        return "in the only map" if times else "in no map"
+    if times in (0, maps):
+        return f"in {'all' if times else 'none of the'} {maps:,} maps"
+    return f"in {times:,} of the {maps:,} maps"
 
 
 def estimated(draws: int) -> str:
@@ -39,7 +67,8 @@ def guarantee(bound: float) -> str:
         return "none for this method"
     if bound > USEFUL_BOUND:
         return "no useful guarantee at this size"
-    return f"at most {math.ceil(bound * 1000 - 1e-9) / 10:g}%"
+    tenths = max(math.ceil(bound * 1000 - 1e-9), 1 if bound > 0 else 0)
+    return f"at most {tenths / 10:g}%"
 
 
 def distance(km: float) -> str:
@@ -53,7 +82,6 @@ def distance_floor(km: float) -> str:
 
 
 def psi_text(psi: float) -> str:
-    """1/4 for a power of two, with the paper's name for it if it has one."""
+    """1/4 for a power of two. The paper's names are left out: "Exact" would read as a claim about the figures."""
     fraction = Fraction(psi)
-    text = str(fraction) if fraction.numerator == 1 and fraction.denominator <= 1024 else f"{psi:.3g}"
-    return text + "".join(f" ({name})" for name, value in PRESETS.items() if value == psi)
+    return str(fraction) if fraction.numerator == 1 and fraction.denominator <= 1024 else f"{psi:.3g}"

@@ -1,6 +1,6 @@
 """Which communities are fractured, how badly, and how likely was it?"""
 
-from fairdistrict.study import closeup
+from fairdistrict.present import closeup
 from fairdistrict.ui import communities, results, text
 from fairdistrict.ui.visit import page
 

@@ -1,5 +1,6 @@
 import os
 import threading
+from contextlib import contextmanager
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -18,6 +19,19 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 ROOT = Path(__file__).parents[1]
+MIRRORS = ("CENSUS", "CENSUS_ROOT", "PRECINCTS", "OR_LIBRARY", "ADULT")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def no_outside_services(tmp_path_factory):
+    """No test, and no server that a test starts, may ask a real publisher or geocoder. They get an empty folder."""
+    empty = tmp_path_factory.mktemp("nothing")
+    with _serving(empty) as server, pytest.MonkeyPatch.context() as patch:
+        for source in MIRRORS:
+            patch.setenv(f"FAIRDISTRICT_{source}_URL", server.url)
+        patch.setenv("FAIRDISTRICT_CACHE", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("FAIRDISTRICT_GEOCODER", "")
+        yield
 
 
 def unavailable(reason):
@@ -74,17 +88,25 @@ class _Handler(SimpleHTTPRequestHandler):
         pass
 
 
-@pytest.fixture
-def web_server(tmp_path, monkeypatch):
-    """Serves ``folder`` on localhost, in place of every public source. Set ``fault`` to make it fail."""
-    (folder := tmp_path / "served").mkdir()
+@contextmanager
+def _serving(folder):
     server = ThreadingHTTPServer(("127.0.0.1", 0), partial(_Handler, directory=folder))
     server.folder, server.fault, server.requests = folder, None, []
-    server.url, server.cache = f"http://127.0.0.1:{server.server_port}", tmp_path / "cache"
-    for source in ("CENSUS", "OR_LIBRARY", "ADULT"):
-        monkeypatch.setenv(f"FAIRDISTRICT_{source}_URL", server.url)
-    monkeypatch.setenv("FAIRDISTRICT_CACHE", str(server.cache))
-    threading.Thread(target=server.serve_forever, kwargs={"poll_interval": 0.02}, daemon=True).start()
+    server.url = f"http://127.0.0.1:{server.server_port}"
+    threading.Thread(target=server.serve_forever, kwargs={"poll_interval": 0.05}, daemon=True).start()
     yield server
     server.shutdown()
     server.server_close()
+
+
+@pytest.fixture
+def web_server(tmp_path, monkeypatch):
+    """Serves ``folder`` on localhost, in place of every public source. Set ``fault`` to make it fail."""
+    (tmp_path / "served").mkdir()
+    with _serving(tmp_path / "served") as server:
+        server.cache = tmp_path / "cache"
+        for source in MIRRORS:
+            monkeypatch.setenv(f"FAIRDISTRICT_{source}_URL", server.url)
+        monkeypatch.setenv("FAIRDISTRICT_CACHE", str(server.cache))
+        monkeypatch.setattr("fairdistrict.read.sources.download.BACKOFF_SECONDS", 0)
+        yield server

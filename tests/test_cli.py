@@ -12,7 +12,7 @@ from tests.samples import town
 def test_run_on_new_york_writes_the_tables_valid_shapes_and_the_picture(command, tmp_path):
     result = command("run", "nyc", "-k", 13, "--out", tmp_path)
     assert result.exit_code == 0
-    assert "Largest radius" in result.stdout and "Warning" in result.stderr
+    assert "Largest radius" in result.stdout and "Too small" not in result.stderr
     for name in (
         "units.csv",
         "assignment.csv",

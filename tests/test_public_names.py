@@ -12,7 +12,7 @@ from packaging.requirements import Requirement
 
 import fairdistrict
 from fairdistrict.cli import app
-from fairdistrict.export.outputs import FORMATS
+from fairdistrict.options.saving import FORMATS
 from fairdistrict.ui.state import PARAMETERS
 from tests.conftest import ROOT
 from tests.samples import loaded, town, upload

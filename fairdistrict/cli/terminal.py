@@ -35,8 +35,18 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> No
 
 
 @contextmanager
+def refusing() -> Iterator[None]:
+    """Turns bad input into a message and exit status 2."""
+    try:
+        yield
+    except InputError as error:
+        say(f"Error: {error}", stderr=True)
+        raise typer.Exit(2) from None
+
+
+@contextmanager
 def working() -> Iterator[None]:
-    """Shows progress and warnings, and turns bad input into a message and exit status 2."""
+    """Shows progress and warnings, and refuses bad input."""
     console = Console(stderr=True, soft_wrap=True)
     bar = Progress(TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn(), console=console, transient=True)
     bar.disable = not console.is_terminal
@@ -55,12 +65,9 @@ def working() -> Iterator[None]:
     # Being told to stop then cleans up as Ctrl-C does.
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        with warnings.catch_warnings(), bar, listening(show_progress):
+        with refusing(), warnings.catch_warnings(), bar, listening(show_progress):
             warnings.simplefilter("always", FairDistrictWarning)
             warnings.showwarning = show_warning
             yield
-    except InputError as error:
-        say(f"Error: {error}", stderr=True)
-        raise typer.Exit(2) from None
     finally:
         signal.signal(signal.SIGTERM, previous)

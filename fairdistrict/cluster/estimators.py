@@ -18,8 +18,9 @@ from fairdistrict.cluster.lotteries.tickets import random_tickets
 from fairdistrict.cluster.solvers import solve, solver_named
 from fairdistrict.cluster.solvers.lower_bound import lower_bound
 from fairdistrict.cluster.spaces import Space, Vectors
-from fairdistrict.cluster.validation import positive_number, row_indices, space_for, whole_number
+from fairdistrict.cluster.validation import row_indices, space_for
 from fairdistrict.errors import FairDistrictWarning, InputError
+from fairdistrict.options.checks import positive_number, whole_number
 
 MOST_CLUSTERS = np.iinfo(np.int16).max - 1
 """Draws are stored as 16-bit labels."""

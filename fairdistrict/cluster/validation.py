@@ -1,7 +1,6 @@
 """Checks on what callers hand to the estimators."""
 
 import warnings
-from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -29,20 +28,6 @@ TRUE_METRICS = frozenset(
 ALIASES = {"l1": "cityblock", "manhattan": "cityblock", "l2": "euclidean"}
 NOT_METRICS = frozenset({"braycurtis", "correlation", "cosine", "dice", "russellrao", "sqeuclidean", "yule"})
 ON_BOOLEANS = frozenset({"jaccard", "rogerstanimoto", "sokalsneath"})
-
-
-def positive_number(name: str, value: Any) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < np.inf:
-        raise InputError(f"{name} must be a finite number above 0, such as 0.25, not {value!r}.")
-    if not 1e-100 <= float(value) <= 1e100:
-        raise InputError(f"{name} of {value!r} is past what can be computed with. Use a value nearer 1.")
-    return float(value)
-
-
-def whole_number(name: str, value: Any, least: int, most: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
-        raise InputError(f"{name} must be a whole number from {least:,} to {most:,}, not {value!r}.")
-    return int(value)
 
 
 def row_indices(name: str, values: Any, count: int) -> Ints:

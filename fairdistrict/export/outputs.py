@@ -3,33 +3,29 @@
 import json
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
+from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
-from fairdistrict.errors import InputError
 from fairdistrict.export import gis
 from fairdistrict.export.report import to_report
 from fairdistrict.export.spreadsheet import to_csv
+from fairdistrict.methods import all_methods
+from fairdistrict.options.saving import FORMATS
+from fairdistrict.present.caveats import caveats
 from fairdistrict.present.overlays import Overlay, districts
-from fairdistrict.study.audit import standing, unusual_splits
+from fairdistrict.study.catalog import TABLES, Table, tables_of
 from fairdistrict.study.comparison import Comparison
-from fairdistrict.study.tables import tables_of
+from fairdistrict.study.record import record_of
 
-FORMATS = ("csv", "geojson", "gpkg", "shp", "png", "pdf", "html")
-DEFAULT_FORMATS = ("csv", "geojson", "png", "html")
 SUMMARY = "summary.json"
-OCCASIONAL_FILES = ["sites.csv", "site_chances.csv", "unmatched.csv", "audit_draws.csv", "audit_splits.csv"]
-OCCASIONAL_FILES += ["audited.geojson", "audited.shp.zip"]
+PLANS = ("classic", "fair", "audited")
 
 Maker = Callable[[], bytes]
 
 
-def checked_formats(formats: Iterable[str] | str | None) -> list[str]:
-    chosen = [formats] if isinstance(formats, str) else list(DEFAULT_FORMATS if formats is None else formats)
-    if unknown := [name for name in chosen if name not in FORMATS]:
-        raise InputError(f"There is no format {unknown[0]!r}. Choose among: {', '.join(FORMATS)}.")
-    return list(dict.fromkeys(chosen))
+def summary_of(comparison: Comparison) -> dict[str, Any]:
+    """What summary.json holds."""
+    return record_of(comparison, [*comparison.units.source.warnings, *caveats(comparison)])
 
 
 def makers(
@@ -42,26 +38,48 @@ def makers(
 
     The pictures show ``overlay``, or else the districts.
     """
-    tables = tables_of(comparison)
-    if comparison.given:
-        tables |= {"audit_splits": unusual_splits, "audit_draws": lambda comparison: standing(comparison).draws}
     by_format: dict[str, dict[str, Maker]] = {
-        "csv": {f"{name}.csv": partial(_csv, table, comparison) for name, table in tables.items()},
+        "csv": {f"{name}.csv": partial(_csv, table, comparison) for name, table in tables_of(comparison).items()},
         "geojson": {f"{plan}.geojson": partial(gis.to_geojson, comparison, plan) for plan in comparison.plans},
         "gpkg": {"districts.gpkg": partial(gis.to_geopackage, comparison)},
         "shp": {f"{plan}.shp.zip": partial(gis.to_zipped_shapefile, comparison, plan) for plan in comparison.plans},
-        "png": {"map.png": lambda: _picture(comparison, overlay, "png")},
-        "pdf": {"map.pdf": lambda: _picture(comparison, overlay, "pdf")},
+        "png": {"map.png": partial(_picture, comparison, overlay, "png")},
+        "pdf": {"map.pdf": partial(_picture, comparison, overlay, "pdf")},
         "html": {"report.html": lambda: to_report(comparison, summary())},
     }
     chosen = {name: make for file_format in formats for name, make in by_format[file_format].items()}
-    return chosen | {
-        SUMMARY: lambda: json.dumps(summary(), indent=2, ensure_ascii=False, allow_nan=False).encode() + b"\n"
+    return chosen | comparison.base.files() | {SUMMARY: lambda: _json(summary())}
+
+
+def left_over(folder: Path, comparison: Comparison, summary: Mapping[str, Any], new: Iterable[str]) -> list[str]:
+    """Result files in the folder that this save will not replace, and that are not of this very result."""
+    known = {
+        *makers(comparison, FORMATS, dict),
+        *(f"{name}.csv" for name in TABLES),
+        *(f"{plan}.{suffix}" for plan in PLANS for suffix in ("geojson", "shp.zip")),
+        *(name for method in all_methods() for name in method.file_names),
     }
+    still_true = makers(comparison, _formats_saved_before(folder, summary), dict)
+    return sorted(name for name in known - {*new, *still_true} if (folder / name).exists())
 
 
-def _csv(table: Callable[[Comparison], pd.DataFrame], comparison: Comparison) -> bytes:
-    return to_csv(table(comparison))
+def _formats_saved_before(folder: Path, summary: Mapping[str, Any]) -> list[str]:
+    """The formats of the folder's last save, if its record is this one in all else."""
+    try:
+        earlier = json.loads((folder / SUMMARY).read_bytes())
+        formats = earlier["settings"]["format"]
+        earlier["settings"]["format"] = summary["settings"]["format"]
+        return [name for name in formats if name in FORMATS] if earlier == json.loads(_json(summary)) else []
+    except (OSError, ValueError, LookupError, TypeError):
+        return []
+
+
+def _json(summary: Mapping[str, Any]) -> bytes:
+    return json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False).encode() + b"\n"
+
+
+def _csv(table: Table, comparison: Comparison) -> bytes:
+    return to_csv(table.make(comparison))
 
 
 def _picture(comparison: Comparison, overlay: Overlay | None, file_format: str) -> bytes:

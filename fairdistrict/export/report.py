@@ -8,10 +8,10 @@ import pandas as pd
 from jinja2 import Environment, StrictUndefined
 
 from fairdistrict.export.payload import deck_payload, frame_payload, geometry_payload, map_script, map_style, web_files
-from fairdistrict.present import narrative, overlays
+from fairdistrict.present import narrative, overlays, story
 from fairdistrict.present.display import for_reading
-from fairdistrict.study import tables
-from fairdistrict.study.audit import standing, unusual_splits
+from fairdistrict.study import site_tables, tables
+from fairdistrict.study.audit import unusual_splits
 from fairdistrict.study.comparison import Comparison
 
 
@@ -26,16 +26,13 @@ def to_report(comparison: Comparison, summary: Mapping[str, Any]) -> bytes:
     if comparison.given:
         listed[f"{plural} that the audited plan splits"] = unusual_splits(comparison)
     if comparison.settings.sites:
-        listed["Sites"] = tables.sites_table(comparison)
+        listed["Sites"] = site_tables.sites_table(comparison)
     listed |= {"Districts": tables.districts_table(comparison), plural: tables.communities_table(comparison)}
     template = Environment(autoescape=True, undefined=StrictUndefined).from_string(web_files("report/report.html"))
     return template.render(
         source=comparison.units.source,
         settings=narrative.describe(comparison.settings),
-        sentences=[
-            *([narrative.audit_sentence(comparison, standing(comparison))] if comparison.given else []),
-            narrative.sentence(comparison),
-        ],
+        sentences=[*story.stage_sentences(comparison), *story.findings(comparison)],
         fixed_name=comparison.fixed_name.capitalize(),
         figures=narrative.figures(comparison),
         notes=[*summary["warnings"], *narrative.fine_print(comparison)],

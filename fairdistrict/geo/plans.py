@@ -1,5 +1,7 @@
 """A plan: the district of every unit."""
 
+import hashlib
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -46,6 +48,10 @@ class Plan:
     def cell_labels(self) -> Ints:
         return self.labels[self.units.cells.unit]
 
+    @cached_property
+    def sha256(self) -> str:
+        return plan_hashes(self.units, self.labels[None])[0]
+
     def total(self, values: Floats) -> Floats:
         """The sum of the units' values in each district."""
         return sums_by(self.labels + 1, values, self.k + 1)[1:]
@@ -61,12 +67,13 @@ class Plan:
 
     @property
     def deviation(self) -> Floats:
-        return self.population / (self.units.population.sum() / self.k) - 1
+        """From an equal share of the people assigned, who are not everyone if the plan covers only a part."""
+        return self.population / self.population.mean() - 1
 
     @property
     def spread(self) -> float:
         """(largest − smallest) / ideal, where an empty district counts as 0."""
-        return float(np.ptp(self.deviation))
+        return float(np.ptp(self.population) / self.population.mean())
 
     @cached_property
     def radii(self) -> Floats:
@@ -97,3 +104,19 @@ class Plan:
     def shapes(self) -> list[shapely.Geometry]:
         """Longitude and latitude. An empty district's shape is empty."""
         return [dissolve(self.units.cells.shapes[rows]) for rows in Groups.from_labels(self.cell_labels, self.k)]
+
+
+def plan_hashes(units: Units, plans: Ints) -> list[str]:
+    """For each row of labels, the SHA-256 of the JSON list of [id, district], where 0 is no district.
+
+    Stored records rely on it never changing. The ids' part of the text is the same for every plan, so it is made once.
+    """
+    parts = np.empty(2 * len(units), dtype=object)
+    parts[0::2] = [f"[{json.dumps(unit)}," for unit in units.ids]
+    endings = np.array([f"{district}]," for district in range(int(plans.max()) + 2)], dtype=object)
+    hashes = []
+    for labels in plans:
+        parts[1::2] = endings[labels + 1]
+        pairs = "".join(parts.tolist()).removesuffix(",")
+        hashes.append(hashlib.sha256(f"[{pairs}]".encode()).hexdigest())
+    return hashes

@@ -1,62 +1,107 @@
 """The choices behind one comparison."""
 
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass, fields, replace
+from typing import Any
 
-from fairdistrict.cluster.lotteries import LOTTERIES
-from fairdistrict.cluster.partition.balanced import Balanced
 from fairdistrict.cluster.solvers import solver_named
-from fairdistrict.cluster.validation import positive_number, whole_number
 from fairdistrict.errors import InputError
 from fairdistrict.geo.sites import Sites
-from fairdistrict.limits import MAX_DRAWS, MAX_K
+from fairdistrict.geo.trips import Trips
+from fairdistrict.methods import all_methods, method_named
+from fairdistrict.methods.method import Method
+from fairdistrict.options.lottery import DEFAULT_METHOD, EXAMPLE_SEED, LotteryChoices
+from fairdistrict.options.option import Decides
+from fairdistrict.options.sites import SiteChoices
+from fairdistrict.options.study import CHOICES, STUDY, is_given
+from fairdistrict.read.roles.plans import GivenPlan
+from fairdistrict.read.roles.slates import GivenSlate
 
-BALANCED = "balanced"
-METHODS = {name: lottery.summary for name, lottery in LOTTERIES.items()} | {BALANCED: Balanced.summary}
-DEFAULT_PSI = 0.25
-DEFAULT_DRAWS = 200
-MOST_BALANCED_PSI = 16
-PSI_GRID = tuple(2 ** (step / 2) for step in range(-12, 5))
-"""The slider's values, from 1/64 to 4."""
 
+@dataclass(frozen=True, kw_only=True)
+class Settings(LotteryChoices, SiteChoices):
+    """The options' values, checked once, here, with the method's defaults filled in; and the side files, read."""
 
-@dataclass(frozen=True)
-class Settings:
-    """Checked once, here. Afterwards ``k`` is set, and so is exactly one of ``psi`` and ``delta_km``."""
-
-    k: int
-    psi: float | None = None
-    delta_km: float | None = None
-    method: str = "carve"
-    solver: str = "best"
-    seed: str = "0"
-    draws: int = DEFAULT_DRAWS
     sites: Sites | None = None
-    tally: tuple[str, ...] = ()
+    trips: Trips | None = None
+    current: GivenPlan | None = None
+    slate: GivenSlate | None = None
 
     def __post_init__(self) -> None:
-        checked: dict[str, object] = {
-            "k": whole_number("k, the number of districts,", self.k, 1, MAX_K),
-            "draws": whole_number("draws", self.draws, 1, MAX_DRAWS),
-        }
-        if self.delta_km is None:
-            checked["psi"] = positive_number("ψ (psi)", DEFAULT_PSI if self.psi is None else self.psi)
-        elif self.psi is None:
-            checked["delta_km"] = positive_number("δ (delta-km)", self.delta_km)
-        else:
-            raise InputError("Both psi and delta-km set the lottery's scale. Give only one of them.")
-        for name, value in checked.items():
-            object.__setattr__(self, name, value)
-        if not isinstance(self.method, str) or self.method not in METHODS:
-            raise InputError(f"There is no method {self.method!r}. Choose one of: {', '.join(METHODS)}.")
+        self._set({"method": self.method or DEFAULT_METHOD})
+        for option in CHOICES:
+            value = getattr(self, option.name)
+            self._set({option.name: option.check(value) if is_given(value) else option.default})
         solver_named(self.solver)
-        if not isinstance(self.seed, str) or any("\ud800" <= letter <= "\udfff" for letter in self.seed):
-            raise InputError(f"The seed must be valid text, such as '2026-11-03', not {self.seed!r}.")
-        if self.method == BALANCED:
-            if self.psi is None:
-                raise InputError("The balanced method has no single δ, as districts differ in size. Use psi instead.")
-            if self.psi > MOST_BALANCED_PSI:
-                raise InputError(f"The balanced method takes a ψ of at most {MOST_BALANCED_PSI}. Use a smaller one.")
-            if self.sites:
-                raise InputError("The balanced method moves its centers, so it cannot keep sites. Use carve or shift.")
-        if self.sites and len(self.sites) != self.k:
-            raise InputError(f"The {len(self.sites)} sites set the number of districts. Leave out k.")
+        if self.psi is not None and self.delta_km is not None:
+            raise InputError("Both psi and delta-km set the lottery's scale. Give only one of them.")
+        refuse_idle(self.how, [name for name, value in vars(self).items() if is_given(value)])
+        defaults = self.how.defaults(self)
+        self._set({name: value for name, value in defaults.items() if value is not None and vars(self)[name] is None})
+        self.how.check(self)
+
+    def _set(self, values: Mapping[str, Any]) -> None:
+        for name, value in values.items():
+            object.__setattr__(self, name, value)
+
+    @classmethod
+    def of_those_taken(cls, method: str, **values: Any) -> "Settings":
+        """Settings from a panel of controls, some of which the method has no use for."""
+        idle = idle_options(method_named(method))
+        return cls(method=method, **{name: value for name, value in values.items() if name not in idle})
+
+    def under(self, method: str, **changes: Any) -> "Settings":
+        """The same choices under another method, as far as it takes them."""
+        values = {each.name: getattr(self, each.name) for each in fields(self) if each.name != "method"}
+        return self.of_those_taken(method, **values | changes)
+
+    @property
+    def how(self) -> Method:
+        """The method itself."""
+        return method_named(self.method)
+
+    @property
+    def is_commitment(self) -> bool:
+        """With neither a seed nor a pick nothing has been drawn yet, and the fair plan is only an example."""
+        return self.seed is None and self.pick is None
+
+    @property
+    def drawing_seed(self) -> str:
+        return EXAMPLE_SEED if self.seed is None else self.seed
+
+    def with_seed(self, seed: Any = None, pick: int | None = None) -> "Settings":
+        return replace(self, seed=seed, pick=pick)
+
+    def key(self, step: Decides) -> Hashable:
+        """All that decides this step, and those before it. Whatever was read from a file decides the base."""
+        return tuple(value for name, value in vars(self).items() if name not in STUDY or STUDY[name].decides <= step)
+
+    def recorded(self) -> dict[str, Any]:
+        """The ``settings`` of summary.json, in which files appear by name."""
+        values = {option.name: _as_json(getattr(self, option.name)) for option in CHOICES}
+        values["seed"] = self.drawing_seed if self.pick is None else None
+        for name in ("sites", "current", "slate"):
+            file = getattr(self, name)
+            values |= {name: None} if file is None else file.options
+        return values
+
+
+def idle_options(method: Method) -> set[str]:
+    """The options that other methods take, and this one does not."""
+    return {name for other in all_methods() for name in other.takes} - set(method.takes)
+
+
+def refuse_idle(method: Method, given: Iterable[str]) -> None:
+    idle = idle_options(method)
+    for name in given:
+        if name in idle:
+            takers = " or ".join(other.name for other in all_methods() if name in other.takes)
+            raise InputError(
+                method.why_not(name)
+                or f"{STUDY[name].flag} means nothing for the {method.name} method. "
+                f"Leave it out, or use --method {takers}."
+            )
+
+
+def _as_json(value: Any) -> Any:
+    return [_as_json(item) for item in value] if isinstance(value, tuple) else value

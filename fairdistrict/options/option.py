@@ -1,7 +1,7 @@
 """What an option is."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields
 from enum import IntEnum
 from typing import Any
 
@@ -37,16 +37,28 @@ class Option:
     repeatable: bool = False
     python_type: str = ""
     """For the docstring, where ``kind`` does not say it all."""
+    needs: str = ""
+    """Another option, without which this one means nothing and is refused."""
 
     @property
     def flag(self) -> str:
         return f"-{self.name}" if len(self.name) == 1 else f"--{self.name.replace('_', '-')}"
 
 
-def side_file_options(kind: str, holds: str) -> tuple[Option, ...]:
+def setting(help: str, metavar: str = "TEXT", kind: type = str, **details: Any) -> Any:
+    """Declares an option as a field of a dataclass, which gives it its name. The arguments are Option's."""
+    return field(default=details.get("default"), metadata={"help": help, "metavar": metavar, "kind": kind, **details})
+
+
+def options_of(choices: type) -> tuple[Option, ...]:
+    """The options that a dataclass declares with :func:`setting`."""
+    return tuple(Option(each.name, **each.metadata) for each in fields(choices) if each.metadata)
+
+
+def side_file_options(kind: str, holds: str, needs: str = "") -> tuple[Option, ...]:
     """The options that say how to read a second file, such as --plan-column, --plan-layer and --plan-crs."""
     return (
-        Option(f"{kind}_column", f"The column of that file that holds {holds}.", "COLUMN"),
-        Option(f"{kind}_layer", "That file's layer or sheet, if it has several.", "NAME"),
-        Option(f"{kind}_crs", "That file's coordinate system, such as EPSG:2263.", "CODE"),
+        Option(f"{kind}_column", f"The column of that file that holds {holds}.", "COLUMN", needs=needs),
+        Option(f"{kind}_layer", "That file's layer or sheet, if it has several.", "NAME", needs=needs),
+        Option(f"{kind}_crs", "That file's coordinate system, such as EPSG:2263.", "CODE", needs=needs),
     )

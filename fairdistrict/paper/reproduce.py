@@ -11,10 +11,10 @@ from matplotlib.figure import Figure
 
 from fairdistrict.cluster.arrays import cores
 from fairdistrict.cluster.solvers.scr import scr_for_each
-from fairdistrict.cluster.validation import whole_number
 from fairdistrict.errors import InputError
 from fairdistrict.export.folder import check_folder, write_all
 from fairdistrict.export.spreadsheet import to_csv
+from fairdistrict.options.checks import whole_number
 from fairdistrict.paper import instances
 from fairdistrict.paper.experiments import measure
 from fairdistrict.paper.plots import AXES, PLOTS, SERIES, Plot

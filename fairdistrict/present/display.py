@@ -6,8 +6,10 @@ from typing import Any
 
 import pandas as pd
 
+from fairdistrict.present.narrative import fair_called
+from fairdistrict.scores import scores_for
 from fairdistrict.study.comparison import Comparison
-from fairdistrict.wording import guarantee, percent
+from fairdistrict.wording import estimate, guarantee, percent
 
 
 @dataclass(frozen=True)
@@ -25,15 +27,21 @@ def _count(value: float) -> str:
     return f"{value:,.0f}" if float(value).is_integer() else f"{value:,.2f}"
 
 
+def _yes_or_blank(value: float) -> str:
+    return "yes" if value else ""
+
+
 def columns_for(comparison: Comparison) -> dict[str, Column]:
-    status, draws = "exact" if comparison.odds.exact else "estimated", comparison.odds.draws
+    odds, draws = comparison.odds, comparison.odds.draws
+    status = "exact" if odds.exact else "estimated"
+    over = f"The mean of the {draws:,} maps." if odds.counted else f"The mean of {draws:,} draws."
     columns = {
         "plan": Column("Plan"),
         "district": Column("District"),
         "name": Column("Name"),
         "id": Column("Unit"),
         "population": Column("Population", _count),
-        "expected_population": Column("Expected population (exact)", _number(",.1f")),
+        "expected_population": Column(f"Expected population ({status})", _number(",.1f")),
         "deviation": Column("Deviation", _number("+.2%"), "From an equal share of the population."),
         "radius_km": Column("Radius, km", _number(",.2f"), "The farthest that anyone lives from the center."),
         "parts": Column("Parts", _count, "Separate pieces. Crossing water does not count as a break."),
@@ -45,15 +53,31 @@ def columns_for(comparison: Comparison) -> dict[str, Column]:
             "Width, km", _number(",.2f"), "The greatest distance between two of its inhabited units."
         ),
         "probability": Column(
-            f"Chance of a split ({status})", percent, "Over all the maps that the lottery could draw."
+            f"Chance of a split ({status})",
+            percent if odds.exact else estimate,
+            "Over all the maps that the lottery could draw.",
         ),
         "bound": Column("Guarantee (bound)", guarantee, "The limit that holds for any community this wide."),
-        "expected_pieces": Column("Expected pieces (estimated)", _number(".2f"), f"The mean of {draws:,} draws."),
+        "expected_pieces": Column(
+            f"Expected pieces ({'exact' if odds.counted else 'estimated'})", _number(".2f"), over
+        ),
         "expected_pieces_std_error": Column("± pieces", _number(".2f"), "The standard error of the expected pieces."),
+        "forced": Column("Too large to be whole", _yes_or_blank, "It has more people than any district may hold."),
+        "map": Column("Map", _count),
+        "struck": Column("Struck", _yes_or_blank),
+        "copy_of": Column("Copy of", _count, "An earlier map with the same districts. Copies give a map more weight."),
+        "neighbors_separated": Column("Neighbors separated", _count, "Pairs of units that share a border."),
+        "moved": Column("People moved", percent, "The share who change district, against the current plan."),
+        "plan_sha256": Column("Fingerprint"),
+        "vote_share": Column("Vote share", _number(".1%"), "The first party’s share of the two parties’ votes."),
     }
+    for group in comparison.electorate.groups:
+        columns[group.share_name] = Column(f"{group.part_column} share", _number(".1%"), f"Of {group.whole_column}.")
+    for name, score in scores_for(comparison.electorate).items():
+        columns.setdefault(name, Column(score.title, score.text, score.meaning))
     if not comparison.odds.exact:
         columns["std_error"] = Column("± chance", percent, f"The standard error, from {draws:,} draws.")
-    for plan, called in {"classic": "classic", "fair": "this draw", "audited": "audited"}.items():
+    for plan, called in {"classic": "classic", "fair": fair_called(comparison), "audited": "audited"}.items():
         columns |= {
             f"pieces_{plan}": Column(f"Pieces, {called}", _count, "How many districts its people are in."),
             f"share_outside_{plan}": Column(
@@ -69,9 +93,15 @@ def columns_for(comparison: Comparison) -> dict[str, Column]:
 def shown(table: pd.DataFrame, comparison: Comparison) -> tuple[pd.DataFrame, dict[str, Column]]:
     """The columns worth showing, and how to show each. A district table ends with its tallies."""
     if "probability" in table:
-        table = table.drop(columns=["too_small", *(["std_error"] if comparison.odds.exact else [])], errors="ignore")
+        odds = comparison.odds
+        empty = {"std_error": odds.exact, "bound": not odds.guaranteed, "expected_pieces_std_error": odds.counted}
+        table = table.drop(columns=["too_small", *(name for name in empty if empty[name])], errors="ignore")
     known = columns_for(comparison)
-    tallied = table.columns[table.columns.get_loc("reock") + 1 :].difference(["name"]) if "reock" in table else []
+    tallied = (
+        table.columns[table.columns.get_loc("reock") + 1 :].difference(["name", *comparison.electorate.fractions])
+        if "reock" in table
+        else []
+    )
     return table, {name: Column(name, _count) if name in tallied else known.get(name, Column(name)) for name in table}
 
 

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from fairdistrict.methods.odds import sampling_error
-from fairdistrict.scores.compactness import polsby_popper
 from fairdistrict.study.comparison import Comparison
 
 RARELY = 0.25
@@ -20,6 +19,8 @@ class Standing:
     splits: int
     compactness: float
     draws: pd.DataFrame
+    counted: bool = False
+    """Whether the draws are all the maps of a slate, so that shares of them are exact."""
 
     @property
     def as_many_splits(self) -> int:
@@ -42,7 +43,7 @@ class Standing:
     def figures(self) -> dict[str, float]:
         count = len(self.draws)
         shares = np.array([self.as_many_splits, self.no_more_compact]) / count
-        errors = sampling_error(shares, count)
+        errors = shares * 0 if self.counted else sampling_error(shares, count)
         return {
             "communities_split": self.splits,
             "mean_polsby_popper": self.compactness,
@@ -54,13 +55,13 @@ class Standing:
 
 
 def standing(comparison: Comparison) -> Standing:
-    odds = comparison.odds
-    splits = (odds.pieces(comparison.communities) > 1).sum(axis=1)
-    return Standing(
-        int((comparison.pieces["audited"] > 1).sum()),
-        float(np.nanmean(polsby_popper(comparison.fixed))),
-        pd.DataFrame({"splits": splits, "compactness": odds.compactness}),
-    )
+    own, draws = comparison.scores.loc["audited"], comparison.draw_scores
+    table = pd.DataFrame({"splits": draws.communities_split, "compactness": draws.polsby_popper})
+    return Standing(int(own.communities_split), float(own.polsby_popper), table, comparison.odds.counted)
+
+
+def draws_table(comparison: Comparison) -> pd.DataFrame:
+    return pd.concat([standing(comparison).draws, comparison.draw_scores], axis=1)
 
 
 def unusual_splits(comparison: Comparison) -> pd.DataFrame:

@@ -1,24 +1,23 @@
 """The classic plan beside one draw of its lottery and, in an audit, beside a plan that someone else drew."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from fairdistrict.caching import cached_property
 from fairdistrict.cluster.arrays import Floats, Ints
-from fairdistrict.cluster.lotteries.tickets import ticket_from_seed
 from fairdistrict.geo.communities import Communities
 from fairdistrict.geo.plans import Plan
 from fairdistrict.geo.units import Units
-from fairdistrict.methods.bases import Base
+from fairdistrict.methods.method import Base
 from fairdistrict.methods.odds import Odds
 from fairdistrict.methods.settings import Settings
+from fairdistrict.methods.slate.slate import Slate
 from fairdistrict.read.roles.plans import GivenPlan
-
-
-def draw(base: Base, settings: Settings) -> Plan:
-    """The fair plan that the seed picks."""
-    return base.plan(base.lottery(settings).draw(ticket_from_seed(settings.seed, base.k)[None])[0])
+from fairdistrict.scores import Electorate, score_plans
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +27,10 @@ class Comparison:
     communities: Communities
     fair: Plan
     tallies: dict[str, Floats]
+    electorate: Electorate
     given: GivenPlan | None = None
+    commitment: Mapping[str, Any] | None = None
+    """The record that this draw started from, whose base and settings its own record repeats."""
 
     @property
     def base(self) -> Base:
@@ -47,6 +49,11 @@ class Comparison:
         return {"classic": self.classic, "fair": self.fair} | ({"audited": self.given.plan} if self.given else {})
 
     @property
+    def current(self) -> Plan | None:
+        """Today's plan, which a slate stays close to."""
+        return self.settings.current.plan if self.settings.current else None
+
+    @property
     def fixed_name(self) -> str:
         """The plan that the lottery is held against."""
         return "audited" if self.given else "classic"
@@ -54,6 +61,29 @@ class Comparison:
     @property
     def fixed(self) -> Plan:
         return self.plans[self.fixed_name]
+
+    @property
+    def is_example(self) -> bool:
+        """In a commitment nothing has been drawn yet, and ``fair`` only shows what a draw may look like."""
+        return self.settings.is_commitment
+
+    @property
+    def slate(self) -> Slate | None:
+        """The list of all possible outcomes, where the lottery has one."""
+        return self.base.slate
+
+    @property
+    def fair_number(self) -> int | None:
+        """Which map of the slate ``fair`` is."""
+        return self.slate.drawn(self.settings.drawing_seed, self.settings.pick) if self.slate else None
+
+    @cached_property
+    def before_strikes(self) -> "Comparison":
+        if not self.settings.strike:
+            return self
+        settings = replace(self.settings, strike=())
+        odds = settings.how.odds(self.base.under(settings).sample(settings), settings.draws)
+        return replace(self, settings=settings, odds=odds)
 
     @cached_property
     def pieces(self) -> dict[str, Ints]:
@@ -67,6 +97,21 @@ class Comparison:
     @property
     def expected_splits(self) -> float:
         return float(np.nansum(self.community_chances))
+
+    @cached_property
+    def scores(self) -> pd.DataFrame:
+        """The columns of scores.csv, with a row for each plan, by name, and for the current plan if there is one."""
+        plans = self.plans | ({"current": self.current} if self.current else {})
+        rows = [
+            score_plans(self.units, plan.labels[None].astype(np.int16), plan.k, self.communities, self.electorate)
+            for plan in plans.values()
+        ]
+        return pd.concat(rows).set_axis(pd.Index(list(plans), name="plan"))
+
+    @property
+    def draw_scores(self) -> pd.DataFrame:
+        """The same columns, with a row for each sampled draw, or for each map that is in the draw."""
+        return self.odds.scores(self.communities, self.electorate)
 
     def risk(self, plan: Plan | None = None) -> Floats:
         """Each unit's separation risk: under a fixed plan, or else under the lottery."""

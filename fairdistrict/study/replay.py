@@ -1,44 +1,59 @@
-"""Draws again from a recorded base, without running a solver, and says whether the record holds."""
+"""Draws again from a recorded base, checks each of the record's claims, and says which it could not check."""
 
-import json
-from collections.abc import Mapping
-from dataclasses import dataclass, fields
-from os import PathLike
-from pathlib import Path
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
-from fairdistrict.cluster.clustering import Clustering
-from fairdistrict.cluster.partition.balanced import Diagram
 from fairdistrict.errors import InputError, listing
-from fairdistrict.geo.sites import Sites
-from fairdistrict.geo.units import Units
-from fairdistrict.methods.bases import BalancedBase, Base, KCenterBase
-from fairdistrict.methods.settings import BALANCED, Settings
-from fairdistrict.read.formats.files import File
-from fairdistrict.read.load import read_units
-from fairdistrict.read.options import ReadOptions
-from fairdistrict.study.comparison import draw
-from fairdistrict.study.record import (
-    DECIDING_SETTINGS,
-    FORMAT,
-    base_sha256,
-    plan_figures,
-    plan_sha256,
-    without_needless_decimals,
-)
-from fairdistrict.version import __version__
+from fairdistrict.methods.stored import Stored, close
+from fairdistrict.study.audit import standing
+from fairdistrict.study.comparison import Comparison
+from fairdistrict.study.record import audited_facts, base_sha256, fingerprints, plan_figures
+from fairdistrict.study.reopening import Input, Reopened, explaining_damage, reopen
+from fairdistrict.study.site_tables import site_figures
+from fairdistrict.study.slate import slate_record
+from fairdistrict.study.workbench import Workbench
+
+MOST_PLACES_BOUNDED_AGAIN = 10_000
+MOST_LABELS_SAMPLED_AGAIN = 1_500_000
+"""Draws × places. Within these two limits a check takes seconds."""
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """``differences`` is empty if the record holds. Compare ``base_sha256`` and ``seed`` with what was announced."""
+    """What :func:`fairdistrict.replay` found. It is true if the record holds.
+
+    Compare ``base_sha256`` and ``seed`` with what was announced: a record cannot show that by itself.
+
+    Attributes
+    ----------
+    differences : tuple of str
+        Every claim that is false. Empty if the record holds.
+    base_sha256 : str
+        The hash of the record's base, worked out afresh.
+    seed : str or None
+        None where a map was picked by other means.
+    warnings : tuple of str
+        What deserves a look, but is no failure.
+    checked, not_checked : tuple of str
+        The claims that hold; and those that could not be checked, each with the reason.
+    stage : {"commitment", "result"} or None
+        None for a record from before stages were kept.
+    pick : int or None
+        The map that was drawn by other means.
+    seed_source : str or None
+        Where the seed was to come from.
+    """
 
     differences: tuple[str, ...]
     base_sha256: str
-    seed: str
+    seed: str | None
     warnings: tuple[str, ...] = ()
+    checked: tuple[str, ...] = ()
+    not_checked: tuple[str, ...] = ()
+    stage: str | None = None
+    pick: int | None = None
+    seed_source: str | None = None
 
     @property
     def same(self) -> bool:
@@ -48,103 +63,170 @@ class Verdict:
         return self.same
 
 
-def replay(summary: str | PathLike[str] | Mapping[str, Any], source: File | Units) -> Verdict:
-    """Check a draw: ``summary`` is a summary.json, and ``source`` the input that it was made from."""
-    record = summary if isinstance(summary, Mapping) else _read_record(Path(summary))
-    try:
-        if record["format"] != FORMAT:
-            raise InputError(
-                f"The record has format {record['format']!r}, and this release reads {FORMAT}. Upgrade FairDistrict."
-            )
-        return _check(record, source if isinstance(source, Units) else _read_input(record, source))
-    except InputError:
-        raise
-    except (AttributeError, LookupError, TypeError, ValueError) as error:
-        raise InputError(
-            f"The record is incomplete or damaged ({type(error).__name__}: {error}). Use the summary.json of a run."
-        ) from None
-
-
-def _read_record(path: Path) -> Any:
-    try:
-        return without_needless_decimals(json.loads(path.read_bytes()))
-    except (OSError, ValueError) as error:
-        raise InputError(f"Cannot read {path} as a record: {error}. Use the summary.json of a run.") from None
-
-
-def _read_input(record: Mapping[str, Any], source: File) -> Units:
-    """Read as the run did or, for a copy in another format, by detection."""
-    recorded = ReadOptions(**{option.name: record["settings"].get(option.name) for option in fields(ReadOptions)})
-    try:
-        return read_units(source, recorded)
-    except InputError:
-        if recorded == ReadOptions():
-            raise
-        return read_units(source, ReadOptions())
-
-
-def _check(record: Mapping[str, Any], units: Units) -> Verdict:
-    stored, names = record["base"], record["base"]["centers"]
-    sites = None
-    if "sites" in stored:
-        lon, lat = np.array(stored["sites"], float).T
-        sites = Sites(tuple(names), tuple(lon), tuple(lat))
-    settings = Settings(**{name: record["settings"][name] for name in (*DECIDING_SETTINGS, "seed")}, sites=sites)
-    differences, warnings = [], []
-    if settings.method == BALANCED and record["version"] != __version__:
-        warnings.append(
-            f"This balanced draw was made by FairDistrict {record['version']}, and this is {__version__}. "
-            f"If the plans differ, replay it with {record['version']}."
+def replay_record(stored: Stored, source: Input) -> Verdict:
+    record, checks = stored.record, stored.checks
+    with explaining_damage():
+        reopened = reopen(stored, source)
+        if reopened:
+            _verify_outcome(stored, reopened)
+        return Verdict(
+            differences=tuple(checks.differences),
+            base_sha256=base_sha256(record),
+            seed=record["settings"]["seed"],
+            warnings=tuple(checks.warnings),
+            checked=tuple(checks.checked),
+            not_checked=tuple(checks.not_checked),
+            stage=record.get("stage"),
+            pick=record["settings"].get("pick"),
+            seed_source=stored.base.get("seed_source"),
         )
-    if (committed := base_sha256(record)) != record["base_sha256"]:
-        differences.append("The record's base, settings or input hash do not give its base_sha256: one was altered.")
-    if record["centers"] != names or len(names) > settings.k:
-        differences.append("The record's centers are not those of its base and its k.")
-    recorded = record["input"]
-    same_totals = np.allclose(
-        [len(units), units.population.sum()], [recorded["units"], recorded["population"]], rtol=1e-12
+
+
+def _verify_outcome(stored: Stored, reopened: Reopened) -> None:
+    record, checks = stored.record, stored.checks
+    comparison = _comparison(stored, reopened)
+    if comparison is None:
+        return
+    settings, redrawn = comparison.settings, comparison.fair.sha256
+    how = f"The seed {settings.drawing_seed!r} draws" if settings.pick is None else f"Map {settings.pick} is"
+    checks.expect(
+        "the draw gives plan_sha256",
+        redrawn == record["plan_sha256"],
+        f"{how} another plan: its plan_sha256 is {redrawn}, and the record has {record['plan_sha256']}.",
     )
-    if units.sha256 != recorded["sha256"] or not same_totals:
-        differences.append(
-            f"The input differs in its ids, coordinates or populations: it has {len(units):,} units and "
-            f"{units.population.sum():,.0f} people, and the record has {recorded['units']:,} and "
-            f"{recorded['population']:,.0f}."
-        )
-    elif not differences:
-        differences += _redraw(record, units, settings)
-    return Verdict(tuple(differences), committed, settings.seed, tuple(warnings))
+    # The base of a draw was found by the release that committed it.
+    as_committed = replace(stored, record={**record, "version": record.get("committed_with", record["version"])})
+    comparison.base.verify_origin(settings, as_committed)
+    _verify_figures(stored, "fair plan's", record["fair"], plan_figures(comparison, comparison.fair))
+    kind = {"delta_km": comparison.odds.delta_km, "probabilities": "exact" if comparison.odds.exact else "estimated"}
+    _verify_figures(stored, "lottery's", record, kind | site_figures(comparison))
+
+    rests_on_more = comparison.slate is not None or "audited" in record
+    is_backed = rests_on_more and verify_fingerprints(stored, comparison)
+    if comparison.slate is None or is_backed:
+        _verify_classic(stored, comparison)
+    if comparison.slate and is_backed:
+        _verify_figures(stored, "slate's", record["slate"], slate_record(comparison), of_any_release=False)
+    elif comparison.slate:
+        checks.skip("the slate's figures, and which map is the classic one", "not all that they rest on is here")
+    if "audited" in record:
+        _verify_audit(stored, comparison, is_backed)
+    if "lower_bound_km" in record:
+        _verify_lower_bound(stored, reopened)
 
 
-def _redraw(record: Mapping[str, Any], units: Units, settings: Settings) -> list[str]:
-    stored, differences = record["base"], []
-    base: Base
-    if settings.method == BALANCED:
-        diagram = Diagram(*(np.array(stored[key], float) for key in ("centers_km", "weights_km2", "rms_radii_km")))
-        if {diagram.centers.shape, (*diagram.weights.shape, 2), (*diagram.rms_radii.shape, 2)} != {(settings.k, 2)}:
-            raise ValueError("its base does not hold k centers")
-        base = BalancedBase(units, settings.k, diagram)
-    elif settings.sites:
-        base = KCenterBase.at_sites(units, settings.sites)
+def _comparison(stored: Stored, reopened: Reopened) -> Comparison | None:
+    settings = replace(reopened.settings, tally=())
+    try:
+        reopened.bench.electorate(settings)
+    except InputError as error:
+        stored.checks.skip("the scores of votes and groups", str(error).rstrip("."))
+        settings = replace(settings, votes=None, group=())
+    try:
+        return reopened.bench.compare(settings, reopened.given)
+    except InputError as error:
+        stored.checks.differences.append(f"The record's draw cannot be made. {error}")
+        return None
+
+
+def verify_fingerprints(stored: Stored, comparison: Comparison) -> bool:
+    """Whether the communities, the borders and the rest are those that the record's figures were counted from."""
+    recorded, checks = stored.record.get("fingerprints"), stored.checks
+    if recorded is None:
+        return False
+    found, same = fingerprints(comparison), []
+    for name, fingerprint in recorded.items():
+        claim = f"the fingerprint of the {name.replace('current', 'current plan')}"
+        if found.get(name) is None and fingerprint is not None:
+            checks.skip(claim, "what it was taken from is missing")
+        elif name == "adjacency" and found[name] != fingerprint:
+            # Points in place of polygons, or a newer geometry library, change this without anyone's fault.
+            checks.skip(claim, "this input's borders are not those of the run")
+        else:
+            problem = f"The record was made with other {name}: {claim} differs. Use the very files of the run."
+            stored.expect_of_this_release(
+                claim, found[name] == fingerprint, problem.replace("other current", "another plan")
+            )
+        same.append(found.get(name) == fingerprint)
+    return all(same)
+
+
+def _verify_classic(stored: Stored, comparison: Comparison) -> None:
+    record = stored.record
+    stored.checks.expect(
+        "the centers are those of the base",
+        record["centers"] == comparison.base.centers,
+        "The record's centers are not those of its base and its k.",
+    )
+    _verify_figures(stored, "classic plan's", record["classic"], plan_figures(comparison, comparison.classic))
+
+
+def _verify_audit(stored: Stored, comparison: Comparison, is_backed: bool) -> None:
+    recorded, checks = stored.record["audited"], stored.checks
+    if "plan_sha256" not in recorded:
+        return checks.skip("the audited plan and its figures", "the record is from before that plan was fingerprinted")
+    if comparison.given is None:
+        return checks.skip("the audit's figures", "the audited plan is missing")
+    if not stored.expect_of_this_release(
+        "the audited plan is the one on record",
+        comparison.given.plan.sha256 == recorded["plan_sha256"],
+        f"The plan in {comparison.given.name} is not the one that was audited.",
+    ):
+        return
+    figures = plan_figures(comparison, comparison.given.plan) | audited_facts(comparison)
+    _verify_figures(stored, "audited plan's", recorded, figures)
+    if not is_backed:
+        return checks.skip("the audit's splits, compactness and ranks", "not all that they rest on is here")
+    odds, scores = comparison.odds, comparison.scores.loc["audited"]
+    if odds.counted or odds.draws * len(comparison.units.places) <= MOST_LABELS_SAMPLED_AGAIN:
+        return _verify_figures(stored, "audit's", recorded, standing(comparison).figures(), of_any_release=False)
+    own = {"communities_split": scores.communities_split, "mean_polsby_popper": scores.polsby_popper}
+    _verify_figures(stored, "audit's", recorded, own, of_any_release=False)
+    checks.skip("the audited plan's ranks among the draws", "sampling them again takes long. Run the audit again")
+
+
+def _verify_lower_bound(stored: Stored, reopened: Reopened) -> None:
+    bench, settings, claimed = reopened.bench, reopened.settings, stored.record["lower_bound_km"]
+    problem = f"The record's lower_bound_km, {claimed:.6g}, is not the one that can be proved."
+    if len(bench.units.places) <= MOST_PLACES_BOUNDED_AGAIN:
+        # A fresh bench, so that the proof owes nothing to the record's own centers.
+        proved = Workbench(bench.units).lower_bound(settings)
+        stored.expect_of_this_release("lower_bound_km", close(claimed, proved), problem)
+    elif settings.sites or claimed <= bench.base(settings).classic.radius * (1 + 1e-9):
+        stored.checks.skip("lower_bound_km", "proving it again takes long. Run again with --lower-bound")
     else:
-        rows = [units.row_of(center) for center in stored["centers"]]
-        if unknown := [center for center, row in zip(stored["centers"], rows, strict=True) if row is None]:
-            return [f"These centers are not units of the input: {listing(unknown)}."]
-        base = KCenterBase(units, Clustering.around(units.places.space, units.places.of_unit[np.array(rows)]))
-    if isinstance(base, KCenterBase):
-        rebuilt = base.record(settings)
-        claims = [*stored["radii_km"], stored["delta_km"], record["delta_km"]]
-        if not np.allclose(claims, [*rebuilt["radii_km"], rebuilt["delta_km"], rebuilt["delta_km"]], rtol=0, atol=2e-6):
-            differences.append("The record's radii or δ do not follow from its centers and settings.")
-    fair = draw(base, settings)
-    if (redrawn := plan_sha256(fair)) != record["plan_sha256"]:
-        differences.append(
-            f"The seed {settings.seed!r} draws another plan: its plan_sha256 is {redrawn}, "
-            f"and the record has {record['plan_sha256']}."
-        )
-    for name, plan in (("classic", base.classic), ("fair", fair)):
-        differences += [
-            f"The {name} plan's {figure} is {value:.6g}, and the record has {record[name][figure]:.6g}."
-            for figure, value in plan_figures(plan).items()
-            if not np.isclose(value, record[name][figure], rtol=1e-6)
-        ]
-    return differences
+        stored.checks.differences.append(problem)
+
+
+def _verify_figures(
+    stored: Stored, whose: str, recorded: Mapping[str, Any], derived: Mapping[str, Any], of_any_release: bool = True
+) -> None:
+    """Figures that an older record does not have are no claims of it."""
+    claimed = dict(_flattened(recorded))
+    compared = {name: value for name, value in _flattened(derived) if name in claimed}
+    wrong = [
+        f"The {whose} {name} is {_shown(value)}, and the record has {_shown(claimed[name])}."
+        for name, value in compared.items()
+        if not _agree(claimed[name], value)
+    ]
+    expect = stored.checks.expect if of_any_release else stored.expect_of_this_release
+    names = dict.fromkeys(name.partition(".")[0] for name in compared)
+    expect(f"the {whose} {listing(names, 12)}", not wrong, " ".join(wrong))
+
+
+def _flattened(figures: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for name, value in figures.items():
+        if isinstance(value, Mapping):
+            yield from _flattened(value, f"{prefix}{name}.")
+        else:
+            yield f"{prefix}{name}", value
+
+
+def _agree(recorded: Any, derived: Any) -> bool:
+    if isinstance(recorded, str) or isinstance(derived, str):
+        return bool(recorded == derived)
+    return close(recorded, derived, within=2e-6)
+
+
+def _shown(value: Any) -> str:
+    return f"{value:.6g}" if isinstance(value, float) else str(value)

@@ -1,19 +1,15 @@
 """A comparison as tables. docs/files.md describes every column."""
 
-from collections.abc import Callable
-
 import numpy as np
 import pandas as pd
 
 from fairdistrict.cluster.arrays import Floats, Ints
-from fairdistrict.cluster.lotteries.lottery import Lottery
+from fairdistrict.cluster.groups import Groups
 from fairdistrict.geo.plans import Plan
-from fairdistrict.methods.odds import mean_error, sampling_error
+from fairdistrict.scores import district_shares
 from fairdistrict.scores.compactness import polsby_popper, reock
 from fairdistrict.study.comparison import Comparison
-
-LEAST_SITE_CHANCE = 1e-9
-"""A site is near a unit if the unit has at least this chance of going there."""
+from fairdistrict.study.slate import chance_moved, forced
 
 
 def counts(values: Floats) -> np.ndarray:
@@ -42,7 +38,11 @@ def units_table(comparison: Comparison) -> pd.DataFrame:
             "risk_fair": comparison.risk(),
         }
     )
-    return table.assign(audited=district_column(comparison.given.plan)) if comparison.given else table
+    if comparison.given:
+        table["audited"] = district_column(comparison.given.plan)
+    if comparison.current:
+        table["current"], table["chance_moved"] = district_column(comparison.current), chance_moved(comparison)
+    return table
 
 
 def assignment_table(comparison: Comparison) -> pd.DataFrame:
@@ -69,7 +69,10 @@ def from_unit_table(comparison: Comparison, row: int) -> pd.DataFrame:
 
 
 def _pairs(comparison: Comparison, pairs: Ints, distance: Floats, probability: Floats) -> pd.DataFrame:
+    """``probability`` is that of the units' places."""
     ids, classic, odds = pd.array(comparison.units.ids, dtype="str"), comparison.classic.labels, comparison.odds
+    probability = odds.between_units(pairs, probability)
+    places = Groups.from_pairs(comparison.units.places.of_unit[pairs])
     return pd.DataFrame(
         {
             "id_a": ids.take(pairs[:, 0]),
@@ -78,7 +81,7 @@ def _pairs(comparison: Comparison, pairs: Ints, distance: Floats, probability: F
             "split_classic": (classic[pairs[:, 0]] != classic[pairs[:, 1]]).astype(int),
             "probability": probability,
             "std_error": odds.error(probability),
-            "bound": odds.bound(distance),
+            "bound": odds.bound(places, distance),
         }
     )
 
@@ -96,19 +99,19 @@ def communities_table(comparison: Comparison) -> pd.DataFrame:
             **{f"pieces_{name}": pieces for name, pieces in comparison.pieces.items()},
             "probability": comparison.community_chances,
             "std_error": odds.error(comparison.community_chances),
-            "bound": odds.bound(communities.diameter) * measured,
+            "bound": odds.bound(communities.places, communities.diameter) * measured,
             "expected_pieces": sampled.mean(axis=0) * measured,
         }
     )
     for name, plan in comparison.plans.items():
         table[f"effective_splits_{name}"], table[f"share_outside_{name}"] = communities.fracture(plan.labels)
-    return table.assign(
-        expected_pieces_std_error=mean_error(sampled) * measured, too_small=communities.too_small.astype(int)
-    )
+    table["expected_pieces_std_error"] = odds.mean_error(sampled) * measured
+    table["too_small"] = communities.too_small.astype(int)
+    return table.assign(forced=forced(comparison).astype(int)) if comparison.slate else table
 
 
 def pieces_table(comparison: Comparison) -> pd.DataFrame:
-    """Sampled P(more than t pieces) beside its bound, for t up to the most pieces that any draw left."""
+    """P(more than t pieces) over the draws, beside its bound, for t up to the most pieces that any draw left."""
     communities, odds = comparison.communities, comparison.odds
     sampled = odds.pieces(communities)
     most = np.where(communities.too_small, 0, sampled.max(axis=0))
@@ -120,8 +123,8 @@ def pieces_table(comparison: Comparison) -> pd.DataFrame:
             "name": pd.array(communities.names, dtype="str").take(community),
             "more_than": pieces,
             "probability": frequency,
-            "std_error": sampling_error(frequency, odds.draws),
-            "bound": odds.bound(communities.diameter[community], pieces),
+            "std_error": odds.frequency_error(frequency),
+            "bound": odds.bound(communities.places.take(community), communities.diameter[community], pieces),
             "draws": odds.draws,
         }
     )
@@ -142,36 +145,19 @@ def plan_table(comparison: Comparison, name: str) -> pd.DataFrame:
             "reock": reock(plan),
         }
     )
+    shares = district_shares(plan, comparison.electorate)
     for column, values in comparison.tallies.items():
-        while column.casefold() in {"name", "fid", "geom", "geometry", *map(str.casefold, table.columns)}:
+        while column.casefold() in {"name", "fid", "geom", "geometry", *map(str.casefold, [*table, *shares])}:
             column += "_sum"
         table[column] = counts(plan.total(values))
-    return table.assign(name=plan.names) if plan.names else table
+    if plan.names:
+        table["name"] = plan.names
+    return pd.concat([table, pd.DataFrame(shares)], axis=1)
 
 
 def districts_table(comparison: Comparison) -> pd.DataFrame:
     table = pd.concat([plan_table(comparison, name) for name in comparison.plans], ignore_index=True)
     return table.astype({"district": "str"}) if comparison.given else table
-
-
-def sites_table(comparison: Comparison) -> pd.DataFrame:
-    lottery, population = comparison.odds.lottery, comparison.units.places.population
-    assert isinstance(lottery, Lottery)
-    expected = sum((chances * population[part, None]).sum(axis=0) for part, chances in lottery.chances())
-    fair = comparison.fair
-    return pd.DataFrame({"district": list(fair.districts), "name": fair.titles, "expected_population": expected})
-
-
-def site_chances_table(comparison: Comparison) -> pd.DataFrame:
-    lottery, units = comparison.odds.lottery, comparison.units
-    assert isinstance(lottery, Lottery)
-    blocks = []
-    for part, chances in lottery.chances():
-        place, site = np.nonzero(chances >= LEAST_SITE_CHANCE)
-        blocks.append(
-            pd.DataFrame({"place": place + part.start, "district": site + 1, "probability": chances[place, site]})
-        )
-    return pd.DataFrame({"id": units.ids, "place": units.places.of_unit}).merge(pd.concat(blocks)).drop(columns="place")
 
 
 def unmatched_table(comparison: Comparison) -> pd.DataFrame:
@@ -182,16 +168,5 @@ def unmatched_table(comparison: Comparison) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["id", "problem"])
 
 
-def tables_of(comparison: Comparison) -> dict[str, Callable[[Comparison], pd.DataFrame]]:
-    """The tables that this comparison has, by the name of their file."""
-    tables: dict[str, Callable[[Comparison], pd.DataFrame]] = {
-        "units": units_table,
-        "assignment": assignment_table,
-        "pairs": pairs_table,
-        "communities": communities_table,
-        "pieces": pieces_table,
-        "districts": districts_table,
-    }
-    if comparison.settings.sites:
-        tables |= {"sites": sites_table, "site_chances": site_chances_table}
-    return tables | ({"unmatched": unmatched_table} if comparison.given else {})
+def scores_table(comparison: Comparison) -> pd.DataFrame:
+    return comparison.scores.reset_index()

@@ -11,18 +11,16 @@ import numpy as np
 import pandas as pd
 
 from fairdistrict.cluster.arrays import Floats
-from fairdistrict.cluster.validation import positive_number
 from fairdistrict.errors import InputError
 from fairdistrict.geo.communities import Communities
-from fairdistrict.methods.bases import Base
-from fairdistrict.methods.odds import Odds, Sample, mean_error
-from fairdistrict.methods.settings import BALANCED, PSI_GRID, Settings
+from fairdistrict.methods.method import Base
+from fairdistrict.methods.odds import Odds, mean_error
+from fairdistrict.methods.settings import Settings
+from fairdistrict.options.checks import positive_number
+from fairdistrict.options.lottery import PSI_GRID
+from fairdistrict.options.option import Decides
 from fairdistrict.progress import listening, report
-from fairdistrict.study.workbench import Workbench, lottery_key
-from fairdistrict.wording import chance, distance, percent
-
-CURVE_DRAWS = 100
-BALANCED_CURVE_DRAWS = 30
+from fairdistrict.study.workbench import Workbench
 
 
 @dataclass(frozen=True)
@@ -37,10 +35,6 @@ def table(points: Sequence[Point]) -> pd.DataFrame:
     return pd.DataFrame([point.figures for point in points])
 
 
-def curve_draws(method: str) -> int:
-    return BALANCED_CURVE_DRAWS if method == BALANCED else CURVE_DRAWS
-
-
 def classic_point(bench: Workbench, settings: Settings, communities: Communities) -> Point:
     def measure() -> Point:
         plan, neighbors = bench.base(settings).classic, bench.units.neighbors
@@ -51,7 +45,7 @@ def classic_point(bench: Workbench, settings: Settings, communities: Communities
             {"method": "classic", "k": settings.k, "psi": np.nan, **figures, "radius_std_error": 0.0, "draws": 0}, split
         )
 
-    return bench.figures.recall(("classic", lottery_key(settings), communities.key), measure)
+    return bench.figures.recall(("classic", settings.key(Decides.LOTTERY), communities.key), measure)
 
 
 def lottery_point(bench: Workbench, settings: Settings, communities: Communities) -> Point:
@@ -64,21 +58,25 @@ def lottery_point(bench: Workbench, settings: Settings, communities: Communities
         spreads = np.ptp(people, axis=1) / people.mean(axis=1)
         figures = _figures(base.largest_radii(odds.plans), (people > 0).sum(axis=1), spreads, worst, chances)
         figures["worst_close_pair_std_error"] = float(odds.error(np.array(worst)))
+        if odds.counted:
+            figures["radius_std_error"] = 0.0
         psi = settings.psi or (odds.delta_km / base.classic.radius if odds.delta_km else np.nan)
         return Point({"method": settings.method, "k": settings.k, "psi": psi, **figures, "draws": odds.draws}, chances)
 
-    return bench.figures.recall((lottery_key(settings), communities.key), measure)
+    return bench.figures.recall((settings.key(Decides.LOTTERY), communities.key), measure)
 
 
 def along_psi(bench: Workbench, settings: Settings, methods: Sequence[str]) -> Iterator[Point]:
     """The classic plan, then each method at each of the slider's values."""
+    if "psi" not in settings.how.takes:
+        raise InputError(f"The {settings.method} method has no ψ to vary. Use a study with another method.")
     communities = bench.communities(settings)
     yield classic_point(bench, settings, communities)
     for done, psi in enumerate(PSI_GRID):
         for method in methods:
             report("Trying each ψ", done / len(PSI_GRID))
             with listening(None):
-                point = lottery_point(bench, replace(settings, psi=psi, delta_km=None, method=method), communities)
+                point = lottery_point(bench, settings.under(method, psi=psi, delta_km=None), communities)
             yield point
 
 
@@ -86,6 +84,8 @@ def along_k(bench: Workbench, settings: Settings, ks: Sequence[int]) -> Iterator
     """The classic plan and the lottery at each k. The communities stay those of the present setting."""
     if settings.sites:
         raise InputError("Fixed sites set the number of districts. Remove them to vary k.")
+    if settings.slate:
+        raise InputError("A given slate sets the number of districts. Leave it out to vary k.")
     communities = bench.communities(settings)
     for done, k in enumerate(ks):
         report("Trying each k", done / len(ks))
@@ -120,34 +120,9 @@ def smallest_keeping_whole(bench: Workbench, settings: Settings, community: int,
     return None
 
 
-def cost_sentence(bench: Workbench, settings: Settings) -> str:
-    communities = bench.communities(settings)
-    classic, fair = (measure(bench, settings, communities).figures for measure in (classic_point, lottery_point))
-    return (
-        f"At this setting the worst chance for close neighbors goes from {percent(classic['worst_close_pair'])} to "
-        f"{chance(fair['worst_close_pair'], fair['worst_close_pair_std_error'])} "
-        f"({'estimated' if settings.method == BALANCED else 'exact'}). Over {fair['draws']} sampled draws, the largest "
-        f"radius averages {distance(fair['radius_km'])} against the classic {distance(classic['radius_km'])}, and "
-        f"{fair['districts']:.1f} of {settings.k} districts are drawn."
-    )
-
-
-def choice_of_k_sentence(points: Sequence[Point], plural: str) -> str:
-    """What someone who may pick any of these k can do to a community of their choosing."""
-    classic, fair = (np.max([point.chances for point in points[side::2]], axis=0) for side in (0, 1))
-    if not (measured := ~np.isnan(fair)).any():
-        return f"None of the {plural} has two inhabited units."
-    return (
-        f"By choosing among these values of k, someone could have any one of {int(np.nansum(classic)):,} of the "
-        f"{measured.sum():,} {plural} split for certain under the classic plan. Under the lottery, the most harmful k "
-        f"gives the median one a chance of {percent(np.nanmedian(fair))}, and the worst-off one "
-        f"{percent(np.nanmax(fair))}."
-    )
-
-
 def _passing_odds(base: Base, settings: Settings) -> Odds:
     """Odds that are used once, and so are kept out of the workbench's memory."""
-    return Odds(Sample(base, base.lottery(settings)), curve_draws(settings.method))
+    return settings.how.odds(base.sample(settings), settings.how.curve_draws)
 
 
 def _figures(radii: Floats, districts: Floats, spreads: Floats, worst_pair: float, chances: Floats) -> dict[str, float]:

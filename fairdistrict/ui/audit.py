@@ -4,6 +4,7 @@ import streamlit as st
 
 from fairdistrict.geo.units import Units
 from fairdistrict.present import narrative
+from fairdistrict.present.audit import audit_sentences
 from fairdistrict.read.columns import matching
 from fairdistrict.read.roles.plans import GivenPlan, read_plan
 from fairdistrict.read.roles.side_files import SideFile
@@ -45,7 +46,7 @@ def choose_plan(units: Units) -> GivenPlan | None:
 
 def headline(visit: Visit) -> None:
     comparison = visit.comparison
-    text.lead(narrative.audit_sentence(comparison, standing(comparison)) if visit.has_odds else text.ESTIMATING)
+    text.lead(" ".join(audit_sentences(comparison)) if visit.has_odds else text.ESTIMATING)
     st.caption(narrative.fine_print(comparison)[0])
 
 

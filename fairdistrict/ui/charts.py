@@ -1,15 +1,17 @@
 """Altair charts. Each takes a table from the study or paper packages, and computes nothing."""
 
+from itertools import cycle
 from typing import Any
 
 import altair as alt
 import pandas as pd
 import streamlit as st
 
+from fairdistrict.methods import METHODS
 from fairdistrict.paper.plots import AXES, SERIES, Plot
 
 BLUE, ORANGE, TEAL, PURPLE, GRAY = "#2288cc", "#e0761f", "#22aa88", "#aa66cc", "#8890a0"
-METHOD_COLORS = {"classic": ORANGE, "carve": BLUE, "shift": TEAL, "balanced": PURPLE}
+METHOD_COLORS = {"classic": ORANGE, **dict(zip(METHODS, cycle([BLUE, TEAL, PURPLE, "#cc4477", "#997722"])))}
 TITLES = {
     "psi": "Fairness (ψ)",
     "k": "Districts asked for (k)",

@@ -7,6 +7,8 @@ import streamlit as st
 
 from fairdistrict.export.spreadsheet import to_csv
 from fairdistrict.present import overlays
+from fairdistrict.present.caveats import too_small_note
+from fairdistrict.present.closeup import closeup_sentence
 from fairdistrict.study import closeup, tables
 from fairdistrict.study.closeup import Closeup
 from fairdistrict.study.comparison import Comparison
@@ -61,7 +63,7 @@ def explorer(visit: Visit) -> None:
         )
     with st.container():
         if chosen and visit.has_odds:
-            text.paragraph(chosen.sentence())
+            text.paragraph(closeup_sentence(chosen))
         else:
             st.caption("Click the map to choose. Any group of people can be a community: it need not be on a list.")
     maps.twin_map(overlay, partial(_pick, comparison, way))
@@ -158,4 +160,5 @@ def community_table(visit: Visit) -> None:
         "Tick a row to see it on the maps above, or click a heading to sort. A blank chance means fewer than two "
         "inhabited units."
     )
+    text.small_print(too_small_note(comparison))
     download("This table (CSV)", "communities.csv", partial(to_csv, whole))

@@ -9,8 +9,8 @@ from functools import partial
 import streamlit as st
 
 from fairdistrict.export import outputs
+from fairdistrict.options.saving import FORMATS
 from fairdistrict.present.overlays import Overlay
-from fairdistrict.study.record import summary_of
 from fairdistrict.ui.results import tallied
 from fairdistrict.ui.visit import Visit
 
@@ -40,8 +40,8 @@ def download(label: str, name: str, make: Callable[[], bytes]) -> None:
 def download_row(visit: Visit, overlay: Overlay) -> None:
     """The same files as the command writes, with all the draws even if the page is still estimating."""
     comparison = replace(tallied(visit.comparison), settings=visit.settings, odds=visit.bench.odds(visit.settings))
-    summary = partial(summary_of, comparison)
-    makers = outputs.makers(comparison, outputs.FORMATS, summary, overlay)
+    summary = partial(outputs.summary_of, comparison)
+    makers = outputs.makers(comparison, FORMATS, summary, overlay)
     makers["tables.zip"] = partial(_zipped, outputs.makers(comparison, ["csv"], summary))
     st.subheader("Download", anchor=False)
     with st.container(horizontal=True):

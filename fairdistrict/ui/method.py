@@ -1,11 +1,9 @@
 """The Method page's parts."""
 
-from dataclasses import replace
-
 import streamlit as st
 
 from fairdistrict.cluster.lotteries.tickets import ticket_from_seed
-from fairdistrict.methods.settings import BALANCED
+from fairdistrict.options.lottery import DEFAULT_METHOD
 from fairdistrict.paper import figure_one
 from fairdistrict.paper.plots import PLOTS, stored_command, stored_results
 from fairdistrict.study.closeup import pairs_by_distance
@@ -66,7 +64,7 @@ def guarantees() -> None:
             "- **Fewer splits.** At a small ψ the lottery splits about as many communities. Nobody is picked to lose.\n"
             "- **Any one map.** The odds cover one draw from a seed that nobody chose.\n"
             "- **k connected districts of equal population.** Some come out empty or in parts.\n"
-            "- **Anything, for balanced.** It has equal populations, and only estimated chances.\n"
+            "- **Anything, for balanced.** Its populations are within about 0.6%, and its chances only estimates.\n"
             "- **Fairness to parties or races,** or lawfulness."
         )
 
@@ -74,9 +72,9 @@ def guarantees() -> None:
 def under_the_bound(visit: Visit) -> None:
     st.subheader("The bound, on the data that is loaded", anchor=False)
     settings = visit.settings
-    if settings.method == BALANCED:
-        st.caption("The balanced method has no bound, so this shows carve.")
-        settings = replace(settings, method="carve")
+    if not settings.how.odds.guaranteed:
+        st.caption(f"The {settings.method} method has no bound, so this shows {DEFAULT_METHOD}.")
+        settings = settings.under(DEFAULT_METHOD)
     comparison = visit.bench.compare(settings)
     pairs = pairs_by_distance(comparison)
     text.paragraph(

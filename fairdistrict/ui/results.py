@@ -8,9 +8,8 @@ import pandas as pd
 import streamlit as st
 
 from fairdistrict.errors import InputError
-from fairdistrict.methods.settings import BALANCED
 from fairdistrict.present import display, narrative
-from fairdistrict.study import tables
+from fairdistrict.study import site_tables, tables
 from fairdistrict.study.comparison import Comparison
 from fairdistrict.study.workbench import tallies_of
 from fairdistrict.ui import state, text
@@ -77,14 +76,14 @@ def district_table(comparison: Comparison) -> None:
     show_table(tables.districts_table(comparison), comparison)
     if comparison.settings.sites:
         st.subheader("Sites", anchor=False)
-        show_table(tables.sites_table(comparison), comparison)
+        show_table(site_tables.sites_table(comparison), comparison)
         if st.toggle("Show each unit’s exact chance of each site"):
-            st.dataframe(tables.site_chances_table(comparison), hide_index=True)
+            st.dataframe(site_tables.site_chances_table(comparison), hide_index=True)
 
 
 def lower_bound(visit: Visit) -> None:
     settings = visit.settings
-    if settings.sites or settings.method == BALANCED:
+    if settings.sites or not settings.how.uses_solver:
         return
     if st.button("Could any plan have a smaller radius?", help="Proves a lower bound. It can take a minute."):
         bound, radius = visit.bench.lower_bound(settings), visit.comparison.classic.radius

@@ -9,7 +9,9 @@ from fairdistrict.cluster.lotteries import PRESETS
 from fairdistrict.cluster.solvers import SOLVERS
 from fairdistrict.errors import counted
 from fairdistrict.limits import MAX_K
-from fairdistrict.methods.settings import BALANCED, METHODS, PSI_GRID
+from fairdistrict.methods import all_methods, method_named
+from fairdistrict.methods.method import Method
+from fairdistrict.options.lottery import PSI_GRID
 from fairdistrict.read.sources.datasets import catalog
 from fairdistrict.ui import state
 from fairdistrict.wording import psi_text
@@ -26,7 +28,7 @@ def sidebar(auditing: bool) -> None:
     state.start()
     st.html(Path(__file__).with_name("style.css"))
     prefix, sites = "audit_" if auditing else "", st.session_state.get("sites")
-    balanced = state.get(f"{prefix}method") == BALANCED
+    method = method_named(state.get(f"{prefix}method"))
     with st.sidebar:
         st.header("FairDistrict", anchor=False)
         titles = ({state.UPLOAD: "Your own data"} if "own_bench" in st.session_state else {}) | catalog()
@@ -50,16 +52,16 @@ def sidebar(auditing: bool) -> None:
             # Once widened, the slider stays so, or it would rescale under the hand that moves it.
             st.session_state.wide_k = st.session_state.get("wide_k") or state.get("k") > USUAL_MOST_K
             st.slider("Districts (k)", 1, MAX_K if st.session_state.wide_k else USUAL_MOST_K, **state.kept("k"))
-        psi_slider(
-            "Fairness (ψ)", f"{prefix}psi", disabled=not (balanced or auditing) and state.get("delta_km") is not None
-        )
+        if "psi" in method.takes:
+            in_km = "delta_km" in method.takes and not auditing and state.get("delta_km") is not None
+            psi_slider("Fairness (ψ)", f"{prefix}psi", disabled=in_km, marked=method.odds.guaranteed)
         st.selectbox(
             "Lottery method",
-            list(METHODS),
-            help="\n\n".join(f"**{name}**: {summary}." for name, summary in METHODS.items()),
+            [each.name for each in all_methods()],
+            help="\n\n".join(f"**{each.name}**: {each.summary}." for each in all_methods()),
             **state.kept(f"{prefix}method"),
         )
-        st.caption(f"{METHODS[state.get(f'{prefix}method')]}.")
+        st.caption(f"{method.summary}.")
         st.text_input(
             "Seed", help="Any text. It picks the draw: the same seed always gives the same map.", **state.kept("seed")
         )
@@ -68,25 +70,27 @@ def sidebar(auditing: bool) -> None:
         )
         st.caption("Redraw to explore. Drawing until a map pleases voids the guarantee.")
         with st.expander("More settings"):
-            _more_settings(balanced, auditing, bool(sites))
+            _more_settings(method, auditing, bool(sites))
 
 
-def psi_slider(label: str, name: str, disabled: bool = False) -> None:
+def psi_slider(label: str, name: str, disabled: bool = False, marked: bool = True) -> None:
     """Logarithmic, with the paper's presets marked. A ψ from a link that lies between two stops gets its own."""
     own = st.session_state.setdefault(f"{name}_stop", state.get(name))
     stops = sorted({*PSI_GRID, own})
     st.select_slider(label, stops, format_func=psi_text, help=PSI_HELP, disabled=disabled, **state.kept(name))
+    if not marked:  # The paper's names are for its own lottery: beside estimates, "Exact" would mislead.
+        return
     marks = (
         f'<span style="left:{stops.index(psi) / (len(stops) - 1):.1%}">{title}</span>' for title, psi in PRESETS.items()
     )
     st.html(f'<div class="fd-presets" aria-hidden="true">{"".join(marks)}</div>')
 
 
-def _more_settings(balanced: bool, auditing: bool, has_sites: bool) -> None:
+def _more_settings(method: Method, auditing: bool, has_sites: bool) -> None:
     st.selectbox(
         "Classic solver",
         list(SOLVERS),
-        disabled=balanced or (has_sites and not auditing),
+        disabled=not method.uses_solver or (has_sites and not auditing),
         help="How the classic centers are found. **best** is nearly optimal; the others are the paper’s.",
         **state.kept("solver"),
     )
@@ -97,7 +101,7 @@ def _more_settings(balanced: bool, auditing: bool, has_sites: bool) -> None:
         None,
         step=0.5,
         format="%g",
-        disabled=balanced or auditing,
+        disabled="delta_km" not in method.takes or auditing,
         help="Two people 1 km apart are separated with a chance of at most 1 in δ. Clear the box to use ψ again.",
         **state.kept("delta_km"),
     )

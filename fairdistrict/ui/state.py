@@ -9,7 +9,17 @@ import streamlit as st
 
 from fairdistrict.cluster.solvers import SOLVERS
 from fairdistrict.limits import MAX_K
-from fairdistrict.methods.settings import BALANCED, DEFAULT_DRAWS, DEFAULT_PSI, METHODS
+from fairdistrict.methods import METHODS
+from fairdistrict.options.lottery import (
+    AUDIT_METHOD,
+    AUDIT_PSI,
+    DEFAULT_DRAWS,
+    DEFAULT_METHOD,
+    DEFAULT_PSI,
+    EXAMPLE_SEED,
+)
+from fairdistrict.options.option import Option
+from fairdistrict.options.study import CHOICES
 from fairdistrict.read.sources.datasets import catalog
 from fairdistrict.ui import text
 
@@ -49,7 +59,19 @@ def _texts() -> Parameter:
     )
 
 
+def _declared(option: Option) -> Parameter:
+    """A link's text is checked as the command's would be."""
+    needs = f"what {option.flag} takes ({option.metavar})"
+    return Parameter(option.default, lambda written: option.check(_read(option, written)), needs=needs)
+
+
+def _read(option: Option, written: str) -> Any:
+    return json.loads(written) if written.startswith("[") else option.kind(written)
+
+
 PARAMETERS = {
+    # Every plain option is a parameter. Those named below have limits or defaults of the dashboard's own.
+    **{option.name: _declared(option) for option in CHOICES},
     # Only names from the catalog: a URL must never name a file on the server.
     "data": Parameter(
         "nyc",
@@ -59,8 +81,8 @@ PARAMETERS = {
     ),
     "k": _between(13, 1, MAX_K, int),
     "psi": _between(DEFAULT_PSI, 0.001, 16),
-    "method": _one_of("carve", METHODS),
-    "seed": Parameter("0"),
+    "method": _one_of(DEFAULT_METHOD, METHODS),
+    "seed": Parameter(EXAMPLE_SEED),
     "solver": _one_of("best", SOLVERS),
     "delta_km": _between(None, 0.001, 20_000),
     "draws": _between(DEFAULT_DRAWS, 10, MOST_DRAWS, int),
@@ -76,8 +98,8 @@ PARAMETERS = {
     "budget_km": _between(None, 0.001, 40_000),
     "whole_percent": _between(90, 1, 100, int),
     "plan": Parameter(None),
-    "audit_psi": _between(1.0, 0.001, 16),
-    "audit_method": _one_of(BALANCED, METHODS),
+    "audit_psi": _between(AUDIT_PSI, 0.001, 16),
+    "audit_method": _one_of(AUDIT_METHOD, METHODS),
     "figure_psi": _between(DEFAULT_PSI, 0.001, 16),
 }
 ALWAYS_IN_URL = ("data", "k", "psi", "method", "seed")
@@ -105,7 +127,7 @@ def _adopt(name: str) -> str | None:
         if parameter.allows(value := parameter.parse(written)):
             put(name, value)
             return None
-    except (ValueError, ZeroDivisionError, RecursionError):
+    except (TypeError, ValueError, ZeroDivisionError, RecursionError):
         pass
     instead = f"{parameter.default} is used instead" if parameter.default else "it is left out"
     return f"The link has {name} = “{written[:60]}”, but {name} must be {parameter.needs}, so {instead}."
@@ -114,7 +136,7 @@ def _adopt(name: str) -> str | None:
 def _as_url() -> dict[str, str]:
     chosen = {name: get(name) for name in PARAMETERS}
     return {
-        name: json.dumps(value) if isinstance(value, list) else str(value)
+        name: json.dumps(value) if isinstance(value, list | tuple) else str(value)
         for name, value in chosen.items()
         if value is not None and (name in ALWAYS_IN_URL or value != PARAMETERS[name].default)
     }

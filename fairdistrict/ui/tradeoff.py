@@ -8,32 +8,32 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from fairdistrict.cluster.lotteries import LOTTERIES
 from fairdistrict.export.spreadsheet import to_csv
 from fairdistrict.export.thumbnail import thumbnails
 from fairdistrict.limits import MAX_K
-from fairdistrict.methods.settings import BALANCED
-from fairdistrict.present.narrative import ONE_DRAW
+from fairdistrict.methods import all_methods
+from fairdistrict.present.tradeoff import choice_of_k_sentence, cost_sentence, curve_status
 from fairdistrict.progress import report
 from fairdistrict.study import tradeoff
-from fairdistrict.study.comparison import draw
 from fairdistrict.study.tradeoff import Point
 from fairdistrict.ui import charts, state, text
 from fairdistrict.ui.communities import community_box
 from fairdistrict.ui.downloads import download
 from fairdistrict.ui.visit import Visit
-from fairdistrict.wording import distance, estimated, percent, psi_text, spread
+from fairdistrict.wording import distance, estimate, percent, psi_text, spread
 
 GALLERY = 6
 REDRAW_SECONDS = 1.2
 
 
 def headline(visit: Visit) -> None:
-    text.lead(tradeoff.cost_sentence(visit.bench, visit.settings))
+    text.lead(cost_sentence(visit.bench, visit.settings))
 
 
 def psi_curves(visit: Visit) -> None:
-    methods = [BALANCED] if visit.settings.method == BALANCED else list(LOTTERIES)
+    # Methods with one classic plan share one chart.
+    own_base = visit.settings.how.base_key(visit.settings)
+    methods = [method.name for method in all_methods() if method.base_key(visit.settings) == own_base]
     plural = visit.bench.communities(visit.settings).grouping.plural
     _legend_note(visit)
     panels = {
@@ -76,17 +76,13 @@ def k_curves(visit: Visit) -> None:
     ks = tradeoff.nearby_ks(settings.k, min(MAX_K, len(bench.units.places)))
     points = _curves(visit, tradeoff.along_k(bench, settings, ks), panels, tabulate)
     with verdict:
-        text.paragraph(tradeoff.choice_of_k_sentence(points, plural))
-
-
-def _status(method: str) -> str:
-    return estimated(tradeoff.curve_draws(method)) if method == BALANCED else "exact"
+        text.paragraph(choice_of_k_sentence(points, plural, settings.how.odds.exact))
 
 
 def _legend_note(visit: Visit) -> None:
-    draws = tradeoff.curve_draws(visit.settings.method)
+    draws = visit.settings.how.curve_draws
     st.caption(
-        f"Chances are {_status(visit.settings.method)}. Radius, districts and spread are estimated, as "
+        f"Chances are {curve_status(visit.settings)}. Radius, districts and spread are estimated, as "
         f"means of {draws} draws; bars and bands hold the middle 80% of the radii. "
         "The gray ring is the present setting."
     )
@@ -170,8 +166,9 @@ def chooser(visit: Visit) -> None:
         )
         if goal == "whole" and chosen is not None:
             whole = 1 - tradeoff.lottery_point(bench, advised, communities).chances[chosen]
-            text.paragraph(f"Its chance of staying whole is then {percent(whole)} ({_status(settings.method)}).")
-        text.paragraph(tradeoff.cost_sentence(bench, advised))
+            shown = percent(whole) if settings.how.odds.exact else estimate(whole)
+            text.paragraph(f"Its chance of staying whole is then {shown} ({curve_status(settings)}).")
+        text.paragraph(cost_sentence(bench, advised))
         st.button("Use this ψ", type="primary", on_click=_apply, args=(psi,), disabled=advised == settings)
 
 
@@ -182,9 +179,9 @@ def _apply(psi: float) -> None:
 
 def gallery(visit: Visit) -> None:
     base, settings = visit.bench.base(visit.settings), visit.settings
-    st.caption(f"Other maps that this same lottery could draw. {ONE_DRAW}")
+    st.caption("Other maps that this same lottery could draw. Drawing until a map pleases voids its odds.")
     report("Drawing the gallery")
-    plans = [draw(base, replace(settings, seed=f"{settings.seed}/{number}")) for number in range(1, GALLERY + 1)]
+    plans = [base.draw(settings.with_seed(f"{settings.drawing_seed}/{number}")) for number in range(1, GALLERY + 1)]
     columns = [column for _ in range(GALLERY // 3) for column in st.columns(3, border=True)]
     for column, plan, picture in zip(columns, plans, thumbnails(base.classic, plans), strict=True):
         caption = f"{plan.drawn} districts, radius {distance(plan.radius)}, spread {spread(plan.spread)}"

@@ -11,7 +11,10 @@ import streamlit as st
 from fairdistrict.caching import Memory, cached_property
 from fairdistrict.errors import InputError
 from fairdistrict.export.payload import deck_payload
-from fairdistrict.methods.settings import BALANCED, Settings
+from fairdistrict.methods import method_named
+from fairdistrict.methods.settings import Settings
+from fairdistrict.options.lottery import EXAMPLE_SEED
+from fairdistrict.options.study import CHOICES
 from fairdistrict.paths import HOME
 from fairdistrict.progress import Listener, listening
 from fairdistrict.read.load import read_units
@@ -47,18 +50,16 @@ class Visit:
     @cached_property
     def settings(self) -> Settings:
         prefix = "audit_" if self.given else ""
-        method, sites = state.get(f"{prefix}method"), None if self.given else st.session_state.get("sites")
-        delta_km = None if self.given or method == BALANCED else state.get("delta_km")
-        return Settings(
-            k=self.given.plan.k if self.given else len(sites) if sites else state.get("k"),
-            psi=None if delta_km else state.get(f"{prefix}psi"),
-            delta_km=delta_km,
-            method=method,
-            solver=state.get("solver"),
-            seed=state.get("seed"),
-            draws=state.get("draws"),
-            sites=sites,
-        )
+        method = method_named(state.get(f"{prefix}method"))
+        sites = None if self.given else st.session_state.get("sites")
+        values = {option.name: state.get(option.name) for option in CHOICES if option.name not in ("method", "tally")}
+        in_km = values["delta_km"] and "delta_km" in method.takes and not self.given
+        values |= {"psi": None} if in_km else {"psi": state.get(f"{prefix}psi"), "delta_km": None}
+        if self.given or sites:
+            values["k"] = self.given.plan.k if self.given else len(sites or ())
+        if values["seed"] == EXAMPLE_SEED or values["pick"]:
+            values["seed"] = None
+        return replace(Settings.of_those_taken(method.name, **values), sites=sites)
 
     @cached_property
     def _draws_ready(self) -> int:

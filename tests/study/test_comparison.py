@@ -9,6 +9,7 @@ import pytest
 
 from fairdistrict import FairDistrictWarning, InputError, audit, compare
 from fairdistrict.caching import Memory
+from fairdistrict.present.closeup import closeup_sentence
 from fairdistrict.study.closeup import Closeup
 from fairdistrict.wording import distance_floor, guarantee, percent
 from tests.samples import along_equator, km, loaded, town, upload
@@ -142,7 +143,7 @@ def test_sites_are_named_by_their_own_column_and_not_by_their_surroundings():
 def test_two_picked_places_give_their_distance_chance_and_bound():
     # Centers at 1 and 4 km, each of radius 1. With δ = 1, either circle leaves the far one of the pair with 1 − 1/e.
     comparison = compare(loaded(along_equator(range(6))), 2, delta_km=1)._comparison
-    assert Closeup.of_rows(comparison, "Pair", np.array([2, 3])).sentence() == (
+    assert closeup_sentence(Closeup.of_rows(comparison, "Pair", np.array([2, 3]))) == (
         "Pair: two places 1.00 km apart. The classic map separates them. Their chance of separation is 63% (exact). "
         "The guarantee, a bound: at most 63.3%."
     )

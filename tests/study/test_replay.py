@@ -3,11 +3,13 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from fairdistrict import InputError, compare, load, replay
-from fairdistrict.methods import bases
+from fairdistrict.cluster.clustering import Clustering
+from fairdistrict.methods import guaranteed
 from fairdistrict.study.record import base_sha256
 from tests.samples import as_points, loaded, upload
 
@@ -20,8 +22,9 @@ def record(name="carve"):
 
 
 @pytest.mark.parametrize("name", ["carve", "shift", "sites"])
-def test_a_stored_record_replays_without_any_solver(name, command, monkeypatch):
-    monkeypatch.setattr(bases, "solve", None)
+def test_a_stored_record_replays_whatever_becomes_of_the_solvers(name, command, monkeypatch):
+    monkeypatch.setattr(guaranteed, "RELEASES_WITH_THESE_SOLVERS", set())
+    monkeypatch.setattr(guaranteed, "solve", lambda space, k, _: Clustering.around(space, np.arange(k)))
     result = command("replay", RECORDS / f"format-1-{name}.json", INPUT)
     assert result.exit_code == 0
     assert "The plan is the same" in result.stdout

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from fairdistrict import InputError, compare, fairest_psi, smallest_psi, vary_k, vary_psi
-from fairdistrict.methods.settings import PSI_GRID
+from fairdistrict.options.lottery import PSI_GRID
 from tests.samples import along_equator, loaded, town
 
 UNITS = loaded(town())

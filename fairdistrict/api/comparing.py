@@ -1,0 +1,179 @@
+"""The two ways to make a study: ``compare`` and ``audit``."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from fairdistrict.api.choices import settings_from, unread_settings
+from fairdistrict.api.loading import load
+from fairdistrict.api.study import Study
+from fairdistrict.errors import warn
+from fairdistrict.geo.units import Units
+from fairdistrict.options.docstrings import documents
+from fairdistrict.options.lottery import DEFAULT_DRAWS, PLAN
+from fairdistrict.options.study import STUDY
+from fairdistrict.present.caveats import caveats
+from fairdistrict.read.formats.files import File
+from fairdistrict.read.roles.plans import read_plan
+from fairdistrict.read.roles.side_files import SideFile
+from fairdistrict.study.workbench import Workbench
+
+
+@documents(STUDY.values())
+def compare(
+    units: Units | File,
+    k: int | None = None,
+    *,
+    psi: float | None = None,
+    delta_km: float | None = None,
+    method: str | None = None,
+    solver: str = "best",
+    seed: str | int | None = None,
+    draws: int = DEFAULT_DRAWS,
+    sites: File | None = None,
+    sites_column: str | None = None,
+    sites_layer: str | None = None,
+    sites_crs: str | None = None,
+    tally: Sequence[str] | str = (),
+    seed_source: str | None = None,
+    maps: int | None = None,
+    max_spread: float | str | None = None,
+    protect: str | None = None,
+    current: File | None = None,
+    current_column: str | None = None,
+    current_layer: str | None = None,
+    current_crs: str | None = None,
+    slate: Any = None,
+    slate_graph: File | None = None,
+    strike: Sequence[int] | str = (),
+    pick: int | None = None,
+    votes: Sequence[str] | str | None = None,
+    group: Sequence[str] | str = (),
+    capacity: str | float | None = None,
+    min_fill: float | str | None = None,
+    max_fill: float | str | None = None,
+    max_detour: float | str | None = None,
+    max_trip: float | None = None,
+    distances: File | None = None,
+    trip_column: str | None = None,
+    trip_unit: str | None = None,
+    roads: File | None = None,
+    travel: str | None = None,
+) -> Study:
+    """Draw the classic plan, and one draw of a lottery round it.
+
+    The methods are "carve" and "shift", which have the paper's guarantee; "balanced", with nearly equal populations;
+    and "slate", a published list of sound maps. An option that means nothing for the method is refused. For New York
+    City a slate takes most of a minute, and the others a few seconds.
+
+    Parameters
+    ----------
+    units : Units, str or path
+        From :func:`load`, or else a file or a data set's name, which is loaded with no options.
+    {options}
+
+    Returns
+    -------
+    Study
+        Its tables are computed when they are first used.
+
+    Raises
+    ------
+    InputError
+        If a file or an option cannot be used, or no map can meet the limits.
+
+    Examples
+    --------
+    >>> study = compare("zip:ri", k=4, psi=0.25, seed="2026-11-03")
+    >>> bool((study.pairs.probability <= study.pairs.bound).all())
+    True
+    """
+    options = _options_among(locals())
+    unread_settings(options, auditing=False)
+    bench = Workbench(units if isinstance(units, Units) else load(units))
+    comparison = bench.compare(settings_from(bench.units, options))
+    warn(caveats(comparison))
+    return Study(bench, comparison)
+
+
+@documents([*PLAN, *STUDY.values()])
+def audit(
+    units: Units | File,
+    plan: File,
+    *,
+    plan_column: str | None = None,
+    plan_layer: str | None = None,
+    plan_crs: str | None = None,
+    psi: float | None = None,
+    delta_km: float | None = None,
+    method: str | None = None,
+    solver: str = "best",
+    seed: str | int | None = None,
+    draws: int = DEFAULT_DRAWS,
+    tally: Sequence[str] | str = (),
+    sites: File | None = None,
+    sites_column: str | None = None,
+    sites_layer: str | None = None,
+    sites_crs: str | None = None,
+    seed_source: str | None = None,
+    maps: int | None = None,
+    max_spread: float | str | None = None,
+    protect: str | None = None,
+    current: File | None = None,
+    current_column: str | None = None,
+    current_layer: str | None = None,
+    current_crs: str | None = None,
+    slate: Any = None,
+    slate_graph: File | None = None,
+    strike: Sequence[int] | str = (),
+    pick: int | None = None,
+    votes: Sequence[str] | str | None = None,
+    group: Sequence[str] | str = (),
+    capacity: str | float | None = None,
+    min_fill: float | str | None = None,
+    max_fill: float | str | None = None,
+    max_detour: float | str | None = None,
+    max_trip: float | None = None,
+    distances: File | None = None,
+    trip_column: str | None = None,
+    trip_unit: str | None = None,
+    roads: File | None = None,
+    travel: str | None = None,
+) -> Study:
+    """Hold a plan that someone else drew up to a lottery with as many districts.
+
+    It costs what :func:`compare` does, and then ``draws`` draws, which take about 0.1 s each under "balanced" for
+    New York City. A rank among these maps is no p-value, and proves no intent.
+
+    Parameters
+    ----------
+    units : Units, str or path
+        From :func:`load`, or else a file or a data set's name, which is loaded with no options.
+    {options}
+
+    Returns
+    -------
+    Study
+        With the plan as "audited" beside "classic" and "fair", and the tables whose names begin with ``audit_``.
+
+    Raises
+    ------
+    InputError
+        If a file or an option cannot be used, or the plan is not one of these units.
+
+    Examples
+    --------
+    >>> study = audit("zip:ri", "county", method="shift", draws=20)
+    >>> study.summary["audited"]["districts"], study.summary["audited"]["communities_split"]
+    (5, 0)
+    """
+    options = _options_among(locals())
+    unread_settings(options, auditing=True)
+    bench = Workbench(units if isinstance(units, Units) else load(units))
+    given = read_plan(bench.units, SideFile("plan", plan, plan_column, plan_layer, plan_crs))
+    comparison = bench.compare(settings_from(bench.units, options, given), given)
+    warn(caveats(comparison))
+    return Study(bench, comparison)
+
+
+def _options_among(arguments: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in arguments.items() if name in STUDY}

@@ -1,0 +1,90 @@
+"""What starts from a stored record: the real draw, and the check of one."""
+
+from fairdistrict.api.study import Study
+from fairdistrict.errors import warn
+from fairdistrict.methods.stored import Stored
+from fairdistrict.present.caveats import caveats
+from fairdistrict.read.table import Upload
+from fairdistrict.study.drawing import draw_from
+from fairdistrict.study.reopening import Input, Summary, open_record
+from fairdistrict.study.replay import Verdict, replay_record
+
+
+def draw(summary: Summary | Study, units: Input, *, seed: str | int | None = None, pick: int | None = None) -> Study:
+    """Draw from a committed base, under any method. It chooses no centers, and searches for no maps.
+
+    Parameters
+    ----------
+    summary : path, dict or Study
+        The commitment: its ``summary.json``, what that holds, or the study itself. Files that go with it, such as
+        ``maps.csv.gz``, are looked for beside it and beside the input.
+    units : Units, str or path
+        The input that was committed. A file is read with the recorded options and columns.
+    seed : str or int, optional
+        The public seed. Every character counts.
+    pick : int, optional
+        In place of a seed, for a slate: the number of the map that was drawn by other means.
+
+    Returns
+    -------
+    Study
+        The result. Its ``base_sha256`` is the commitment's.
+
+    Raises
+    ------
+    InputError
+        If the commitment was altered, its maps are missing, the input is another, or the pick was struck.
+
+    Examples
+    --------
+    >>> from fairdistrict import compare
+    >>> committed = compare("zip:ri", k=4, seed_source="Friday's lottery numbers")
+    >>> result = draw(committed, "zip:ri", seed="04 11 23")
+    >>> result.summary["stage"], result.summary["base_sha256"] == committed.summary["base_sha256"]
+    ('result', True)
+    """
+    stored = _opened(summary, units)
+    bench, comparison = draw_from(stored, units, seed, pick)
+    warn([*stored.checks.warnings, *caveats(comparison)])
+    return Study(bench, comparison)
+
+
+def replay(summary: Summary | Study, source: Input) -> Verdict:
+    """Check a commitment or a result against its input, and say what could not be checked.
+
+    It draws again from the recorded base, and recounts the record's figures. Where that takes only seconds, it also
+    finds the base again, so that centers chosen by hand do not pass for a solver's.
+
+    Parameters
+    ----------
+    summary : path, dict or Study
+        A ``summary.json``, what that holds, or the study itself. Files that go with it are looked for beside it and
+        beside the input. One that is missing is reported as not checked, which is no failure.
+    source : Units, str or path
+        The input that it was made from, in any format and order.
+
+    Returns
+    -------
+    Verdict
+        True if the record holds. It has ``same``, ``differences``, ``checked``, ``not_checked``, ``warnings``,
+        ``base_sha256``, ``stage``, ``seed``, ``pick`` and ``seed_source``.
+
+    Raises
+    ------
+    InputError
+        If the summary is no record, or the input cannot be read.
+
+    Examples
+    --------
+    >>> from fairdistrict import compare
+    >>> replay(compare("zip:ri", k=4, seed="04 11 23").summary, "zip:ri").same
+    True
+    """
+    return replay_record(_opened(summary, source), source)
+
+
+def _opened(summary: Summary | Study, source: Input) -> Stored:
+    if not isinstance(summary, Study):
+        return open_record(summary, source)
+    files = {name: Upload(name, make()) for name, make in summary._comparison.base.files().items()}
+    return open_record(summary.summary, source, files)

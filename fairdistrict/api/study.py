@@ -1,0 +1,137 @@
+"""The result of a comparison, as the library hands it out."""
+
+from collections.abc import Iterable
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from fairdistrict.caching import cached_property
+from fairdistrict.errors import InputError, listing, warn
+from fairdistrict.export import outputs
+from fairdistrict.export.folder import write_all
+from fairdistrict.methods.slate.maps_file import maps_table
+from fairdistrict.options.saving import checked_formats
+from fairdistrict.study.catalog import tables_of
+from fairdistrict.study.comparison import Comparison
+from fairdistrict.study.tables import from_unit_table
+from fairdistrict.study.workbench import Workbench
+
+
+def _table(name: str, holds: str) -> "cached_property[Any]":
+    """A property for one of the catalog's tables."""
+
+    def make(study: "Study") -> pd.DataFrame | None:
+        table = tables_of(study._comparison).get(name)
+        return table.make(study._comparison) if table else None
+
+    make.__name__, make.__doc__ = name, f"{holds} It has the columns of ``{name}.csv``."
+    return cached_property(make)
+
+
+class Study:
+    """The classic plan, one draw and the lottery's odds. Made by :func:`compare`, :func:`audit` or :func:`draw`.
+
+    Each table is a DataFrame with the columns of the CSV file of the same name, computed when it is first used.
+    One that does not apply, such as ``sites`` without sites, is None.
+
+    Examples
+    --------
+    >>> from fairdistrict import compare
+    >>> study = compare("zip:ri", k=4)
+    >>> study.summary["stage"], len(study.districts), study.sites
+    ('commitment', 8, None)
+    """
+
+    units = _table("units", "A row a unit, with its districts and its risk of separation.")
+    assignment = _table("assignment", "The fair plan: a row a unit.")
+    pairs = _table("pairs", "A row for each pair of inhabited neighbors, with its chance of separation.")
+    communities = _table("communities", "A row a community, with its chance of a split.")
+    pieces = _table("pieces", "Each community's chance of more than so many pieces.")
+    districts = _table("districts", "A row for each district of each plan.")
+    scores = _table("scores", "A row a plan, with its scores.")
+    slate = _table("slate", "With a slate, a row a map, struck ones too.")
+    sites = _table("sites", "With sites, a row a site.")
+    site_chances = _table("site_chances", "With sites, each unit's chance of each site near it.")
+    unmatched = _table("unmatched", "In an audit, the units and rows that found no match.")
+    audit_splits = _table("audit_splits", "In an audit, the communities that the plan splits.")
+    audit_draws = _table("audit_draws", "In an audit, the scores of each draw or map.")
+    audit_ranks = _table("audit_ranks", "In an audit, where the plan stands among the draws or maps, by each score.")
+
+    def __init__(self, bench: Workbench, comparison: Comparison) -> None:
+        self._bench, self._comparison = bench, comparison
+
+    @cached_property
+    def maps(self) -> pd.DataFrame | None:
+        """With a slate, what ``maps.csv.gz`` holds: ``id``, then each unit's district in maps "1", "2" and so on."""
+        slate = self._comparison.slate
+        return maps_table(slate.maps) if slate else None
+
+    @cached_property
+    def trips(self) -> pd.DataFrame | None:
+        """With sites, what ``trips.csv.gz`` holds: each unit's trip to each site."""
+        trips = self._comparison.settings.trips
+        return trips.table() if trips else None
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """What ``summary.json`` holds: the settings, the hashes and the headline figures."""
+        return outputs.summary_of(self._comparison)
+
+    def from_unit(self, unit_id: str) -> pd.DataFrame:
+        """Every unit's distance from one unit, its chance of being separated from it, and the bound.
+
+        Parameters
+        ----------
+        unit_id : str
+            The unit to start from.
+
+        Returns
+        -------
+        DataFrame
+            A row a unit, with the columns of ``pairs.csv``.
+        """
+        units = self._comparison.units
+        row = units.row_of(str(unit_id))
+        if row is None:
+            raise InputError(f"There is no unit {unit_id!r}. Ids look like {listing(units.ids, 3)}.")
+        return from_unit_table(self._comparison, row)
+
+    def lower_bound(self) -> float:
+        """Prove a radius that no plan of k districts, centered on inhabited units, goes below.
+
+        It solves linear programs, which take seconds for a state's tracts and can take a minute for more.
+
+        Returns
+        -------
+        float
+            The bound, in km.
+        """
+        return self._bench.lower_bound(self._comparison.settings)
+
+    def save(self, folder: str | PathLike[str], formats: Iterable[str] | str | None = None) -> list[Path]:
+        """Write ``summary.json``, whatever a replay needs beside it, and the files of some formats: all, or none.
+
+        Parameters
+        ----------
+        folder : str or path
+            It is made if need be. Files of an earlier run that are not replaced stay, with a warning.
+        formats : str or list of str, optional
+            Among csv, geojson, gpkg, shp, png, pdf and html. By default csv, geojson, png and html.
+
+        Returns
+        -------
+        list of Path
+            The files written.
+        """
+        folder, formats = Path(folder).expanduser(), checked_formats(formats)
+        summary = self.summary | {"settings": self.summary["settings"] | {"format": formats}}
+        files = outputs.makers(self._comparison, formats, lambda: summary)
+        stale = outputs.left_over(folder, self._comparison, summary, files)
+        written = write_all(folder, files)
+        if stale:
+            warn(
+                [f"These files in {folder} are from an earlier run, and were left as they were: {listing(stale, 20)}."]
+            )
+        return written

@@ -1,0 +1,134 @@
+"""A slate in plain words: what was gained, what it cost, what was struck, and which map was drawn."""
+
+import numpy as np
+
+from fairdistrict.errors import counted
+from fairdistrict.methods.slate.slate import number_ranges
+from fairdistrict.scores import scores_for
+from fairdistrict.study.comparison import Comparison
+from fairdistrict.study.slate import Outlook, chance_moved, outlook, slate_of
+from fairdistrict.wording import distance, in_maps, percent, spread
+
+
+def answer(comparison: Comparison, audited: str = "The audited map") -> str:
+    """The headline: splits, against each fixed map."""
+    ahead, grouping = outlook(comparison), comparison.communities.grouping
+    splits = comparison.scores.communities_split
+    fixed_splits = counted(int(splits[comparison.fixed_name]), grouping.noun, grouping.plural)
+    classic = f"classic map (number {slate_of(comparison).classic}, the choice without a lottery)"
+    if comparison.given:
+        opening = f"{audited} splits {fixed_splits}, for certain, and the {classic} splits {int(splits['classic']):,}."
+    else:
+        opening = f"The {classic} splits {fixed_splits}, for certain."
+    these = "The only map splits" if ahead.maps == 1 else f"These {ahead.maps:,} maps split"
+    forced = f", of which {ahead.forced:,} cannot fit in one district" if ahead.forced else ""
+    return f"{opening} {these} {ahead.means['communities_split']:,.1f} on average{forced}."
+
+
+def risks(comparison: Comparison) -> list[str]:
+    """Who still runs the highest risk, by name."""
+    ahead, communities, units = outlook(comparison), comparison.communities, comparison.units
+    noun, others = communities.grouping.noun, " that could be whole" if ahead.forced else ""
+    if ahead.community is None:
+        community = f"No {noun}{others} is split in any map."
+    else:
+        people = counted(round(communities.population[ahead.community]), "person", "people")
+        community = (
+            f"The worst-off {noun}{others} is {communities.names[ahead.community]} ({people}), "
+            f"split {in_maps(ahead.worst_community, ahead.maps)}."
+        )
+    if ahead.pair is None:
+        return [community, "No close neighbors are separated in any map."]
+    one, other = (_unit_called(comparison, row) for row in ahead.pair)
+    places = units.places.of_unit[list(ahead.pair)]
+    apart = distance(float(units.places.space.paired(places[:1], places[1:])[0]))
+    return [
+        community,
+        f"The worst-off close neighbors are {one} and {other}, {apart} apart, and separated "
+        f"{in_maps(ahead.worst_close_pair, ahead.maps)}. A fixed map’s losers lose every time.",
+    ]
+
+
+def _unit_called(comparison: Comparison, row: int) -> str:
+    units = comparison.units
+    if units.grouping is None:
+        return str(units.ids[row])
+    members = units.grouping.members
+    homes = members.owners[members.members == row]
+    return f"{units.ids[row]} ({units.grouping.names[homes[0]]})" if len(homes) else str(units.ids[row])
+
+
+def costs(comparison: Comparison) -> list[str]:
+    """Compactness, equality and variety, against each fixed map."""
+    slate, scores, drawn = slate_of(comparison), comparison.scores, comparison.draw_scores
+    fixed = [name for name in scores.index if name != "fair"]
+    compact = " and ".join(f"{scores.polsby_popper[name]:.3f} for the {name} map" for name in fixed)
+    equal = " and ".join(f"{spread(scores.population_spread[name])} for the {name} map" for name in fixed)
+    gap = np.ptp(slate.maps.population[slate.rows], axis=1).max()
+    widest = "at most one person" if gap <= 1 else f"at most {spread(drawn.population_spread.max())}"
+    return [
+        f"Compactness (Polsby-Popper; higher is better) averages {drawn.polsby_popper.mean():.3f}, against {compact}.",
+        f"The population spread is {widest}, against {equal}.",
+        *_moves(comparison),
+        variety(comparison),
+    ]
+
+
+def _moves(comparison: Comparison) -> list[str]:
+    slate, current = slate_of(comparison), comparison.current
+    if current is None or slate.maps.moved is None:
+        return []
+    moved = slate.maps.moved[slate.rows]
+    certain = comparison.units.population[chance_moved(comparison) == 1].sum() / current.population.sum()
+    return [
+        f"Against the current plan, the maps move {percent(moved.mean())} of the people on average, and "
+        f"{percent(moved.max())} at most; {percent(certain)} move in every map."
+    ]
+
+
+def variety(comparison: Comparison) -> str:
+    slate = slate_of(comparison)
+    if len(slate.remaining) == 1:
+        return "Only one map is in the draw, so there is no lottery."
+    copies = len(slate.remaining) - slate.different
+    differ = (
+        f"{slate.different:,} different ones and {counted(copies, 'copy', 'copies')}" if copies else "all different"
+    )
+    return (
+        f"The {len(slate.remaining):,} maps in the draw are {differ}. From one to the next, "
+        f"{percent(slate.step[0])} of the people change district, on average."
+    )
+
+
+def strikes(comparison: Comparison) -> list[str]:
+    """Whoever strikes has power, so every commitment and result says what the strikes did."""
+    slate = slate_of(comparison)
+    if not slate.struck:
+        return ["No map was struck."]
+    before, after = outlook(comparison.before_strikes), outlook(comparison)
+    changes = "; ".join(f"{title} from {was} to {now}" for title, was, now in strike_effects(comparison, before, after))
+    return [
+        f"{len(slate.struck):,} of the {before.maps:,} maps {'was' if len(slate.struck) == 1 else 'were'} struck, "
+        f"copies included: {number_ranges(slate.struck)}. That leaves {counted(after.different, 'different map')} of "
+        f"{before.different:,}.",
+        f"The strikes take {changes}.",
+    ]
+
+
+def strike_effects(comparison: Comparison, before: Outlook, after: Outlook) -> list[tuple[str, str, str]]:
+    """Each worst chance and mean score: its title, and its value before and after the strikes."""
+    noun = comparison.communities.grouping.noun
+    rows = [
+        (f"the worst {noun}’s chance", percent(before.worst_community), percent(after.worst_community)),
+        ("the worst close pair’s chance", percent(before.worst_close_pair), percent(after.worst_close_pair)),
+    ]
+    for name, score in scores_for(comparison.electorate).items():
+        text = "{:,.2f}".format if score.is_count else score.text
+        rows.append((f"the mean of “{score.title}”", text(before.means[name]), text(after.means[name])))
+    return rows
+
+
+def slate_sentences(comparison: Comparison) -> list[str]:
+    if comparison.slate is None:
+        return []
+    return [answer(comparison), *risks(comparison), *costs(comparison), *strikes(comparison)]

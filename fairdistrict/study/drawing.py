@@ -1,0 +1,41 @@
+"""The real draw, which starts from the committed base itself."""
+
+from dataclasses import replace
+
+from fairdistrict.errors import InputError
+from fairdistrict.methods.stored import Stored
+from fairdistrict.study.comparison import Comparison
+from fairdistrict.study.record import RESULT
+from fairdistrict.study.reopening import Input, explaining_damage, reopen
+from fairdistrict.study.replay import verify_fingerprints
+from fairdistrict.study.workbench import Workbench
+
+
+def draw_from(stored: Stored, source: Input, seed: str | int | None, pick: int | None) -> tuple[Workbench, Comparison]:
+    """Refuses a record that does not hold. ``stored.checks.warnings`` gets whatever else the public should hear."""
+    if (seed is None) == (pick is None):
+        raise InputError("Give either the public seed with --seed, or the number on the ball with --pick.")
+    record, checks = stored.record, stored.checks
+    with explaining_damage():
+        reopened = reopen(stored, source)
+        _refuse_differences(stored)
+        if reopened is None:
+            raise InputError(f"The commitment is not whole. Missing is {checks.not_checked[-1]}. Put it there.")
+        comparison = reopened.bench.compare(reopened.settings.with_seed(seed, pick), reopened.given)
+        if comparison.slate or comparison.base.fingerprints():
+            verify_fingerprints(stored, comparison)
+            _refuse_differences(stored)
+        if record.get("stage") == RESULT:
+            checks.warnings.append("This record is already a result. Drawing again from it is only a rehearsal.")
+        if stored.base.get("seed_source") is None:
+            checks.warnings.append(
+                "The commitment names no --seed-source, so it cannot show that nobody chose this seed or ball."
+            )
+        checks.warnings += [f"Not checked: {claim}." for claim in checks.not_checked if "ball" not in claim]
+        return reopened.bench, replace(comparison, commitment=record)
+
+
+def _refuse_differences(stored: Stored) -> None:
+    if stored.checks.differences:
+        differences = " ".join(stored.checks.differences)
+        raise InputError(f"Nothing was drawn, as the commitment does not hold. {differences} Use the published files.")

@@ -1,0 +1,64 @@
+"""Finds again what a record was made from: its units, their communities, and the plans that it names."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from fairdistrict.errors import InputError
+from fairdistrict.geo.units import Units
+from fairdistrict.methods.stored import Stored
+from fairdistrict.read.again import read_again
+from fairdistrict.read.columns import lookup
+from fairdistrict.read.formats.files import File
+from fairdistrict.read.options import NO_COLUMN
+from fairdistrict.read.roles.communities import with_communities
+from fairdistrict.read.roles.plans import GivenPlan, read_plan
+from fairdistrict.read.roles.side_files import SideFile
+from fairdistrict.study.record import communities_sha256
+
+CALLED = {"community": "communities", "plan": "audited plan", "current": "current plan"}
+
+
+def stored_units(stored: Stored, source: File | pd.DataFrame | Units) -> Units:
+    record = stored.record
+    units = source if isinstance(source, Units) else read_again(source, record["settings"], record["input"])
+    if "fingerprints" in record and record["fingerprints"]["communities"] == communities_sha256(units):
+        return units
+    # Without a column on record, the communities are those that were asked for, or else those detected now.
+    name = record["input"].get("columns", record["settings"]).get("communities")
+    if name is None and "columns" not in record["input"]:
+        return units
+    columns = {role: column for role, column in units.source.columns.items() if role != "communities"}
+    bare = replace(units, grouping=None, source=replace(units.source, columns=columns))
+    choice = _side_file(stored, units, "community", name) if name else SideFile("community", NO_COLUMN)
+    if choice is None:
+        return units
+    try:
+        return with_communities(bare, choice)
+    except InputError as error:
+        stored.checks.skip("the communities", str(error).rstrip("."))
+        return units
+
+
+def stored_plan(stored: Stored, units: Units, kind: str) -> GivenPlan | None:
+    """``kind`` is "plan" or "current"."""
+    name = stored.record["settings"].get(kind)
+    choice = _side_file(stored, units, kind, name) if name else None
+    if choice is None:
+        return None
+    try:
+        return read_plan(units, choice)
+    except InputError as error:
+        stored.checks.skip(f"the {CALLED[kind]}", str(error).rstrip("."))
+        return None
+
+
+def _side_file(stored: Stored, units: Units, kind: str, name: str) -> SideFile | None:
+    """A column of the units, or a file beside the record. The record's text is never used as a path."""
+    column = lookup(list(units.attributes.columns), name)
+    source = column or stored.find(name)
+    if source is None:
+        stored.checks.skip(f"the {CALLED[kind]}", f"{name} is neither a column nor beside the record or the input")
+        return None
+    settings = stored.record["settings"]
+    return SideFile(kind, source, *(settings.get(f"{kind}_{detail}") for detail in ("column", "layer", "crs")))
