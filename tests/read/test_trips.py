@@ -45,6 +45,7 @@ LAYOUTS = {
     "no header": rows("", "{home},{site},{trip}"),
     "a title, and a pair twice": "Walks\n\n" + rows("home,school,how far", "{home},{site},{trip}") + "01,Elm,1.50\n",
     "matrix": "ID,Oak - Annex,Elm\n03,0,6\n01,4,1.5\n02,,2.25\n",
+    "matrix, ids last": "Elm,Oak - Annex,home\n1.5,4,01\n2.25,,02\n6,0,03\n",
     "matrix from pandas": ",Elm,Oak - Annex\n1,1.5,4\n2,2.25,inf\n3,6,0\n",
     "matrix from R": '"Elm" "Oak - Annex"\n"01" 1.5 4\n"02" 2.25 NA\n"03" 6 0\n',
     "matrix turned, in German": "Schule;01;02;03\nELM;1,5;2,25;6\nOak - Annex;4;;0\n",

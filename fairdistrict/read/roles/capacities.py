@@ -31,7 +31,7 @@ def with_capacities(sites: Sites, table: Table, choice: str | float | None, deci
     columns = list(table.frame.columns)
     if choice is not None and not (isinstance(choice, str) and lookup(columns, choice)):
         return replace(sites, capacity=(_one_for_all(choice, table),) * len(sites))
-    candidates = _likely_columns(columns) if choice is None else [named(columns, choice, "--capacity", table.name)]
+    candidates = capacity_columns(columns) if choice is None else [named(columns, choice, "--capacity", table.name)]
     if not candidates:
         return sites
     column, *rivals = candidates
@@ -46,7 +46,8 @@ def with_capacities(sites: Sites, table: Table, choice: str | float | None, deci
     return replace(sites, capacity=capacity, warnings=(*sites.warnings, *table.warnings))
 
 
-def _likely_columns(columns: list[str]) -> list[str]:
+def capacity_columns(columns: list[str]) -> list[str]:
+    """Those that are named like capacities, likeliest first."""
     names = {column: plain(re.sub(r"\(.*\)$", "", column)) for column in columns if "%" not in column}
     return [column for pattern in CAPACITY_COLUMNS for column, name in names.items() if re.fullmatch(pattern, name)]
 

@@ -125,7 +125,9 @@ def with_header(rows: Rows, labeler: Labeler) -> Table:
         # R writes no cell at all above the rows' names.
         return _table_below(replace(rows, cells=[("", *rows.cells[0]), *rows.cells[1:]]), 0)
     position = ends.index(width)
-    if top[position][0] != "id" and labeler.knows(top[position][:1]):
+    first = top[position]
+    has_number = any(re.fullmatch(r"[\d.,]+", cell) for cell in first[1:])
+    if has_number and first[0] != "id" and labeler.knows(first[:1]):
         return rows.table_without_header()
     return _table_below(rows, position)
 
@@ -159,7 +161,7 @@ def find_pairs(table: Table, labeler: Labeler, trip_column: str | None) -> Pairs
     headings = pd.Series([_unmarked(title, known, labeler) for title in titles], dtype="str")
     top_sites, top_units = labeler.sites("", headings), labeler.units("", headings)
     is_label = (top_sites.found < 0) & (top_units.found < 0)
-    is_label[0] = True
+    is_label[0] |= titles[0] == "id"  # As in trips.csv.gz, whatever the sites are called.
     columns = dict(_label_columns(table, [titles[place] for place in np.flatnonzero(is_label)], trip_column))
     as_units = _likeliest(labeler.units, columns)
     as_sites = _likeliest(labeler.sites, columns)
