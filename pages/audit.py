@@ -1,4 +1,4 @@
-"""How does a plan that someone else drew treat these communities?"""
+"""How does a plan that someone else drew treat these communities, and whom does it help?"""
 
 import streamlit as st
 
@@ -7,8 +7,7 @@ from fairdistrict.ui.visit import page
 
 with page("How does a real plan treat these communities?") as visit:
     headline = st.container()
-    if given := audit.choose_plan(visit.bench.units):
-        visit.audit(given)
+    if audit.choose(visit):
         with headline:
             audit.headline(visit)
         results.figure_cards(visit)

@@ -1,24 +1,139 @@
 """An audit in plain words."""
 
+import numpy as np
+
 from fairdistrict.errors import counted
-from fairdistrict.study.audit import RARELY, standing
+from fairdistrict.scores import Electorate
+from fairdistrict.scores.electorate import VOTE_SHARE
+from fairdistrict.scores.score import count_text
+from fairdistrict.study.audit import RARELY, rare_splits
 from fairdistrict.study.comparison import Comparison
+from fairdistrict.study.ranks import Rank, Shortfall, majority_shortfalls, ranks
+from fairdistrict.wording import estimated
+
+WHAT_A_RANK_MEANS = (
+    "A rank says where the plan stands among these maps, made by these rules. Other rules would give other maps, and "
+    "another rank. It is no p-value, and proves no intent."
+)
+
+
+def what_a_rank_means(comparison: Comparison) -> str:
+    odds = comparison.odds
+    status = "exact counts" if odds.counted else estimated(odds.draws)
+    return f"{WHAT_A_RANK_MEANS} These ranks are {status}."
+
+
+def outcome(comparison: Comparison) -> str:
+    """What the plan is held against: each map of a slate, or some draws of a lottery."""
+    return "map" if comparison.odds.counted else "draw"
 
 
 def audit_sentences(comparison: Comparison) -> list[str]:
+    """The findings for the command and the report. The scores of votes and groups come last."""
     if comparison.given is None:
         return []
-    place = standing(comparison)
-    plural, draws = comparison.communities.grouping.plural, place.draws
-    rare = int(((comparison.pieces["audited"] > 1) & (comparison.community_chances < RARELY)).sum())
-    return [
-        f"This plan splits {place.splits:,} {plural}; {counted(len(draws), 'draw')} of the lottery split from "
-        f"{draws.splits.min():,} to {draws.splits.max():,}, and {place.as_many_splits:,} of them split as many or "
-        f"more. Of those that the plan splits, {rare:,} have {'an exact' if comparison.odds.exact else 'an estimated'} "
-        f"chance of a split below {RARELY:.0%} under the lottery."
-    ]
+    ranked = ranks(comparison)
+    of_electorate = [rank for rank in ranked if rank.score.name in _headline_scores(comparison.electorate)]
+    told = [f"{rank.score.title}. {rank_sentence(rank, outcome(comparison))}" for rank in of_electorate]
+    return [opening(comparison), *told, *([what_a_rank_means(comparison)] if told else [])]
+
+
+def _headline_scores(electorate: Electorate) -> list[str]:
+    return ["expected_seats", *(group.majority_name for group in electorate.groups)]
+
+
+def opening(comparison: Comparison) -> str:
+    grouping, odds, noun = comparison.communities.grouping, comparison.odds, outcome(comparison)
+    splits, others = int(comparison.scores.communities_split["audited"]), comparison.draw_scores.communities_split
+    whose = "the slate’s" if odds.counted else "the lottery’s"
+    if others.min() < others.max():
+        theirs = (
+            f"A typical one of {whose} {counted(len(others), noun)} splits {count_text(others.median())}, "
+            f"and they range from {others.min():,} to {others.max():,}."
+        )
+    elif len(others) > 1:
+        theirs = f"Each of {whose} {counted(len(others), noun)} splits {others.min():,}."
+    else:
+        theirs = f"{whose.capitalize()} one {noun} splits {others.min():,}."
+    own = f"This plan splits {counted(splits, grouping.noun, grouping.plural)}."
+    if not splits:
+        return f"{own} {theirs}"
+    rare, rare_in_draws = rare_splits(comparison)
+    chance = f"{'an exact' if odds.exact else 'an estimated'} chance below {RARELY:.0%}"
+    return (
+        f"{own} {theirs} The plan makes {counted(rare, 'rare split')}, and a typical {noun} makes "
+        f"{count_text(float(np.median(rare_in_draws)))}. (A split is rare if the lottery gives it {chance}.)"
+    )
+
+
+def rank_sentence(rank: Rank, noun: str) -> str:
+    """``noun`` is "map" or "draw"."""
+    text, count = rank.score.text, len(rank.values)
+    if np.isnan(rank.audited):
+        median = f" The median {noun} has {text(rank.median)}." if count else f" Nor does any {noun}."
+        return f"The plan does not have this score.{median}"
+    if not count:
+        return f"The plan has {text(rank.audited)}. No {noun} has this score."
+    if rank.equal == count:
+        return f"The plan has {text(rank.audited)}, and so {_all_of(count, noun, 'does', 'do')}."
+    sides = {"lower": rank.below, "the same": rank.equal, "higher": rank.above}
+    parts = [f"{number:,} {'is' if number == 1 else 'are'} {side}" for side, number in sides.items() if number]
+    if len(parts) == 1:
+        side = "lower" if rank.below else "higher"
+        where = f"All {count:,} {noun}s are {side}" if count > 1 else f"That is the only {noun}"
+    else:
+        where = f"Of {count:,} {noun}s, {', '.join(parts[:-1])} and {parts[-1]}"
+    return f"The plan has {text(rank.audited)}, and the median {noun} {text(rank.median)}. {where}."
+
+
+def _all_of(count: int, noun: str, singular: str, plural: str) -> str:
+    return f"{singular} the one {noun}" if count == 1 else f"{plural} all {count:,} {noun}s"
+
+
+def share_titles(electorate: Electorate) -> dict[str, str]:
+    """What each share of a district is, by its column's name."""
+    titles = {
+        group.share_name: f"{group.part_column} as a share of {group.whole_column}" for group in electorate.groups
+    }
+    if electorate.votes:
+        return {VOTE_SHARE: f"{electorate.votes.first_column} as a share of the two parties’ votes"} | titles
+    return titles
+
+
+def how_to_read_boxes(comparison: Comparison) -> str:
+    noun = outcome(comparison)
+    return (
+        f"Each {noun}’s districts are put in order, from the lowest share to the highest. A box holds the middle half "
+        f"of the {noun}s at that place in the order, and its line reaches all of them. Dots far above the boxes on the "
+        "right and below them in the middle are the mark of voters packed into a few districts, whatever the reason."
+    )
 
 
 def audit_caveats(comparison: Comparison) -> list[str]:
-    """The warnings that come before all others."""
-    return []
+    """The warnings that come before all others. They hold under ``run`` too, against the current plan."""
+    return [*voting_rights_warnings(comparison), *comparison.electorate.warnings]
+
+
+def voting_rights_warnings(comparison: Comparison) -> list[str]:
+    return [_voting_rights_warning(comparison, shortfall) for shortfall in majority_shortfalls(comparison)]
+
+
+def _voting_rights_warning(comparison: Comparison, shortfall: Shortfall) -> str:
+    group, noun, in_maps = shortfall.group, outcome(comparison), shortfall.in_maps
+    told = [
+        f"Voting Rights Act: the {shortfall.plan} plan has {counted(shortfall.in_plan, 'district')} in which "
+        f"{group.part_column} is a majority of {group.whole_column}."
+    ]
+    if shortfall.maps_with_fewer:
+        have = "has" if shortfall.maps_with_fewer == 1 else "have"
+        told.append(
+            f"{shortfall.maps_with_fewer:,} of {counted(len(in_maps), noun)} {have} fewer, "
+            f"and the fewest is {in_maps.min():,}."
+        )
+    if shortfall.in_fair < shortfall.in_plan:
+        told.append(f"The {'example' if comparison.is_example else 'fair map'} shown has {shortfall.in_fair:,}.")
+    told.append(
+        "The Act may require such districts, and FairDistrict does not check it. A map with fewer may be unlawful, "
+        "so get legal advice before adopting one or holding the plan against it."
+    )
+    return " ".join(told)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from fairdistrict.cluster.arrays import Ints
 from fairdistrict.methods.odds import sampling_error
 from fairdistrict.study.comparison import Comparison
 
@@ -30,16 +31,6 @@ class Standing:
     def no_more_compact(self) -> int:
         return int((self.draws.compactness <= self.compactness + 1e-12).sum())
 
-    def histogram(self, measure: str) -> pd.DataFrame:
-        """How many draws fall in each bin. Counts of splits get bins round whole numbers."""
-        values = self.draws[measure].to_numpy()
-        if measure == "splits":
-            width = max(1, np.ptp(values) // 20)
-            edges = np.arange(values.min(), values.max() + width + 1, width) - 0.5
-        else:
-            edges = np.linspace(values.min() - 1e-4, values.max() + 1e-4, 21)
-        return pd.DataFrame({"start": edges[:-1], "end": edges[1:], "draws": np.histogram(values, edges)[0]})
-
     def figures(self) -> dict[str, float]:
         count = len(self.draws)
         shares = np.array([self.as_many_splits, self.no_more_compact]) / count
@@ -62,6 +53,18 @@ def standing(comparison: Comparison) -> Standing:
 
 def draws_table(comparison: Comparison) -> pd.DataFrame:
     return pd.concat([standing(comparison).draws, comparison.draw_scores], axis=1)
+
+
+def rare_splits(comparison: Comparison) -> tuple[int, Ints]:
+    """How many communities the audited plan splits that the lottery rarely does, and the same for each draw."""
+    odds, chances = comparison.odds, comparison.community_chances
+    in_plan = (comparison.pieces["audited"] > 1) & (chances < RARELY)
+    in_draws = odds.pieces(comparison.communities) > 1
+    if not odds.exact and len(in_draws) > 1:
+        # The plan had no say in the estimates, so a draw is judged by the other draws alone. Its own splits would
+        # otherwise look less rare than they are, and the plan worse.
+        chances = (in_draws.sum(axis=0) - 1) / (len(in_draws) - 1)
+    return int(in_plan.sum()), (in_draws & (chances < RARELY)).sum(axis=1)
 
 
 def unusual_splits(comparison: Comparison) -> pd.DataFrame:

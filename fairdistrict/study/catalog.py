@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from fairdistrict.study import audit, site_tables, slate, tables
+from fairdistrict.study import audit, ranks, site_tables, slate, tables
 from fairdistrict.study.comparison import Comparison
 
 
@@ -40,6 +40,8 @@ TABLES = {
     "unmatched": Table(tables.unmatched_table, _audited, names_units=True),
     "audit_splits": Table(audit.unusual_splits, _audited, names_units=True),
     "audit_draws": Table(audit.draws_table, _audited),
+    "audit_ranks": Table(ranks.ranks_table, _audited),
+    "audit_shares": Table(ranks.shares_table, lambda comparison: comparison.given and comparison.electorate),
 }
 
 

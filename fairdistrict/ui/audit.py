@@ -2,87 +2,134 @@
 
 import streamlit as st
 
+from fairdistrict.errors import counted
 from fairdistrict.geo.units import Units
-from fairdistrict.present import narrative
-from fairdistrict.present.audit import audit_sentences
+from fairdistrict.present import audit as words
+from fairdistrict.present.caveats import fine_print, plan_notes
 from fairdistrict.read.columns import matching
 from fairdistrict.read.roles.plans import GivenPlan, read_plan
 from fairdistrict.read.roles.side_files import SideFile
+from fairdistrict.read.roles.slates import GivenSlate, read_slate
 from fairdistrict.read.sources.bundled import NEW_YORK_PLANS
 from fairdistrict.study import tables
-from fairdistrict.study.audit import standing, unusual_splits
+from fairdistrict.study.audit import unusual_splits
+from fairdistrict.study.comparison import Comparison
+from fairdistrict.study.prepared import adopt_prepared
+from fairdistrict.study.ranks import Rank, ranks, shares_table
 from fairdistrict.ui import charts, results, state, text
+from fairdistrict.ui.electorate import choose_electorate
 from fairdistrict.ui.uploads import file_box, remembered, side_file
 from fairdistrict.ui.visit import Visit
 
+CHARTS_IN_A_ROW = 3
 
-def choose_plan(units: Units) -> GivenPlan | None:
-    """The uploaded plan if there is one, and otherwise a column."""
-    left, right = st.columns(2, vertical_alignment="bottom")
-    with right, st.popover("Or upload a plan", icon=":material/upload:"):
-        file = file_box("An assignment file (id and district), or the districts’ polygons", "plan_file")
-        uploaded = side_file("plan", file) if file else None
+
+def choose(visit: Visit) -> bool:
+    """The plan, the maps to hold it against, and the parties and groups. Says whether there is a plan to audit."""
+    units = visit.bench.units
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        menu = st.container(width=380)
+        with st.popover("Or upload a plan", icon=":material/upload:"):
+            file = file_box("An assignment file (id and district), or the districts’ polygons", "plan_file")
+            uploaded = side_file("plan", file) if file else None
+        with st.popover("Upload an ensemble", icon=":material/upload:"):
+            _ensemble_boxes()
+        with menu:
+            column = _plan_column(units, disabled=file is not None)
+    choose_electorate(visit.bench)
+    choice = uploaded or (SideFile("plan", column) if column else None)
+    if choice is None:
+        st.info("Choose the column that holds a plan, or upload one. The New York data comes with its council plans.")
+        return False
+    given: GivenPlan = remembered("plan", (units, choice), lambda: read_plan(units, choice))
+    visit.audit(given, *filter(None, [_ensemble(units)]))
+    adopt_prepared(visit.bench, visit.settings)
+    return True
+
+
+def _plan_column(units: Units, disabled: bool) -> str | None:
     taken = {"id", "population", *units.source.columns.values()}
     columns = [column for column in units.attributes if column not in taken]
     likely = [column for column in NEW_YORK_PLANS if column in columns] + matching(columns, "district")
-    with left:
-        state.keep_among("plan", columns)
-        if state.get("plan") is None and likely:
-            state.put("plan", likely[0])
-        column = st.selectbox(
-            "The plan to audit",
-            list(dict.fromkeys(likely + columns)),
-            None,
-            format_func=lambda name: NEW_YORK_PLANS.get(name, name),
-            placeholder="Choose a column",
-            disabled=file is not None,
-            **state.kept("plan"),
-        )
-    if (choice := uploaded or (SideFile("plan", column) if column else None)) is None:
-        st.info("Choose the column that holds a plan, or upload one. The New York data comes with its council plans.")
-        return None
-    return remembered("plan", (units, choice), lambda: read_plan(units, choice))
+    state.keep_among("plan", columns)
+    if state.get("plan") is None and likely:
+        state.put("plan", likely[0])
+    return st.selectbox(
+        "The plan to audit",
+        list(dict.fromkeys(likely + columns)),
+        None,
+        format_func=lambda name: NEW_YORK_PLANS.get(name, name),
+        placeholder="Choose a column",
+        disabled=disabled,
+        **state.kept("plan"),
+    )
+
+
+def _ensemble_boxes() -> None:
+    st.caption("Hold the plan against your own maps, such as GerryChain’s or redist’s, in place of the lottery’s.")
+    file_box("The maps: a zip of assignment files, a table with a column for each, or JSON lines", "ensemble_file")
+    file_box("For JSON lines, the graph that they were made on", "ensemble_graph")
+
+
+def _ensemble(units: Units) -> GivenSlate | None:
+    file, graph = st.session_state.get("ensemble_file"), st.session_state.get("ensemble_graph")
+    return remembered("ensemble", (units, file, graph), lambda: read_slate(units, file, graph)) if file else None
 
 
 def headline(visit: Visit) -> None:
     comparison = visit.comparison
-    text.lead(" ".join(audit_sentences(comparison)) if visit.has_odds else text.ESTIMATING)
-    st.caption(narrative.fine_print(comparison)[0])
+    text.lead(words.opening(comparison) if visit.has_odds else text.ESTIMATING)
+    st.caption(text.literal(" ".join([fine_print(comparison)[0], *plan_notes(comparison)])))
+    for warning in words.voting_rights_warnings(comparison) if visit.has_odds else ():
+        st.warning(text.literal(warning), icon=":material/gavel:")
 
 
 def findings(visit: Visit) -> None:
     comparison = visit.comparison
-    if len(unmatched := tables.unmatched_table(comparison)):
+    unmatched = tables.unmatched_table(comparison)
+    if len(unmatched):
         with st.expander(f"What could not be matched ({len(unmatched):,})"):
             st.dataframe(unmatched, hide_index=True)
     if not visit.has_odds:
         return
-    plural, place = comparison.communities.grouping.plural, standing(comparison)
-    st.subheader("Where the plan falls among the lottery’s draws", anchor=False)
-    left, right = st.columns(2, border=True)
-    draws = len(place.draws)
-    with left:
-        st.markdown(
-            f"It splits **{place.splits:,}** {plural}. {place.as_many_splits} of {draws} draws split as many or more."
-        )
-        charts.show(
-            charts.among_draws(place.histogram("splits"), f"{plural.capitalize()} split", place.splits),
-            "Splits in each draw",
-            270,
-        )
-    with right:
-        st.markdown(
-            f"Its mean compactness is **{place.compactness:.3f}**. {place.no_more_compact} of {draws} draws score "
-            "as low or lower."
-        )
-        title = "Mean Polsby-Popper score (1 is a circle)"
-        charts.show(
-            charts.among_draws(place.histogram("compactness"), title, place.compactness),
-            "Compactness of each draw",
-            270,
-        )
-    st.subheader(
-        f"{plural.capitalize()} that the plan splits, those that the lottery splits most rarely first", anchor=False
-    )
+    _histograms(comparison)
+    if comparison.electorate:
+        _ranked_districts(comparison)
+    plural = comparison.communities.grouping.plural
+    st.subheader(f"{plural.capitalize()} that the plan splits, the rarest splits first", anchor=False)
     st.caption("Check “Cut off” before quoting a row: a sliver of a few people is no real fracture.")
     results.show_table(unusual_splits(comparison), comparison)
+
+
+def _histograms(comparison: Comparison) -> None:
+    noun, ranked = words.outcome(comparison), ranks(comparison)
+    st.subheader(f"Where the plan stands among {counted(len(comparison.draw_scores), noun)}", anchor=False)
+    st.caption(words.what_a_rank_means(comparison))
+    for rank in ranked:
+        if not rank.varies:
+            text.paragraph(f"{rank.score.title}. {words.rank_sentence(rank, noun)} {rank.score.meaning}")
+    varying = [rank for rank in ranked if rank.varies]
+    for start in range(0, len(varying), CHARTS_IN_A_ROW):
+        row = varying[start : start + CHARTS_IN_A_ROW]
+        for column, rank in zip(st.columns(CHARTS_IN_A_ROW), row, strict=False):
+            with column.container(border=True, height="stretch"):
+                _histogram(rank, noun)
+
+
+def _histogram(rank: Rank, noun: str) -> None:
+    score = rank.score
+    st.markdown(f"**{text.literal(score.title)}**")
+    text.paragraph(words.rank_sentence(rank, noun))
+    chart = charts.among_maps(rank.histogram(), score, rank.audited, f"{noun.capitalize()}s")
+    charts.show(chart, f"{score.title}, in each {noun} and in the audited plan", 210)
+    st.caption(text.literal(score.meaning))
+
+
+def _ranked_districts(comparison: Comparison) -> None:
+    st.subheader("Districts in order of their share", anchor=False)
+    st.caption(words.how_to_read_boxes(comparison))
+    table, noun = shares_table(comparison), words.outcome(comparison)
+    for name, title in words.share_titles(comparison.electorate).items():
+        with st.container(border=True):
+            st.markdown(f"**{text.literal(title)}**")
+            charts.show(charts.ranked_boxes(table[table.share == name], f"{noun.capitalize()}s"), title, 340)

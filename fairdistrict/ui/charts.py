@@ -9,9 +9,11 @@ import streamlit as st
 
 from fairdistrict.methods import METHODS
 from fairdistrict.paper.plots import AXES, SERIES, Plot
+from fairdistrict.scores import Score
 
 BLUE, ORANGE, TEAL, PURPLE, GRAY = "#2288cc", "#e0761f", "#22aa88", "#aa66cc", "#8890a0"
 METHOD_COLORS = {"classic": ORANGE, **dict(zip(METHODS, cycle([BLUE, TEAL, PURPLE, "#cc4477", "#997722"])))}
+AUDITED = "The audited plan"
 TITLES = {
     "psi": "Fairness (ψ)",
     "k": "Districts asked for (k)",
@@ -135,22 +137,53 @@ def curves(table: pd.DataFrame, x: str, y: str, present: pd.DataFrame) -> Any:
     return alt.layer(*layers, ring)
 
 
-def among_draws(histogram: pd.DataFrame, title: str, audited: float) -> Any:
-    palette = {"Draws of the lottery": BLUE, "The audited plan": ORANGE}
-    scale = alt.Scale(zero=False, padding=14)
+def among_maps(histogram: pd.DataFrame, score: Score, audited: float, maps: str) -> Any:
+    """``maps`` is what the bars count, such as "Draws"."""
+    palette = {maps: BLUE, AUDITED: ORANGE}
+    if score.is_count:
+        axis = alt.Axis(tickCount=6, tickMinStep=1, format="d")
+    else:
+        axis = alt.Axis(tickCount=5, format="~%" if score.is_share else alt.Undefined)
+    across = alt.X("start:Q", title=None, scale=alt.Scale(zero=False, nice=False, padding=14), axis=axis)
     bars = (
-        alt.Chart(histogram.assign(kind="Draws of the lottery", none=0))
-        .mark_rect()
+        alt.Chart(histogram[histogram.maps > 0].assign(kind=maps, none=0))
+        .mark_rect(stroke="white", strokeWidth=0.5, strokeOpacity=0.5)
         .encode(
-            x=alt.X("start:Q", title=title, scale=scale, axis=alt.Axis(tickCount=6)),
+            x=across,
             x2="end:Q",
-            y=alt.Y("draws:Q", title="Draws"),
+            y=alt.Y("maps:Q", title=maps, axis=alt.Axis(tickMinStep=1)),
             y2="none:Q",
             color=_colors("kind", palette),
+            tooltip=alt.Tooltip("maps:Q", title=maps),
         )
     )
-    mark = alt.Chart(pd.DataFrame({"start": [audited], "kind": "The audited plan"})).mark_rule(size=3)
-    return bars + mark.encode(x=alt.X("start:Q", title=title, scale=scale), color=_colors("kind", palette))
+    mark = alt.Chart(pd.DataFrame({"start": [audited], "kind": AUDITED})).mark_rule(size=3)
+    return bars + mark.encode(x=across, color=_colors("kind", palette), tooltip=alt.value(score.text(audited)))
+
+
+def ranked_boxes(table: pd.DataFrame, maps: str) -> Any:
+    """For each rank of district: a box of the maps' shares, and a dot for the audited plan's."""
+    palette = {maps: BLUE, AUDITED: ORANGE}
+    fields = ["audited", "greatest", "upper_quartile", "median", "lower_quartile", "least"]
+    tooltip = [alt.Tooltip(f"{field}:Q", title=field.replace("_", " ").capitalize(), format=".1%") for field in fields]
+    across = alt.Axis(labelAngle=0, labelOverlap=True)
+    base = alt.Chart(table.assign(boxes=maps, dots=AUDITED)).encode(
+        x=alt.X("rank:O", title="Districts, from the lowest share to the highest", axis=across), tooltip=tooltip
+    )
+
+    def up(field: str) -> alt.Y:
+        return alt.Y(f"{field}:Q", title="Share", axis=alt.Axis(format="%"), scale=alt.Scale(zero=False, padding=10))
+
+    of_maps, width = base.encode(color=_colors("boxes", palette)), alt.RelativeBandSize(0.6)
+    return alt.layer(
+        alt.Chart(pd.DataFrame({"half": [0.5]})).mark_rule(color=GRAY, strokeDash=[5, 4]).encode(y=up("half")),
+        of_maps.mark_rule().encode(y=up("least"), y2="greatest:Q"),
+        of_maps.mark_bar(width=width, opacity=0.45).encode(y=up("lower_quartile"), y2="upper_quartile:Q"),
+        of_maps.mark_tick(width=width, thickness=2, opacity=1).encode(y=up("median")),
+        base.mark_circle(size=70 if len(table) < 60 else 20, opacity=1).encode(
+            y=up("audited"), color=_colors("dots", palette)
+        ),
+    )
 
 
 def under_bound(pairs: pd.DataFrame) -> Any:
