@@ -73,7 +73,7 @@ def census_year(id_column: str, columns: Iterable[str], file_name: str) -> int |
     own = re.fullmatch(r"\D+(\d\d|\d{4})", plain(id_column))
     dated = [re.fullmatch(_DATED_COLUMN, plain(column)) for column in columns]
     daves = [re.fullmatch(r"T_(\d\d)_CENS\.Total", column) for column in columns]
-    in_name = re.search(r"(?:cenpop|decennial[a-z]*\d?|^tl_|^cb_|^gz_)(20\d\d)", file_name.lower())
+    in_name = re.search(r"(?:cenpop|decennial[a-z]*\d?|acs[a-z]+\dy|^tl_|^cb_|^gz_)(20\d\d)", file_name.lower())
     for evidence in ([own], dated, daves, [in_name]):
         years = [2000 + int(found[1]) % 100 for found in evidence if found]
         if years:

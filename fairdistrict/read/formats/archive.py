@@ -22,8 +22,8 @@ FIRST_CHOICE = (".shp", ".gpkg", ".geojson", ".parquet", ".geoparquet", ".csv", 
 """Publishers add other formats to these as copies, so they are read where a zip has both."""
 LAST_CHOICE = (".json", ".txt")
 """Often a zip's notes, so they count as layers only where it has no other."""
-NOTES_RANK = 2
-_NOTES = re.compile(r"meta.?data|dictionary|read.?me|code.?book|notes|licen[cs]e|^landmarks", re.I)
+_NOTES = re.compile(r"meta.?data|dictionary|read.?me|code.?book|notes|licen[cs]e|^landmarks|^point$", re.I)
+"""Files that come with data. Districtr adds its landmarks, and Dave's Redistricting its label points."""
 
 
 def zip_members(archive: zipfile.ZipFile) -> Members:
@@ -51,7 +51,7 @@ def open_members(
         outer = next((layer for layer, path in layers.items() if path == chosen), str(chosen))
         others = [layer for layer in layers if layer != outer]
         raise LayerChoiceError(name, [*(f"{outer}:{part}" for part in error.layers), *others], inner) from None
-    passed_over = [path.name for path in readable if path != chosen and _rank(path) < NOTES_RANK]
+    passed_over = [path.name for path in readable if path != chosen and _suffix(path) not in LAST_CHOICE]
     if passed_over and opening.layer is None:
         opened.warnings.append(f"Of {name}, {chosen.name} was read. To read {listing(passed_over)}, pass --layer.")
     return opened
@@ -81,9 +81,12 @@ def _without_suffix(path: PurePosixPath) -> str:
 
 
 def _rank(path: PurePosixPath) -> int:
+    """How unlikely a file is to be the data."""
     if _NOTES.search(path.stem):
-        return NOTES_RANK + 1
-    return 0 if _suffix(path) in FIRST_CHOICE else NOTES_RANK if _suffix(path) in LAST_CHOICE else 1
+        return 3
+    if _suffix(path) in LAST_CHOICE:
+        return 2
+    return 0 if _suffix(path) in FIRST_CHOICE else 1
 
 
 def _likeliest(readable: list[PurePosixPath]) -> list[PurePosixPath]:

@@ -50,7 +50,9 @@ def _read_json(name: str, plan: dict[str, Any]) -> Table:
         for index in (assigned if isinstance(assigned, list) else [assigned])
     ]
     check_rows(name, len(rows))
-    frame = pd.DataFrame(rows, columns=["id", "community" if are_communities else "district"], dtype=object)
+    key = str((plan.get("idColumn") or {}).get("key"))
+    ids = key if key.startswith("GEOID") else "id"  # GEOID10 or GEOID20 tells which census the ids are of.
+    frame = pd.DataFrame(rows, columns=[ids, "community" if are_communities else "district"], dtype=object)
     return Table.of_features(name, frame, None, None)
 
 

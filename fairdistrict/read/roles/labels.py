@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from fairdistrict.caching import cached_property
 from fairdistrict.errors import InputError, listing
 from fairdistrict.read.columns import county_columns, matching, named, plain
 from fairdistrict.read.roles.side_files import SideFile
@@ -19,7 +20,7 @@ UNASSIGNED = r"(?i)(zz+|-1|unassigned|.* not defined)?"
 """Blank, the Census Bureau's ZZ and "Districts not defined", and Districtr's -1."""
 
 _NEVER_A_LABEL = re.compile(
-    r"(shape|st).*|.*(area|length|perimeter|colou?r|opacity|pop|population|vap|votes?|geometry).*|(stroke|fill).*"
+    r"shape.*|.*(area|length|perimeter|colou?r|opacity|pop|population|vap|votes?|geometry).*|(stroke|fill).*"
     r"|(aland|awater|intpt|label[xy]|state|county|cnty|tract|blkgrp|mtfcc|funcstat|lsad|vtdi|boundary|style).*"
     r"|lon|lat|longitude|latitude|x|y|description|.*(date|year)|(created|updated).*"
 )
@@ -43,8 +44,7 @@ def district_column(table: Table, choice: SideFile, ids: str | None, are_units: 
     if choice.column:
         return columns.asked_for()
     # Districtr adds its column to a state's own file, which has the districts of today beside it.
-    drawn = [column for column in columns.filled if plain(column) == "districtr"]
-    found = drawn or columns.named_as("district") or columns.named_as("district_like")
+    found = columns.districtrs or columns.named_as("district") or columns.named_as("district_like")
     if found:
         return columns.only(found)
     return columns.unnamed(are_units, ("name", "id"))
@@ -55,11 +55,12 @@ def community_column(table: Table, choice: SideFile, ids: str | None, are_units:
     columns = _Columns(table, choice, ids)
     if choice.column:
         return columns.asked_for()
-    is_districtrs = "districtr" in map(plain, columns.filled)
-    telling = matching(columns.filled if is_districtrs else columns.varying, "communities")
+    # Someone may have drawn a single community, so here one value throughout is no objection.
+    telling = columns.filled(matching(columns.all, "communities"))
+    if not (columns.districtrs or ids):
+        telling = [column for column in telling if column in columns.varying]
     counties = county_columns(telling)
-    found = [column for column in telling if column not in counties]
-    found = found or [column for column in columns.filled if plain(column) == "districtr"]
+    found = [column for column in telling if column not in counties] or columns.districtrs
     if found:
         return found[0]
     if ids and len(columns.varying) == 1:
@@ -70,7 +71,11 @@ def community_column(table: Table, choice: SideFile, ids: str | None, are_units:
             return columns.only(matching(groups, "name") or groups or counties or columns.named_as("name"))
     names = columns.named_as("name") or counties or columns.named_as("district") or columns.named_as("district_like")
     # Of several names, such as a neighborhood's and its borough's, the finest is the polygons' own.
-    return max(names, key=columns.distinct) if names else columns.unnamed(False, ("id",))
+    if names:
+        return max(names, key=columns.distinct)
+    if columns.could_label(columns.varying):
+        return columns.unnamed(False, ("id",))
+    return next(iter(columns.filled(matching(columns.all, "name")) or columns.named_as("id")), None)
 
 
 class _Columns:
@@ -80,17 +85,24 @@ class _Columns:
         self.table, self.choice = table, choice
         self.all = [column for column in table.frame.columns if column != ids]
         self._texts: dict[str, pd.Series] = {}
-        self.filled = [column for column in self.all if table.frame[column].notna().any() and self._has_text(column)]
-        # One value throughout, such as the state's name, labels nothing unless there is no other column.
-        self.varying = [column for column in self.filled if self.distinct(column) > 1] or self.filled
+
+    @cached_property
+    def varying(self) -> list[str]:
+        """One value throughout, such as the state's name, labels nothing unless there is no other column."""
+        filled = self.filled(self.all)
+        return [column for column in filled if self.distinct(column) > 1] or filled
+
+    @property
+    def districtrs(self) -> list[str]:
+        return self.filled([column for column in self.all if plain(column) == "districtr"])
 
     def text(self, column: str) -> pd.Series:
         if column not in self._texts:
             self._texts[column] = as_names(self.table.frame[column])
         return self._texts[column]
 
-    def _has_text(self, column: str) -> bool:
-        return bool((self.text(column) != "").any())
+    def filled(self, columns: list[str]) -> list[str]:
+        return [column for column in columns if (self.text(column) != "").any()]
 
     def distinct(self, column: str) -> int:
         return self.text(column).nunique()
@@ -101,11 +113,15 @@ class _Columns:
 
     def named_as(self, role: str) -> list[str]:
         """Columns that are named for a role and hold no measurements: DIST can be a distance."""
-        found = [column for column in matching(self.varying, role) if not self._is_measure(column)]
-        return found if role != "district_like" else [column for column in found if self._could_label(column)]
+        by_name = [column for column in self.filled(matching(self.all, role)) if not self._is_measure(column)]
+        found = [column for column in by_name if self.distinct(column) > 1 or column in self.varying]
+        return found if role != "district_like" else self.could_label(found)
 
     def _is_measure(self, column: str) -> bool:
         return bool(self.text(column).str.fullmatch(r"-?\d+[.,]\d{2,}[1-9]\d*(e-?\d+)?").any())
+
+    def could_label(self, columns: list[str]) -> list[str]:
+        return [column for column in columns if self._could_label(column)]
 
     def _could_label(self, column: str) -> bool:
         is_prose = self.text(column).str.len().max() > _MOST_CHARACTERS
@@ -154,7 +170,9 @@ class _Columns:
         # A feature's number is the last resort, since a district can be drawn as several features.
         numbers = [column for column in self.varying if self._is_row_number(column)]
         others = [column for column in self.varying if column not in numbers and self._could_label(column)]
-        return self.only(others or numbers[:1])
+        if self.choice.kind == "community" and not self.grouping():
+            return max(others or numbers, key=lambda column: not self.text(column).str.isdigit().all())
+        return self.only(others or numbers[:1]) if others or numbers else None
 
     def only(self, found: list[str]) -> str:
         """The first of some columns, provided that they all spell out one and the same division."""

@@ -49,12 +49,11 @@ class ByShape:
         return len(self.row) > 3 and bool(np.bincount(self.row).max() == 1)
 
 
-def open_members(units: Units, choice: SideFile, table: Table | None = None) -> ById | ByShape:
-    """The file of ``choice``, or a ``table`` in its place, and how its rows lead to units."""
+def open_members(units: Units, choice: SideFile) -> ById | ByShape:
+    """The file of ``choice``, and how its rows lead to units."""
     matcher = IdMatcher(units)
-    if table is None:
-        opened = open_file(choice.source, choice.opening)
-        table = matcher.table(opened, list(choice.opening.named)) if isinstance(opened, Rows) else opened
+    opened = open_file(choice.source, choice.opening)
+    table = matcher.table(opened, list(choice.opening.named)) if isinstance(opened, Rows) else opened
     if has_shapes(table) and polygon_rows(table).any():
         column = _column_of_units_ids(table, matcher)
         if column is None:

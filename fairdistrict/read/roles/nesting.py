@@ -5,6 +5,8 @@ are made of blocks too, but their ids do not show it, and can look just like tra
 starts only where that accounts for everything, and otherwise through the Bureau's list of each precinct's blocks.
 """
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -109,7 +111,7 @@ def majorities(units: Units, table: Table, blocks: pd.DataFrame) -> pd.Series:
 
 def _people(table: Table) -> np.ndarray | None:
     try:
-        column = population_column(table)
+        column = population_column(replace(table, warnings=[]))  # Its remedies are for the units' own file.
     except InputError:
         return None
     return None if column is None else np.nan_to_num(loose_numbers(table, column))

@@ -10,9 +10,11 @@ from fairdistrict.errors import InputError, counted, listing
 from fairdistrict.geo.plans import Plan
 from fairdistrict.geo.units import Units
 from fairdistrict.limits import MAX_K
+from fairdistrict.read.roles.assignments import IdMatcher
 from fairdistrict.read.roles.labels import UNASSIGNED, district_column, natural
 from fairdistrict.read.roles.members import ById, ByShape, open_members
 from fairdistrict.read.roles.side_files import SideFile
+from fairdistrict.read.sources.congress import congress_table, is_plan_name
 from fairdistrict.read.table import Table, as_names
 
 __all__ = ["LOOKS_MISSING", "UNASSIGNED", "GivenPlan", "natural", "read_plan"]
@@ -32,15 +34,18 @@ class GivenPlan:
     options: dict[str, str | None]
 
 
-def read_plan(units: Units, choice: SideFile, table: Table | None = None) -> GivenPlan:
-    """The plan that ``choice`` names. A ``table`` is read in place of its file."""
+def read_plan(units: Units, choice: SideFile) -> GivenPlan:
+    """The plan that ``choice`` names: one such as congress:md, a column of the units, or a file."""
     unmatched: tuple[str, ...] = ()
-    column = choice.column_of(units) if table is None else None
-    if column:
+    is_ready_made = is_plan_name(choice.source)
+    column = None if is_ready_made else choice.column_of(units)
+    if is_ready_made:
+        name, text, warnings = _ready_made(units, choice)
+    elif column:
         name, text, warnings = column, as_names(units.attributes[column]), []
     else:
         with choice.explaining():
-            members = open_members(units, choice, table)
+            members = open_members(units, choice)
             if isinstance(members, ById):
                 text, unmatched = _by_id(members, choice)
             else:
@@ -57,6 +62,18 @@ def read_plan(units: Units, choice: SideFile, table: Table | None = None) -> Giv
         )
     plan = Plan(units, labels, districts)
     return GivenPlan(name, plan, unmatched, (*warnings, *_doubts(plan, districts, unmatched)), choice.recorded)
+
+
+def _ready_made(units: Units, choice: SideFile) -> tuple[str, pd.Series, list[str]]:
+    """Its name, each unit's district and its warnings. Its blocks outside the units are no news, and go unreported."""
+    if choice.column or choice.layer or choice.crs:
+        raise InputError(
+            f"{choice.source} is a ready-made plan. Leave out --{choice.kind}-column, --{choice.kind}-layer and "
+            f"--{choice.kind}-crs."
+        )
+    table = congress_table(str(choice.source), units)
+    text, _ = IdMatcher(units).assign(table, "GEOID20", as_names(table.frame["District"]))
+    return table.name, text, table.warnings
 
 
 def _labels(table: Table, choice: SideFile, ids: str | None, are_units: bool) -> pd.Series:

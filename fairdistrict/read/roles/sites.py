@@ -84,7 +84,10 @@ def _name_columns(table: Table, choice: SideFile) -> list[str]:
     found = list(dict.fromkeys(column for role in ("site", "name") for column in matching(own, role)))
     # A column called "school" may hold codes, with the names beside it.
     found.sort(key=lambda column: bool(texts[column].str.fullmatch(r"[\d\W]*").all()))
-    return found + matching(own, "id") or (varying if len(varying) == 1 else [])
+    found += matching(own, "id")
+    if found or len(varying) == 1:
+        return found or varying
+    return matching(filled, "site") if lookup(filled, "NCESSCH") else []
 
 
 def _names_another(column: str) -> bool:

@@ -60,6 +60,11 @@ def table_to_units(table: Table, options: ReadOptions) -> Units:
     counties = _counties(column, ids, lon, lat) if column else None
     if counties is not None and not counties.is_unique and not county_columns(attributes.columns):
         attributes["county"] = bundled.county_names(counties)
+    if counties is not None and _lost_zeros(ids, counties):
+        table.warnings.append(
+            f"Census ids in {column!r} have lost their leading zero, as they do in a spreadsheet. They are kept as "
+            "they are, so other programs may not match them."
+        )
     empty = int((population == 0).sum())
     if empty:
         table.warnings.append(f"{counted(empty, 'unit')} with no people will go with the nearest inhabited unit.")
@@ -135,6 +140,10 @@ def _counties(column: str, ids: np.ndarray, lon: Floats, lat: Floats) -> pd.Seri
     if counties is None or _named_as_census_ids(column) or census.lie_in_their_states(counties, lon, lat):
         return counties
     return None
+
+
+def _lost_zeros(ids: np.ndarray, counties: pd.Series) -> bool:
+    return any(unit.startswith(county[1:]) for unit, county in zip(ids, counties, strict=True) if county[0] == "0")
 
 
 def _are_2020_ids(table: Table, column: str, start_with_counties: bool) -> bool:
