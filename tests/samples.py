@@ -65,6 +65,17 @@ def loaded(content, **options):
     return load(upload(content), **options)
 
 
+def grid_town(side=8):
+    """Squares of uneven populations, in neighborhoods of two by two, with a plan of four stripes."""
+    grid = squares(side, side)
+    x, y = np.divmod(np.arange(side * side), side)
+    return grid.assign(
+        population=np.random.default_rng(0).integers(80, 120, len(grid)),
+        neighborhood=[f"Block {a // 2}-{b // 2}" for a, b in zip(x, y, strict=True)],
+        stripes=x * 4 // side + 1,
+    )
+
+
 def along_equator(kilometers, population=1):
     """Units u0, u1, … at these distances east of 20°E."""
     lon = 20 + np.degrees(np.array(kilometers, float) / 6371.0088)

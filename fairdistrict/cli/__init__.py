@@ -24,7 +24,9 @@ def _text(description: str, metavar: str = "TEXT", *names: str) -> Any:
     return typer.Option(*names, help=description, metavar=metavar)
 
 
-Input = Annotated[str, typer.Argument(metavar="INPUT", help="A file, or a data set: nyc, zip:tx, census:tx-tracts.")]
+Input = Annotated[
+    str, typer.Argument(metavar="INPUT", help="A file, or a data set: nyc, zip:tx, census:tx-tracts, precincts:md.")
+]
 Out = Annotated[Path, _text("The folder to write to.", "DIR")]
 Summary = Annotated[Path, typer.Argument(metavar="SUMMARY.json", help="The record of a run.")]
 
@@ -62,14 +64,9 @@ def dashboard(
 def datasets() -> None:
     """List the data sets that INPUT can name."""
     from fairdistrict.cli.terminal import print_table
-    from fairdistrict.read.sources.datasets import catalog
+    from fairdistrict.read.sources.datasets import dataset_rows
 
-    rows = [(name, title, "bundled") for name, title in catalog().items() if not name.startswith("census:")]
-    rows += [
-        (f"census:<state>-{level}", f"Such as census:tx-{level}", "downloaded once")
-        for level in ("tracts", "block-groups")
-    ]
-    print_table(["Name", "Units", "Source"], rows)
+    print_table(["Name", "Units", "Source"], dataset_rows())
 
 
 @app.command()

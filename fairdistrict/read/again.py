@@ -5,11 +5,11 @@ the options that were given, with the columns that were used, and, for a record 
 columns that could have given its totals.
 """
 
-import copy
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import fields, replace
 from functools import partial
 from itertools import islice, product
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,13 +18,10 @@ import pandas as pd
 from fairdistrict.errors import InputError
 from fairdistrict.geo.units import Units
 from fairdistrict.read.columns import matching
-from fairdistrict.read.formats.files import File, read_table
-from fairdistrict.read.load import read_units
+from fairdistrict.read.formats.files import File
+from fairdistrict.read.load import Input, read_input, recorded_choices
 from fairdistrict.read.numbers import read_numbers
 from fairdistrict.read.options import NO_COLUMN, ReadOptions
-from fairdistrict.read.roles.communities import with_communities
-from fairdistrict.read.roles.units import table_to_units
-from fairdistrict.read.sources.datasets import is_dataset_name
 from fairdistrict.read.table import Table, as_text
 
 ROLES = ("id", "population", "lon", "lat")
@@ -36,52 +33,62 @@ def columns_read(units: Units) -> dict[str, str | None]:
     return dict.fromkeys([*ROLES, "communities"]) | dict(units.source.columns)
 
 
-def read_again(
-    source: File | pd.DataFrame, settings: Mapping[str, Any], recorded: Mapping[str, Any], **side_files: Any
-) -> Units:
-    """The reading that has the ``recorded`` input's hash. If none has, the likeliest, which will show what differs."""
-    readings: list[Units] = []
-    errors: list[InputError] = []
-    for read in _readers(source, settings, recorded, side_files):
-        try:
-            units = read()
-        except InputError as error:
-            errors.append(error)
-            continue
-        if units.sha256 == recorded["sha256"]:
-            return units
-        readings = readings or [units]
-    if readings:
-        return readings[0]
-    raise errors[0]
+def read_again(source: File | pd.DataFrame, record: Mapping[str, Any], folders: Sequence[Path]) -> Units:
+    """The reading that has the record's hash. If none has, the likeliest, which will show what differs.
 
-
-def _readers(
-    source: File | pd.DataFrame, settings: Mapping[str, Any], recorded: Mapping[str, Any], side_files: dict[str, Any]
-) -> Iterator[Callable[[], Units]]:
+    Files that were joined to the input, or cut it down, are looked for in ``folders``.
+    """
+    settings, recorded = record["settings"], record["input"]
     given = ReadOptions(**{option.name: settings.get(option.name) for option in fields(ReadOptions)})
-    choices = [given]
-    is_ready_made = isinstance(source, str) and is_dataset_name(source)
-    if "columns" in recorded and not is_ready_made:
-        choices.append(replace(given, **{role: recorded["columns"][role] or NO_COLUMN for role in ROLES}))
-    choices.append(ReadOptions())  # A copy in another format has other columns.
-    for options in dict.fromkeys(choices):
-        yield partial(read_units, source, options, **side_files)
-    if "columns" in recorded or is_ready_made or isinstance(source, pd.DataFrame):
-        return
+
+    def as_recorded(options: ReadOptions) -> Input:
+        return read_input(source, options, *recorded_choices(settings, folders))
+
+    # The last is for a copy in another format, which has other columns and needs no join.
+    attempts = [(given, as_recorded), (ReadOptions(), partial(read_input, source))]
+    if "columns" in recorded and (settings.get("join") or settings.get("within")):
+        attempts.insert(1, (_with_recorded_columns(given, recorded), as_recorded))
+    likeliest: Units | InputError | None = None
+    for options, open_input in attempts:
+        for outcome in _readings(open_input, options, recorded):
+            if isinstance(outcome, Units) and outcome.sha256 == recorded["sha256"]:
+                return outcome
+            # An error says more than a wrong reading only if it is about a missing side file.
+            replaces_error = isinstance(likeliest, InputError) and not (settings.get("join") or settings.get("within"))
+            if likeliest is None or (replaces_error and isinstance(outcome, Units)):
+                likeliest = outcome
+    if isinstance(likeliest, Units):
+        return likeliest
+    raise likeliest or AssertionError("There is always a first attempt.")
+
+
+def _readings(
+    open_input: Callable[[ReadOptions], Input], options: ReadOptions, recorded: Mapping[str, Any]
+) -> Iterator[Units | InputError]:
     try:
-        table = read_table(source, given.opening)
-    except InputError:
-        return  # The first reading has met the same error.
-    for options in islice(_guesses(table, given, recorded), MOST_GUESSES):
-        yield partial(_read_copy, table, options)
+        opened = open_input(options)
+    except InputError as error:
+        yield error
+        return
+    for choice in _choices(opened, options, recorded):
+        try:
+            yield opened.units(choice)
+        except InputError as error:
+            yield error
 
 
-def _read_copy(table: Table, options: ReadOptions) -> Units:
-    """Reading adds columns and warnings to a table, so each attempt gets its own."""
-    own = copy.copy(table)
-    own.frame, own.warnings = table.frame.copy(), list(table.warnings)
-    return with_communities(table_to_units(own, options), None)
+def _choices(opened: Input, given: ReadOptions, recorded: Mapping[str, Any]) -> Iterator[ReadOptions]:
+    yield given
+    if opened.bundled is not None:
+        return
+    if "columns" in recorded:
+        yield _with_recorded_columns(given, recorded)
+    else:
+        yield from islice(_guesses(opened.table, given, recorded), MOST_GUESSES)
+
+
+def _with_recorded_columns(given: ReadOptions, recorded: Mapping[str, Any]) -> ReadOptions:
+    return replace(given, **{role: recorded["columns"][role] or NO_COLUMN for role in ROLES})
 
 
 def _guesses(table: Table, given: ReadOptions, recorded: Mapping[str, Any]) -> Iterator[ReadOptions]:

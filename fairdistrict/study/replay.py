@@ -143,10 +143,8 @@ def verify_fingerprints(stored: Stored, comparison: Comparison) -> bool:
             # Points in place of polygons, or a newer geometry library, change this without anyone's fault.
             checks.skip(claim, "this input's borders are not those of the run")
         else:
-            problem = f"The record was made with other {name}: {claim} differs. Use the very files of the run."
-            stored.expect_of_this_release(
-                claim, found[name] == fingerprint, problem.replace("other current", "another plan")
-            )
+            problem = f"The record was made from other data: {claim} differs. Use the very files of the run."
+            stored.expect_of_this_release(claim, found[name] == fingerprint, problem)
         same.append(found.get(name) == fingerprint)
     return all(same)
 

@@ -14,6 +14,7 @@ from fairdistrict.read.options import NO_COLUMN
 from fairdistrict.read.roles.communities import with_communities
 from fairdistrict.read.roles.plans import GivenPlan, read_plan
 from fairdistrict.read.roles.side_files import SideFile
+from fairdistrict.read.sources.congress import is_plan_name
 from fairdistrict.study.record import communities_sha256
 
 CALLED = {"community": "communities", "plan": "audited plan", "current": "current plan"}
@@ -21,7 +22,7 @@ CALLED = {"community": "communities", "plan": "audited plan", "current": "curren
 
 def stored_units(stored: Stored, source: File | pd.DataFrame | Units) -> Units:
     record = stored.record
-    units = source if isinstance(source, Units) else read_again(source, record["settings"], record["input"])
+    units = source if isinstance(source, Units) else read_again(source, record, stored.folders)
     if "fingerprints" in record and record["fingerprints"]["communities"] == communities_sha256(units):
         return units
     # Without a column on record, the communities are those that were asked for, or else those detected now.
@@ -56,7 +57,7 @@ def stored_plan(stored: Stored, units: Units, kind: str) -> GivenPlan | None:
 def _side_file(stored: Stored, units: Units, kind: str, name: str) -> SideFile | None:
     """A column of the units, or a file beside the record. The record's text is never used as a path."""
     column = lookup(list(units.attributes.columns), name)
-    source = column or stored.find(name)
+    source = name if is_plan_name(name) else column or stored.find(name)
     if source is None:
         stored.checks.skip(f"the {CALLED[kind]}", f"{name} is neither a column nor beside the record or the input")
         return None

@@ -9,9 +9,11 @@ import pytest
 
 from fairdistrict import FairDistrictWarning, InputError, audit, compare
 from fairdistrict.caching import Memory
+from fairdistrict.present.caveats import fine_print
 from fairdistrict.present.closeup import closeup_sentence
+from fairdistrict.present.narrative import figures
 from fairdistrict.study.closeup import Closeup
-from fairdistrict.wording import distance_floor, guarantee, percent
+from fairdistrict.wording import chance, distance_floor, guarantee, percent, psi_text, spread
 from tests.samples import along_equator, km, loaded, town, upload
 
 TOWN = town()
@@ -155,6 +157,7 @@ def test_new_yorks_council_plan_has_its_known_spread_and_splits(nyc):
     assert (audited["districts"], audited["communities_split"]) == (51, 125)
     assert audited["population_spread"] == pytest.approx(0.070, abs=5e-4)
     assert study.summary["settings"].items() >= {"k": 51, "psi": 1, "method": "balanced"}.items()
+    assert "counts people in prison at their homes" in " ".join(fine_print(study._comparison))
     assert study.units.audited.tolist() == nyc.attributes.council_2023.astype(str).tolist()
 
 
@@ -185,7 +188,29 @@ def test_a_bad_setting_gets_a_plain_message(settings, message):
 def test_rounding_never_overstates():
     assert [percent(share) for share in (0, 1e-5, 0.0642, 0.999, 1)] == ["0%", "under 0.1%", "6.4%", "over 99%", "100%"]
     assert [guarantee(bound) for bound in (0.1231, 0.951)] == ["at most 12.4%", "no useful guarantee at this size"]
+    assert [chance(share, 0.005) for share in (199 / 200, 1, 0, 0.5)] == [
+        "over 99% ± 0.5",
+        "over 99% ± 0.5",
+        "under 1% ± 0.5",
+        "50% ± 0.5",
+    ]
+    assert (spread(1e-6), psi_text(1), guarantee(1e-15)) == ("under 0.01%", "1", "at most 0.1%")
     assert distance_floor(5.679) == "5.67 km"
+
+
+def test_one_draw_has_no_standard_error_to_print():
+    shown = [figure.fair for figure in figures(compare(loaded(TOWN), 3, method="balanced", draws=1)._comparison)]
+    assert not any("nan" in text for text in shown)
+    assert any(text.endswith("(one draw)") for text in shown)
+
+
+def test_a_plan_of_part_of_the_units_is_measured_against_the_people_that_it_assigns():
+    table = along_equator(range(4), [1100, 900, 1000, 1000]).assign(district=["A", "B", "", ""])
+    with pytest.warns(FairDistrictWarning, match="2 units with 2,000 people"):
+        study = audit(loaded(table), "district", draws=2)
+    assert study.districts.query("plan == 'audited'").deviation.tolist() == pytest.approx([0.1, -0.1])
+    assert study.summary["audited"]["population_spread"] == pytest.approx(0.2)
+    assert study.scores.set_index("plan").population_spread["audited"] == pytest.approx(0.2)
 
 
 def test_memory_forgets_what_was_used_longest_ago():
