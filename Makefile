@@ -2,10 +2,13 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint bench requirements
+.PHONY: run check test lint docs bench requirements
 
 run: $(VENV)/.installed
 	$(BIN)/fairdistrict app
+
+check: lint
+	$(BIN)/pytest --numprocesses 2 -m "not slow"
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest --numprocesses 2
@@ -15,6 +18,9 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: $(VENV)/.installed-dev
+	$(BIN)/mkdocs build --strict
 
 # `make bench ONLY="solvers scale"` runs some of the groups.
 bench: $(VENV)/.installed-bench

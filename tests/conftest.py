@@ -34,6 +34,14 @@ def no_outside_services(tmp_path_factory):
         yield
 
 
+def pytest_collection_modifyitems(items):
+    """`make check` leaves out whatever starts a browser or a server, or works on a whole city or state."""
+    for item in items:
+        folder, fixtures = item.path.parent.name, set(getattr(item, "fixturenames", ()))
+        if folder in ("browser", "ui", "paper") or fixtures & {"outside", "nyc"}:
+            item.add_marker(pytest.mark.slow)
+
+
 def unavailable(reason):
     """Skip, except in CI, where everything must run."""
     (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)

@@ -1,0 +1,47 @@
+site_name: FairDistrict
+site_description: Who gets separated when districts are drawn?
+theme:
+  name: readthedocs
+  highlightjs: false # It would be fetched from elsewhere.
+strict: true
+validation:
+  omitted_files: warn
+  anchors: warn
+  unrecognized_links: warn
+
+nav:
+  - Start here: index.md
+  - Guides:
+      - A tour of the dashboard: tour.md
+      - Holding a lottery: holding-a-lottery.md
+      - Zoning schools: zoning-schools.md
+      - Auditing a plan: auditing.md
+      - Any US place by name: places.md
+      - Your own data: data.md
+      - The residents' report: report.md
+      - Installing and hosting: hosting.md
+  - Reference:
+      - Methods: methods.md
+      - The slate search: slate-search.md
+      - Committing and verifying: public-draw.md
+      - Command and files: files.md
+      - Python: python.md
+      - API reference: api.md
+      - The paper: paper.md
+      - Benchmarks: benchmarks.md
+      - Architecture: architecture.md
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            docstring_style: numpy
+            force_inspection: true # Options are written into the docstrings on import.
+            heading_level: 2
+            show_root_heading: true
+            show_root_full_path: false
+            show_source: false
+            members_order: source
+            separate_signature: true
