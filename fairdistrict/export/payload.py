@@ -25,6 +25,7 @@ from fairdistrict.geo.units import DECIMALS, Grouping, Units
 from fairdistrict.present import colors
 from fairdistrict.present.canvas import canvas_of
 from fairdistrict.present.overlays import Overlay, Side, shown_community
+from fairdistrict.wording import ROUNDING
 
 CERTAIN, NO_DATA = 50_000, 65_535
 """A frame holds chances as whole steps up to CERTAIN: fine enough to give back a count over the most maps allowed."""
@@ -165,7 +166,7 @@ def frame_payload(overlay: Overlay, geocoder: Mapping[str, Any] | None = None) -
 def chance_steps(chances: Floats) -> np.ndarray:
     """Chances in two bytes each. Rounding never shows a small one as none, or a great one as certain."""
     least = chances > 0
-    most = CERTAIN - (chances < 1 - 1e-9)
+    most = CERTAIN - (chances < 1 - ROUNDING)
     steps = np.clip(chances * CERTAIN, least, most)
     return np.nan_to_num(steps, nan=NO_DATA).round().astype(np.uint16)
 

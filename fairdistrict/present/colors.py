@@ -33,16 +33,27 @@ def district_colors(fixed: Plan, fair: Plan | None = None) -> Ints:
     return _color([one | other for one, other in zip(touching, _touching(fair), strict=True)], colors)
 
 
+def colors_near(preferred: Ints, plan: Plan) -> Ints:
+    """The preferred colors, changed only where two districts that touch in this plan would share one."""
+    return _color(_touching(plan), preferred)
+
+
 def _touching(plan: Plan) -> list[set[int]]:
     pairs = plan.cell_labels[plan.units.cells.neighbors]
+    on_a_border = (pairs[:, 0] != pairs[:, 1]) & (pairs.min(axis=1) >= 0)
     touching: list[set[int]] = [set() for _ in range(plan.k)]
-    for one, other in distinct_edges(pairs[(pairs[:, 0] != pairs[:, 1]) & (pairs.min(axis=1) >= 0)]).tolist():
+    for one, other in distinct_edges(pairs[on_a_border]).tolist():
         touching[one].add(other)
         touching[other].add(one)
     return touching
 
 
 def _color(touching: list[set[int]], preferred: Ints) -> Ints:
+    """Greedy, from the district with the most neighbors down.
+
+    A district takes its preferred color if no neighbor has it. Otherwise it takes the next free one, passing over
+    those that its neighbors prefer, so that one change does not set off others.
+    """
     colors = np.full(len(touching), -1)
     for district in sorted(range(len(touching)), key=lambda district: -len(touching[district])):
         others = list(touching[district])

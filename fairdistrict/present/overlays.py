@@ -8,10 +8,12 @@ from fairdistrict.cluster.arrays import Floats, Ints
 from fairdistrict.geo.communities import Communities
 from fairdistrict.geo.plans import Plan
 from fairdistrict.geo.units import Units
+from fairdistrict.methods.odds import Odds
+from fairdistrict.present import captions
 from fairdistrict.present.canvas import canvas_of
-from fairdistrict.present.colors import district_colors
+from fairdistrict.present.colors import colors_near, district_colors
 from fairdistrict.study.comparison import Comparison
-from fairdistrict.wording import estimated
+from fairdistrict.study.slate import slate_of
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,8 @@ class Side:
 
 @dataclass(frozen=True)
 class Overlay:
+    """Both sides, or one for a preview, and what they share."""
+
     units: Units
     sides: tuple[Side, ...]
     legend: str = ""
@@ -45,6 +49,7 @@ class Overlay:
 
 
 def overlay_titles(comparison: Comparison) -> dict[str, str]:
+    """The four overlays by name, each with its title for a menu."""
     return {
         "districts": "Districts",
         "risk": "Separation risk",
@@ -53,57 +58,104 @@ def overlay_titles(comparison: Comparison) -> dict[str, str]:
     }
 
 
+def named_overlay(
+    comparison: Comparison, name: str, unit: int, *, fixed: str | None = None, number: int | None = None
+) -> Overlay:
+    """One of ``overlay_titles``. Only "here" uses the row ``unit``.
+
+    In this and the functions below, ``fixed`` names the plan on the left, one of ``fixed_plans``, and ``number`` the
+    slate's map on the right. By default they are the comparison's own fixed and fair plans.
+    """
+    if name == "here":
+        return from_here(comparison, unit, fixed=fixed, number=number)
+    overlay_of = {"districts": districts, "risk": risk, "fractured": fractured}[name]
+    return overlay_of(comparison, fixed=fixed, number=number)
+
+
+def fixed_plans(comparison: Comparison) -> dict[str, Plan]:
+    """The plans that can stand on the left, by name: "classic", and "audited" and "current" if there are such."""
+    plans = {name: plan for name, plan in comparison.plans.items() if name != "fair"}
+    return plans | ({"current": comparison.current} if comparison.current else {})
+
+
 def preview(units: Units) -> Overlay:
     """The data alone, before any districts are drawn."""
     plan = Plan(units, np.zeros(len(units), np.intp), [1], ["All units"])
-    side = Side(units.source.name, "Each outlined area is one unit", plan, np.zeros(1, np.intp))
-    return Overlay(units, (replace(side, outlined=np.arange(1, len(canvas_of(units).unit) + 1)),))
+    each_its_own = np.arange(1, len(canvas_of(units).unit) + 1)
+    side = Side(units.source.name, "Each outlined area is one unit", plan, np.zeros(1, np.intp), outlined=each_its_own)
+    return Overlay(units, (side,))
 
 
-def districts(comparison: Comparison) -> Overlay:
-    fixed, fair, given, sites = comparison.fixed, comparison.fair, comparison.given, comparison.settings.sites
-    fair_colors = district_colors(comparison.classic, fair)
+def districts(comparison: Comparison, *, fixed: str | None = None, number: int | None = None) -> Overlay:
+    """Each map filled by district."""
+    fixed = fixed or comparison.fixed_name
+    left = fixed_plans(comparison)[fixed]
+    right = comparison.slate.maps.plan(number) if comparison.slate and number else comparison.fair
+    left_colors, right_colors = _colors(comparison, left, right)
     sides = (
-        Side("Audited", given.name, fixed, district_colors(fixed))
-        if given
-        else Side("Classic", "One fixed map", fixed, fair_colors),
-        Side("Fair", "One draw of the lottery", fair, fair_colors),
+        Side(*captions.of_fixed(comparison, fixed), left, left_colors),
+        Side(*captions.of_fair(comparison, number), right, right_colors),
     )
+    sites = comparison.settings.sites
     marks = tuple(zip(sites.names, sites.lon, sites.lat, strict=True)) if sites else ()
     return Overlay(comparison.units, sides, sites=marks)
 
 
-def risk(comparison: Comparison) -> Overlay:
-    canvas = canvas_of(comparison.units)
-    fixed, fair = canvas.peaks(comparison.risk(comparison.fixed)), canvas.peaks(comparison.risk())
-    return _shaded(comparison, "Chance of being separated from a neighbor", fixed, fair)
+def _colors(comparison: Comparison, left: Plan, right: Plan) -> tuple[Ints, Ints]:
+    if comparison.slate is None:
+        # A center keeps its color on both sides.
+        shared = district_colors(comparison.classic, right)
+        return shared if left is comparison.classic else district_colors(left), shared
+    # The left map must not flicker while someone steps through the slate, so its colors ignore the right one.
+    preferred = slate_colors(comparison)
+    right_colors = colors_near(preferred, right)
+    is_numbered_alike = left.k == right.k and (comparison.given is None or left is not comparison.given.plan)
+    left_colors = colors_near(preferred, left) if is_numbered_alike else district_colors(left)
+    # One array for both tells a picture that one legend of districts will do.
+    return right_colors if np.array_equal(left_colors, right_colors) else left_colors, right_colors
 
 
-def fractured(comparison: Comparison) -> Overlay:
-    communities, pieces = comparison.communities, comparison.pieces
+def slate_colors(comparison: Comparison) -> Ints:
+    """The colors that a slate's districts keep where they can: those of the plan that its maps are numbered after."""
+    first, current = slate_of(comparison).maps.plan(1), comparison.current
+    return district_colors(current if current and current.k == first.k else first)
+
+
+def risk(comparison: Comparison, *, fixed: str | None = None, number: int | None = None) -> Overlay:
+    """Each unit's greatest chance of being separated from one of its neighbors."""
+    plain, canvas = districts(comparison, fixed=fixed, number=number), canvas_of(comparison.units)
+    left = canvas.peaks(comparison.risk(plain.sides[0].plan))
+    right = canvas.peaks(comparison.risk())
+    return _shaded(comparison, plain, number, "Chance of being separated from a neighbor", (left, right))
+
+
+def fractured(comparison: Comparison, *, fixed: str | None = None, number: int | None = None) -> Overlay:
+    """Each community shaded by its chance of a split, and outlined on each side whose map splits it."""
+    plain, communities = districts(comparison, fixed=fixed, number=number), comparison.communities
     shown = shown_community(communities)[canvas_of(comparison.units).unit]
-    split = communities.split_by(comparison.fixed.labels)
-    fixed, fair = (np.append(values, np.nan)[shown] for values in (split, comparison.community_chances))
-    overlay = _shaded(comparison, f"Chance that the {communities.grouping.noun} is split", fixed, fair)
-    sides = (
-        replace(side, outlined=np.where(np.append(pieces[name] > 1, False)[shown], shown + 1, 0))
-        for side, name in zip(overlay.sides, (comparison.fixed_name, "fair"), strict=True)
+
+    def by_cell(values: Floats) -> Floats:
+        return np.append(values, np.nan)[shown]  # A cell in no community has −1, which takes the NaN.
+
+    is_split = [by_cell(communities.split_by(side.plan.labels)) for side in plain.sides]
+    chances = is_split[0], by_cell(comparison.community_chances)
+    overlay = _shaded(comparison, plain, number, f"Chance that the {communities.grouping.noun} is split", chances)
+    sides = tuple(
+        replace(side, outlined=np.where(split == 1, shown + 1, 0))
+        for side, split in zip(overlay.sides, is_split, strict=True)
     )
-    return replace(overlay, sides=tuple(sides), outline_legend="Split in the map shown")
+    return replace(overlay, sides=sides, outline_legend="Split in the map shown")
 
 
-def from_here(comparison: Comparison, unit: int) -> Overlay:
-    units, labels = comparison.units, comparison.fixed.labels
-    drawn = canvas_of(units).unit
-    fixed = np.where((labels < 0) | (labels[unit] < 0), np.nan, labels != labels[unit])[drawn]
-    fair = comparison.odds.from_place(int(units.places.of_unit[unit]))[units.places.of_unit[drawn]]
-    return replace(_shaded(comparison, "Chance of being separated from the pinned place", fixed, fair), marked=(unit,))
-
-
-def named_overlay(comparison: Comparison, name: str, unit: int) -> Overlay:
-    if name == "here":
-        return from_here(comparison, unit)
-    return {"districts": districts, "risk": risk, "fractured": fractured}[name](comparison)
+def from_here(comparison: Comparison, unit: int, *, fixed: str | None = None, number: int | None = None) -> Overlay:
+    """Every unit's chance of being separated from the one in this row."""
+    plain, units = districts(comparison, fixed=fixed, number=number), comparison.units
+    labels, drawn, place_of = plain.sides[0].plan.labels, canvas_of(units).unit, units.places.of_unit
+    is_unassigned = (labels < 0) | (labels[unit] < 0)
+    left = np.where(is_unassigned, np.nan, labels != labels[unit])[drawn]
+    right = comparison.odds.from_place(int(place_of[unit]))[place_of[drawn]]
+    overlay = _shaded(comparison, plain, number, "Chance of being separated from the pinned place", (left, right))
+    return replace(overlay, marked=(unit,))
 
 
 def focused(overlay: Overlay, rows: Ints, legend: str) -> Overlay:
@@ -116,6 +168,7 @@ def focused(overlay: Overlay, rows: Ints, legend: str) -> Overlay:
 
 
 def pinned(overlay: Overlay, rows: Ints) -> Overlay:
+    """The overlay with a pin on each of these units."""
     return replace(overlay, marked=tuple(rows.tolist()))
 
 
@@ -134,17 +187,21 @@ def shown_community(communities: Communities) -> Ints:
     return shown
 
 
-def _shaded(comparison: Comparison, legend: str, fixed: Floats, fair: Floats) -> Overlay:
-    overlay, odds = districts(comparison), comparison.odds
-    left, right = overlay.sides
+def _shaded(
+    comparison: Comparison, plain: Overlay, number: int | None, legend: str, chances: tuple[Floats, Floats]
+) -> Overlay:
+    left, right = plain.sides
+    title, subtitle = captions.of_chances(comparison, number)
+    odds = comparison.odds
     sides = (
-        replace(left, subtitle="Certain, or impossible", chances=fixed),
-        replace(
-            right,
-            subtitle="Chances over all draws, exact" if odds.exact else f"Chances {estimated(odds.draws)}",
-            chances=fair,
-            draws=odds.draws,
-            status="exact" if odds.exact else "estimated",
-        ),
+        replace(left, subtitle="Certain, or impossible", chances=chances[0]),
+        replace(right, title=title, subtitle=subtitle, chances=chances[1], draws=odds.draws, status=status_of(odds)),
     )
-    return replace(overlay, sides=sides, legend=legend)
+    return replace(plain, sides=sides, legend=legend)
+
+
+def status_of(odds: Odds) -> str:
+    """What the chances are, as ``Side.status`` has it."""
+    if odds.counted:
+        return "counted"
+    return "exact" if odds.exact else "estimated"

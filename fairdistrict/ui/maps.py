@@ -27,6 +27,10 @@ EXPLANATIONS = {
     "fractured": "A fixed map splits each for certain, or not at all. The fair map shades each by its chance.",
     "here": "Click or find any place to see who could end up in another district.",
 }
+SLATE_EXPLANATIONS = {
+    "districts": "The first map is fixed. The second is one of the slate’s maps.",
+    "fractured": "A fixed map splits each for certain, or not at all. The slate shades each by how often it is split.",
+}
 
 _MAP_SCRIPT = map_script() + Path(__file__).with_name("mount.js").read_text(encoding="utf-8")
 _MAP_STYLE = map_style()
@@ -67,18 +71,22 @@ def _look_up(geocoder: Geocoder, address: str, units: Units) -> dict[str, Any]:
     return {"places": known[question]}
 
 
-def overlay_maps(visit: Visit) -> Overlay:
-    """The four overlays, with the same figures as a table on request."""
+def overlay_maps(visit: Visit, *, fixed: str | None = None, number: int | None = None) -> Overlay:
+    """The four overlays, with the same figures as a table on request.
+
+    ``fixed`` names the plan on the left, and ``number`` the slate's map on the right, as in ``named_overlay``.
+    """
     comparison = visit.comparison
     with st.container(horizontal=True, vertical_alignment="center"):
         name = state.choice("Map overlay", "overlay", overlays.overlay_titles(comparison))
         shown = name if visit.has_odds else "districts"
-        st.html(f'<p class="fd-hint">{EXPLANATIONS[name] if shown == name else text.ESTIMATING}</p>')
+        explanations = EXPLANATIONS | (SLATE_EXPLANATIONS if comparison.slate else {})
+        st.html(f'<p class="fd-hint">{explanations[name] if shown == name else text.ESTIMATING}</p>')
     # The map keeps its position among the page's elements, and so its view, whether or not a warning follows it.
     place, below = st.container(), st.container()
     with below:
         here = pinned_row(comparison) if name == "here" else 0
-    overlay = overlays.named_overlay(comparison, shown, here)
+    overlay = overlays.named_overlay(comparison, shown, here, fixed=fixed, number=number)
     with place:
         twin_map(overlay, partial(state.put, "here"))
     if st.toggle("Show this map as a table", disabled=not visit.has_odds) and visit.has_odds:

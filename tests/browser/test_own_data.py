@@ -2,12 +2,11 @@ import json
 import re
 
 import geopandas as gpd
-import pandas as pd
 
-from fairdistrict import compare, replay
-from fairdistrict.present.colors import DISTRICTS, RAMPS
-from tests.browser.driver import Visitor, share_of
-from tests.samples import HOSTILE_NAMES, loaded, squares, town
+from fairdistrict import replay
+from fairdistrict.present.colors import DISTRICTS
+from tests.browser.driver import share_of
+from tests.samples import HOSTILE_NAMES, squares, town
 
 DATA_PAGE = "data?data=zip:ri&k=4"
 
@@ -78,16 +77,3 @@ def test_uploaded_sites_name_the_districts_and_users_text_stays_text(visit, tmp_
     assert json.loads(visitor.press("More formats").download("Record", tmp_path).read_bytes())["centers"] == sorted(
         HOSTILE_NAMES
     )
-
-
-def test_the_report_opens_offline_with_working_maps_and_its_tables(browser, tmp_path):
-    compare(loaded(town(300).assign(neighborhood=HOSTILE_NAMES * 50)), 4).save(tmp_path, ["html", "csv"])
-    reader = Visitor(browser, "").open((tmp_path / "report.html").as_uri())
-    assert all(share_of(reader.pixels(0), color) > 0.03 for color in DISTRICTS[:4])
-    reader.page.get_by_label("Separation risk").check()
-    assert share_of(reader.settle().pixels(0), RAMPS["light"][-1]) > 0.05
-    cells = reader.page.locator("td").all_inner_texts()
-    assert set(HOSTILE_NAMES) <= set(cells)
-    assert {f"{people:,}" for people in pd.read_csv(tmp_path / "districts.csv").population} <= set(cells)
-    assert reader.blocked == []
-    reader.context.close()

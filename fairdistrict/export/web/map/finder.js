@@ -35,8 +35,8 @@ class Finder {
     const isFirst = !this.geometry;
     Object.assign(this, { geometry, sites, geocoder });
     const kinds = [geometry.communities.length && geometry.noun, sites.length && "site", geocoder && "address"];
-    this.ways = [...kinds.filter(Boolean), "unit id", "coordinates"];
-    this.input.placeholder = `Find a place: ${this.ways.join(", ")}`;
+    const ways = [...kinds.filter(Boolean), "unit id"].join(", ");
+    this.input.placeholder = `Find ${ways} or coordinates`;
     if (isFirst && this.typed) this.suggest();
     if (this.awaited && geocoder?.answer?.ticket === this.awaited) this.takeAnswer(geocoder.answer);
   }

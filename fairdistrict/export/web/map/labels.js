@@ -57,6 +57,6 @@ function drawLabels(pen, viewport, geometry, frame, side, theme, pins) {
   for (const [name, ...point] of geometry.landmarks) write(name, point, "600 13px", [0, 14, -14]);
   geometry.anchors ??= anchors(geometry, geometry.cellUnit.map((unit) => geometry.unitCommunity[unit]));
   for (const anchor of geometry.anchors) {
-    if (pixelsWide(anchor) > 110) write(geometry.communities[anchor.group], anchor.point, "400 11px");
+    if (pixelsWide(anchor) > 110) write(geometry.communities[anchor.group], anchor.point, "400 11px", [0, 16, -16]);
   }
 }

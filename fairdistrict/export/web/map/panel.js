@@ -82,6 +82,7 @@ class Panel {
   annotate() {
     const { geometry, frame, theme, pins } = this.twin;
     const [viewport] = this.map.getViewports();
+    if (!viewport) return; // The map has no size for the moment.
     const ratio = window.devicePixelRatio;
     this.annotations.width = viewport.width * ratio;
     this.annotations.height = viewport.height * ratio;

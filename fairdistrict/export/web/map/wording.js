@@ -1,6 +1,6 @@
 // Numbers as they are quoted, as in wording.py. Rounding never turns a possibility into a certainty.
 
-const ROUNDING_ERROR = 1e-9;
+const ROUNDING_ERROR = 1e-13;
 
 function decimal(value, digits) {
   const options = { minimumFractionDigits: digits, maximumFractionDigits: digits, roundingMode: "halfEven" };
@@ -29,10 +29,16 @@ function percent(share) {
   return `${decimal(100 * share, share > 0 && share < 0.0995 ? 1 : 0)}%`;
 }
 
+// For a frequency among sampled draws, which is never certain.
+function estimate(share) {
+  if (share < 0.01) return "under 1%";
+  return share > 0.99 ? "over 99%" : percent(share);
+}
+
 // For example "in 7 of the 100 maps", "in none of the 100 maps" or "in all 100 maps".
 function inSoMany(count, total, noun = "map") {
-  if (total === 1) return `${count ? "" : "not "}in the one ${noun}`;
-  if (count === total) return total === 2 ? `in both ${noun}s` : `in all ${counted(total, noun)}`;
+  if (total === 1) return count ? `in the only ${noun}` : `in no ${noun}`;
+  if (count === total) return `in all ${counted(total, noun)}`;
   return `in ${count ? whole(count) : "none"} of the ${counted(total, noun)}`;
 }
 
@@ -45,5 +51,5 @@ function chanceText(share, { status, draws }) {
   if (count === 0 || count === draws) return `${inSoMany(count, draws, "sampled draw")} (estimated)`;
   const frequency = count / draws;
   const standardError = Math.sqrt((frequency * (1 - frequency)) / draws);
-  return `${percent(frequency)} ± ${decimal(100 * standardError, 1)} (estimated)`;
+  return `${estimate(frequency)} ± ${decimal(Math.max(100 * standardError, 0.1), 1)} (estimated)`;
 }

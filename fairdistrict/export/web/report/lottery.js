@@ -1,0 +1,107 @@
+// The lottery as the page holds it, and any unit's chances under it: by a formula if it has one, and otherwise by
+// counting over maps, which are a slate's own or a sample of draws. lottery_payload.py lists what it is given.
+
+// For a chance that is known to be neither 0 nor 1, though its sum may round to either.
+function uncertain(chance) {
+  return Math.min(Math.max(chance, NEGLIGIBLE), 1 - NEGLIGIBLE);
+}
+
+class Lottery {
+  constructor(payload, geometry, struck) {
+    Object.assign(this, payload, { geometry, struck: new Set(struck) });
+    this.size = geometry.ids.length;
+    this.numbers = Array.from({ length: payload.maps.length / this.size }, (_, position) => position + 1);
+    this.inPlay = this.numbers.filter((number) => !this.struck.has(number));
+    this.basis = { status: payload.statusInPage, draws: this.inPlay.length };
+    this.exact = payload.formula && FORMULAS[payload.formula.name](payload.formula);
+  }
+
+  // Every unit's district in one map. Maps are numbered from 1.
+  map(number) {
+    return this.maps.subarray((number - 1) * this.size, number * this.size);
+  }
+
+  isSplit(number, community) {
+    return this.splits[(number - 1) * this.communityChances.length + community] === 1;
+  }
+
+  // In how many of the maps that can be drawn something holds.
+  count(holdsIn) {
+    return this.inPlay.filter(holdsIn).length;
+  }
+
+  weightsOf(unit) {
+    const { centers } = this.formula;
+    const place = this.unitPlace[unit];
+    if (!centers) {
+      const k = this.titles.length;
+      return this.exact.weights(Array.from(this.trips.subarray(place * k, (place + 1) * k)));
+    }
+    const point = pointOf(this.geometry, this.placeUnit[place]);
+    return this.exact.weights(centers.map((center) => kilometers(point, center)));
+  }
+
+  // A unit's chance of each district.
+  districtChances(unit) {
+    if (this.exact) {
+      const weights = this.weightsOf(unit);
+      const hasChoice = weights.filter((weight) => weight > 0).length > 1;
+      return this.exact.districts(weights).map((chance, district) => {
+        if (weights[district] === 0) return 0;
+        return hasChoice ? uncertain(chance) : 1;
+      });
+    }
+    const counts = this.titles.map(() => 0);
+    for (const number of this.inPlay) counts[this.map(number)[unit]] += 1;
+    return counts.map((count) => count / this.inPlay.length);
+  }
+
+  // Every unit's chance of being separated from this one. The map and the words both ask, so the last answer is kept.
+  apartFrom(unit) {
+    if (this.last?.unit !== unit) this.last = { unit, chances: this.exact ? this.workOutApart(unit) : this.countApart(unit) };
+    return this.last.chances;
+  }
+
+  workOutApart(unit) {
+    const here = this.weightsOf(unit);
+    const apart = (there) => {
+      if (here.every((weight, center) => weight === there[center])) return 0;
+      const canMeet = here.some((weight, center) => weight > 0 && there[center] > 0);
+      return canMeet ? uncertain(this.exact.apart(here, there)) : 1;
+    };
+    return Float64Array.from({ length: this.size }, (_, other) => apart(this.weightsOf(other)));
+  }
+
+  countApart(unit) {
+    const counts = new Float64Array(this.size);
+    for (const number of this.inPlay) {
+      const labels = this.map(number);
+      for (let other = 0; other < labels.length; other++) counts[other] += labels[other] !== labels[unit];
+    }
+    return counts.map((count) => count / this.inPlay.length);
+  }
+
+  // The share of a community's people for whom `value(unit)` is 1, or its mean over them. NaN if nobody lives there.
+  meanOverPeople(community, value) {
+    let [sum, total] = [0, 0];
+    for (const member of membersOf(this.geometry, community)) {
+      sum += this.geometry.unitPeople[member] * value(member);
+      total += this.geometry.unitPeople[member];
+    }
+    return sum / total;
+  }
+
+  // With a slate: the share of maps in which most of a community's people are in this unit's district.
+  // Otherwise: the chance that one of them, taken at random, is.
+  togetherWith(unit, community) {
+    if (!this.isSlate) {
+      const apart = this.apartFrom(unit);
+      return 1 - this.meanOverPeople(community, (member) => apart[member]);
+    }
+    const isMostlyWith = (number) => {
+      const labels = this.map(number);
+      return this.meanOverPeople(community, (member) => labels[member] === labels[unit]) > 0.5;
+    };
+    return this.count(isMostlyWith) / this.inPlay.length;
+  }
+}

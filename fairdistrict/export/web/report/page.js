@@ -1,0 +1,93 @@
+// The report's page. It keeps three choices: the resident's place, the overlay, and which map of a slate is open.
+
+const byId = (id) => document.getElementById(id);
+
+function fromBase64(text) {
+  const letters = atob(text);
+  const bytes = new Uint8Array(letters.length);
+  for (let at = 0; at < letters.length; at++) bytes[at] = letters.charCodeAt(at);
+  return bytes;
+}
+
+class ReportPage {
+  constructor(map, lottery, record, templates) {
+    Object.assign(this, { map, lottery, record, templates });
+    this.number = record.drawn ?? lottery.firstShown;
+    map.onPick = (unit, found) => this.choosePlace(found ?? { unit, point: pointOf(lottery.geometry, unit) }, Boolean(found));
+    byId("overlays").onchange = () => this.showMap();
+    if (lottery.isSlate) this.offerMaps();
+    this.showMap();
+  }
+
+  offerMaps() {
+    const { numbers, captions } = this.lottery;
+    byId("number").append(...numbers.map((number) => new Option(captions[number - 1].plain[0], number)));
+    byId("number").onchange = ({ target }) => this.open(Number(target.value));
+    byId("previous").onclick = () => this.open(this.number > 1 ? this.number - 1 : numbers.length);
+    byId("next").onclick = () => this.open(this.number < numbers.length ? this.number + 1 : 1);
+    for (const row of byId("table-of-maps").tBodies[0].rows) {
+      const number = Number(row.dataset.position) + 1;
+      row.cells[0].replaceChildren(button("link", `Map ${number}`, () => this.openFromAfar(number)));
+    }
+  }
+
+  open(number) {
+    this.number = number;
+    this.showMap();
+  }
+
+  // From a dot or a table: the districts are what differs from map to map, and the map may be out of sight.
+  openFromAfar(number) {
+    document.querySelector("#overlays [value=districts]").checked = true;
+    this.open(number);
+    this.map.panels.at(-1)?.box.scrollIntoView({ block: "nearest" });
+  }
+
+  choosePlace(place, wasFound) {
+    const isFirst = !this.place;
+    const mapTop = () => byId("maps").getBoundingClientRect().top;
+    const before = mapTop();
+    this.place = place;
+    this.answer = new Answer(this.lottery, this.record, place);
+    byId("answer").replaceChildren(...this.answer.main((number) => this.openFromAfar(number)));
+    byId("details").replaceChildren(...this.answer.details());
+    this.showMap();
+    // The first answer must be seen. After that a tap must not move the map from under the finger.
+    if (wasFound || isFirst) byId("finder").scrollIntoView();
+    else window.scrollBy(0, mapTop() - before);
+  }
+
+  showMap() {
+    const overlay = document.querySelector("#overlays :checked");
+    byId("explanation").textContent = overlay.dataset.explanation;
+    if (this.lottery.isSlate) {
+      byId("number").value = this.number;
+      byId("in-map").replaceChildren(...(this.answer?.inMap(this.number) ?? []));
+      markOpenDot(this.number);
+    }
+    this.map.show(frameFor(this.templates[overlay.value], overlay.value, this.lottery, this));
+  }
+}
+
+async function start(packed, recorded) {
+  document.querySelectorAll(".table table").forEach(makeSortable);
+  const map = new TwinMap(byId("maps"), { finderParent: byId("finder") });
+  // What is checked is what the reader sees, so these two are read from the page itself.
+  const drawn = byId("drawn") ? Number(byId("drawn").textContent) : null;
+  const record = { ...recorded, drawn, fingerprint: byId("fingerprint").textContent };
+  await Promise.all(packed.shared.map((payload) => receive(fromBase64(payload))));
+  const templates = {};
+  for (const [name, frame] of Object.entries(packed.frames)) templates[name] = await unpackFrame(fromBase64(frame));
+  const geometry = await slot(templates.districts.geometry).ready;
+  const lottery = new Lottery(await unpack(fromBase64(packed.lottery)), geometry, record.committed?.base.struck);
+  window.report = new ReportPage(map, lottery, record, templates); // For anyone who wants its numbers unrounded.
+  await showChecks(record, lottery);
+}
+
+function sayBroken(error) {
+  console.error(error);
+  byId("badge").textContent = "✗ This page could not be checked";
+  byId("badge").dataset.verdict = "failed";
+  byId("alarm").hidden = false;
+  byId("alarm").append(element("p", "", "Its maps could not be read. The file is damaged, or this browser is too old for it."));
+}

@@ -1,0 +1,286 @@
+"""The residents' report, in Chromium. What it shows is checked against counts made here, and against the library."""
+
+import base64
+import hashlib
+import io
+import json
+import re
+import zlib
+
+import numpy as np
+import pandas as pd
+import pytest
+from PIL import Image
+from playwright.sync_api import expect
+
+from fairdistrict import compare
+from fairdistrict.present.colors import DISTRICTS, RAMPS
+from fairdistrict.wording import estimate, percent
+from tests.browser.driver import Visitor, changed, share_of
+from tests.samples import HOSTILE_NAMES, loaded, squares, town, upload
+
+WEST, EAST = "</script><b>West</b>", "Peñasco {x}"
+SEED, SOURCE = "04 11 <i>é</i>", "Friday’s <b>numbers</b>"
+MAPS, STRUCK = 12, [3, 7]
+IN_PLAY = [number for number in range(1, MAPS + 1) if number not in STRUCK]
+WINNER = min(IN_PLAY, key=lambda number: hashlib.sha256(f"{number}:{SEED}".encode()).digest())
+
+
+def grid():
+    """Six columns of four squares. The first three columns are one neighborhood, and the others another."""
+    return squares(6, 4).assign(
+        neighborhood=[WEST] * 12 + [EAST] * 12, dem=range(10, 34), rep=25, black=[60] * 8 + [5] * 16, adults=80
+    )
+
+
+def maps():
+    """Map n gives district 1 the first n + 5 squares, column by column. So maps 7 and up keep the west whole."""
+    first = {str(number): np.where(np.arange(24) < number + 5, 1, 2) for number in range(1, MAPS + 1)}
+    return pd.DataFrame({"id": grid().id, **first})
+
+
+def slate_report(folder, **options):
+    study = compare(loaded(grid()), slate=upload(maps(), "maps.csv"), strike=STRUCK, seed_source=SOURCE, **options)
+    return saved(study, folder)
+
+
+def saved(study, folder):
+    study.save(folder, "html")
+    return folder / "report.html"
+
+
+@pytest.fixture(scope="module")
+def result(tmp_path_factory):
+    return slate_report(tmp_path_factory.mktemp("result"), seed=SEED)
+
+
+class Reader(Visitor):
+    def read(self, address):
+        self.open(address)
+        self.page.wait_for_selector("#badge[data-verdict]")
+        return self
+
+    def find(self, words):
+        box = self.page.get_by_label("Find a place")
+        box.fill(words)
+        box.press("Enter")
+        return self.settle()
+
+    def show(self, overlay):
+        self.page.get_by_label(overlay).check()
+        return self.settle()
+
+    def words(self, selector):
+        return " ".join(" ".join(self.page.locator(selector).all_inner_texts()).split())
+
+    def bars(self, selector):
+        rows = self.page.locator(f"{selector} .bars li").all()
+        return dict(row.locator("span").all_text_contents() for row in rows)
+
+    def tooltip(self, side, across, down):
+        box = self.map(side).bounding_box()
+        self.map(side).hover(position={"x": box["width"] * across, "y": box["height"] * down})
+        tooltip = self.map(side).locator(".fd-tooltip")
+        expect(tooltip).to_be_visible()
+        return tooltip.inner_text().splitlines()
+
+
+@pytest.fixture
+def read(browser):
+    readers = []
+
+    def open_report(path, **screen):
+        readers.append(Reader(browser, "", **screen))
+        # Plain HTTP has neither of these, and the page must not need them.
+        readers[-1].page.add_init_script("delete Crypto.prototype.subtle; delete Navigator.prototype.geolocation")
+        return readers[-1].read(path.as_uri())
+
+    yield open_report
+    for reader in readers:
+        reader.context.close()
+        assert reader.blocked == [], "A report that is opened from a file asks for nothing."
+
+
+def test_a_resident_finds_their_chances_and_opens_the_maps_behind_them(read, tmp_path):
+    reader = read(slate_report(tmp_path, votes="dem,rep", group=["black/adults"]))
+    assert "nothing has been drawn yet" in reader.words(".stage") and "one of 10 maps" in reader.words(".stage")
+    assert "(example)" in reader.words("figcaption") and SOURCE in reader.words("#check")
+    assert reader.words("#badge") == "✓ The maps match the fingerprint"
+    assert not reader.page.get_by_text("Use my location").count()
+
+    reader.find("b>west")
+    assert f"{WEST} is whole in 5 of the 10 maps." in reader.words("#answer")
+    assert "In the drawn map" not in reader.words("#answer")
+    dots = [dot.get_attribute("aria-label").split(": ")[1] for dot in reader.page.locator(".dots button").all()]
+    assert dots == ["Split"] * 2 + ["Struck"] + ["Split"] * 3 + ["Struck"] + ["Whole"] * 5
+
+    # c1 is the tenth square, and in district 1 from map 5 on. Until then it is with the east.
+    reader.find("c1")
+    assert reader.bars("#details") == {WEST: "in 7 of the 10 maps", EAST: "in 3 of the 10 maps"}
+    assert "100 people who are there in every map, and 2,300 more" in reader.words("#details")
+    reader.press("Reset the view").press("Map 1: Split")
+    assert reader.words("#in-map") == f"In map 1, this place is in District 2, and {WEST} is split."
+    fixed, first = reader.pixels(0), reader.pixels(1)
+    reader.press("Map 12: Whole")
+    assert reader.words("#in-map") == f"In map 12, this place is in District 1, and {WEST} is whole."
+    assert share_of(reader.pixels(1), DISTRICTS[0]) / share_of(first, DISTRICTS[0]) == pytest.approx(17 / 6, rel=0.1)
+    assert changed(fixed, reader.pixels(0)) == 0
+
+    lines = reader.show("From here").tooltip(1, 0.8, 0.9)
+    assert (lines[0], lines[-1]) == (EAST, "Chance of being separated from the pinned place: in 7 of the 10 maps")
+
+    assert "2 of the 12 maps were struck" in reader.words("#strikes")
+    reader.page.get_by_text("Every map, with its scores").click()
+    assert "Efficiency gap" in reader.words("#table-of-maps thead") and "black" in reader.words("#table-of-maps thead")
+    reader.page.locator("#table-of-maps").get_by_role("button", name="Population spread").click()
+    reader.page.locator("#table-of-maps tbody button").first.click()
+    assert "Map 7 (struck)" in reader.settle().words("figcaption")
+    assert not reader.page.locator("#answer h3 b, #details li b, #check p b, td b").count()
+
+
+@pytest.mark.parametrize("theme", ["light", "dark"])
+def test_on_a_phone_the_result_is_checked_and_the_answer_is_in_sight(read, result, theme):
+    reader = read(result, width=390, height=844, theme=theme)
+    assert f"The result: map {WINNER} was drawn." in reader.words(".stage")
+    assert f"The seed “{SEED}” draws map {WINNER}, as this page says." in reader.words("#findings")
+    assert reader.words("#badge") == "✓ The maps and the draw check out" and reader.page.locator("#alarm").is_hidden()
+    assert (
+        reader.map(1).bounding_box()["y"] < 700
+        and reader.map(1).bounding_box()["y"] < reader.map(0).bounding_box()["y"]
+    )
+
+    reader.find("penasco")
+    assert reader.words("#answer h3") == EAST
+    reader.find("50.005, 10.005")
+    assert "Unit a0: 100 people" in reader.words("#answer")
+    assert "In the drawn map, this place is in District 1." in reader.words("#answer")
+    expect(reader.page.locator("#answer")).to_be_in_viewport(ratio=1)
+    assert share_of(reader.show("Separation risk").pixels(0), RAMPS[theme][0]) > 0.05
+    reader.page.evaluate("document.querySelectorAll('details').forEach((details) => (details.open = true))")
+    assert reader.page.evaluate("document.documentElement.scrollWidth") <= 390
+
+    fingerprint = json.loads(result.with_name("summary.json").read_bytes())["base_sha256"]
+    for pasted, verdict in ((f"base_sha256: {fingerprint.upper()}", "✓ It is the same."), ("0" * 64, "not the same")):
+        reader.page.locator("#announced").fill(pasted)
+        assert verdict in reader.words("#comparison")
+
+
+def with_one_unit_moved(page):
+    """The page, with the first unit of map 2 put in the other district."""
+    packed = json.loads(re.search(r"const PACKED = (.*);", page)[1])["lottery"]
+    content = bytearray(zlib.decompress(base64.b64decode(packed)))
+    offset = 4 + int.from_bytes(content[:4], "little")
+    for name, (kind, length) in json.loads(content[4:offset])["arrays"].items():
+        if name == "maps":
+            content[offset + 24] ^= 1
+        offset += length * np.dtype(kind).itemsize
+    return page.replace(packed, base64.b64encode(zlib.compress(content)).decode())
+
+
+OTHER = next(number for number in IN_PLAY if number != WINNER)
+TAMPERINGS = {
+    "a map": (with_one_unit_moved, "These maps do not match their recorded hashes: 2."),
+    "the strikes": (lambda page: page.replace('"struck": [3, 7]', '"struck": [3]'), "not the one above"),
+    "the winner": (
+        lambda page: page.replace(f'id="drawn">{WINNER}<', f'id="drawn">{OTHER}<'),
+        f"draws map {WINNER}, but this page says map {OTHER}.",
+    ),
+    "the file": (lambda page: page.replace('"lottery": "', '"lottery": "AAAA'), "The file is damaged"),
+}
+
+
+@pytest.mark.parametrize("what", TAMPERINGS)
+def test_a_changed_report_says_so_at_the_top(browser, result, tmp_path, what):
+    change, words = TAMPERINGS[what]
+    (path := tmp_path / "report.html").write_text(change(result.read_text("utf-8")), "utf-8")
+    reader = Reader(browser, "")
+    reader.page.goto(path.as_uri())
+    expect(reader.page.locator("#alarm")).to_contain_text(words)
+    expect(reader.page.get_by_text("Do not rely on this page")).to_be_in_viewport()
+    assert reader.words("#badge").startswith("✗")
+    reader.context.close()
+
+
+def test_a_pick_is_said_to_be_unverifiable_and_todays_map_stands_beside_it(read, tmp_path):
+    today = upload(pd.DataFrame({"id": grid().id, "district": ["North", "South"] * 12}), "today.csv")
+    reader = read(slate_report(tmp_path, pick=9, current=today))
+    assert "map 9 was drawn" in reader.words(".stage") and "the pick cannot be verified" in reader.words("#badge")
+    assert "cannot be verified" in reader.words("#findings .unchecked")
+    assert reader.words("figcaption").startswith("Current today.csv Map 9 (drawn)")
+    assert "In the current map, this place is in District South." in reader.find("a1").words("#details")
+
+
+def apart_in_page(reader, unit):
+    """The chances behind the "From here" map, for every unit."""
+    reader.find(unit)
+    return reader.page.evaluate("Array.from(report.lottery.apartFrom(report.place.unit))")
+
+
+@pytest.mark.parametrize("method", ["carve", "shift", "balanced"])
+def test_from_here_works_for_any_place_and_agrees_with_the_library(read, tmp_path, method):
+    homes = town(150)
+    homes.loc[5, "population"] = 0
+    study = compare(loaded(homes), 9, method=method, psi=0.5, draws=40)
+    reader = read(saved(study, tmp_path)).show("From here")
+    assert "only an example" in reader.words(".stage")
+    for unit in ("00005", "00077"):
+        assert apart_in_page(reader, unit) == pytest.approx(study.from_unit(unit).probability.tolist(), abs=1e-8)
+
+    before = reader.press("Reset the view").pixels(1)
+    reader.click_map(1, 0.3, 0.3)
+    assert changed(before, reader.pixels(1)) > 0.1
+    tapped = re.search(r"Unit (\d+)", reader.words("#answer"))[1]
+    lines = reader.tooltip(1, 0.36, 0.38)
+    pair = study.from_unit(tapped).set_index("id_b").loc[lines[1].split(":")[0]]
+    assert 0 < pair.probability < 1
+    if method == "balanced":
+        assert lines[-1].endswith(f": {estimate(pair.probability)} ± {100 * pair.std_error:.1f} (estimated)")
+        assert "estimated from 40 draws" in reader.words("figcaption")
+    else:
+        assert lines[-1].endswith(f": {percent(pair.probability)} (exact)")
+
+
+@pytest.mark.parametrize("method", ["carve", "shift"])
+def test_each_site_is_named_with_its_exact_chance_and_can_be_found(read, tmp_path, method):
+    sites = town(6, seed=9)[["lon", "lat"]].assign(name=HOSTILE_NAMES)
+    study = compare(loaded(town(100)), sites=upload(sites, "sites.csv"), method=method, psi=0.5, seed="1")
+    reader = read(saved(study, tmp_path)).find("00042")
+    names = study.sites.set_index("district").name
+    chances = study.site_chances.query("id == '00042' and probability >= 0.001")
+    assert len(chances) > 2
+    assert reader.bars("#answer") == {
+        names[row.district]: f"{percent(row.probability)} (exact)" for row in chances.itertuples()
+    }
+    assert f"this place goes to {names[study.units.fair[42]]}." in reader.words("#answer")
+    assert reader.find("@@=1").words("#answer h3") == "@@=1"
+    assert set(HOSTILE_NAMES) <= set(reader.page.locator("td").all_text_contents())
+    assert not reader.page.locator("img, .bars b").count()
+
+
+def test_a_unit_that_shares_its_place_shows_its_own_people(read, tmp_path):
+    flats = pd.DataFrame({"id": ["a", "b", "c"], "lon": [10, 10, 10.02], "lat": 50, "population": [1, 20, 300]})
+    reader = read(saved(compare(loaded(flats), 2), tmp_path))
+    assert reader.tooltip(0, 0.4, 0.5)[:2] == ["a: 1 person", "With 1 other unit here: 21 people"]
+    assert "Unit b: 20 people." in reader.find("b").words("#answer")
+
+
+def test_streets_come_from_the_chosen_tiles_but_never_for_a_file(browser, web_server, monkeypatch):
+    monkeypatch.setenv("FAIRDISTRICT_TILES", f"http://localhost:{web_server.server_port}/tiles/{{z}}/{{x}}/{{y}}.png")
+    path = slate_report(web_server.folder)
+    Image.new("RGB", (256, 256), "black").save(tile := io.BytesIO(), "png")
+    asked = []
+
+    def serve(route):
+        asked.append(route.request.url)
+        route.fulfill(body=tile.getvalue(), headers={"Access-Control-Allow-Origin": "*"})
+
+    reader = Reader(browser, "")
+    reader.page.route("**/tiles/**", serve)
+    reader.read(path.as_uri())
+    assert asked == [] and "Street map" not in reader.words("#maps")
+    plain = reader.pixels(0)
+    reader.read(f"http://localhost:{web_server.server_port}/report.html")
+    expect(reader.page.locator("#maps")).to_contain_text("© OpenStreetMap contributors")
+    assert asked and changed(plain, reader.settle().pixels(0)) > 0.5
+    assert reader.blocked == []
+    reader.context.close()
