@@ -7,12 +7,17 @@ from typing import Any
 
 import pandas as pd
 
+from fairdistrict.api.saving import Saving
 from fairdistrict.caching import cached_property
 from fairdistrict.errors import InputError, listing, warn
 from fairdistrict.export import outputs
+from fairdistrict.export.blocks import blocks_of, blocks_table
 from fairdistrict.export.folder import write_all
 from fairdistrict.methods.slate.maps_file import maps_table
-from fairdistrict.options.saving import checked_formats
+from fairdistrict.options.saving import BY_BLOCK, checked_formats
+from fairdistrict.present.zones_only import notes_on_saving
+from fairdistrict.read.formats.files import File
+from fairdistrict.read.sources.blocks import census_counties
 from fairdistrict.study.catalog import tables_of
 from fairdistrict.study.comparison import Comparison
 from fairdistrict.study.tables import from_unit_table
@@ -59,8 +64,8 @@ class Study:
     audit_draws = _table("audit_draws", "In an audit, the scores of each draw or map.")
     audit_ranks = _table("audit_ranks", "In an audit, where the plan stands among the draws or maps, by each score.")
 
-    def __init__(self, bench: Workbench, comparison: Comparison) -> None:
-        self._bench, self._comparison = bench, comparison
+    def __init__(self, bench: Workbench, comparison: Comparison, saving: Saving | None = None) -> None:
+        self._bench, self._comparison, self._saving = bench, comparison, saving or Saving()
 
     @cached_property
     def maps(self) -> pd.DataFrame | None:
@@ -73,6 +78,14 @@ class Study:
         """With sites, what ``trips.csv.gz`` holds: each unit's trip to each site."""
         trips = self._comparison.settings.trips
         return trips.table() if trips else None
+
+    @cached_property
+    def blocks(self) -> pd.DataFrame | None:
+        """With 2020 Census ids, what ``blocks.csv`` holds. Unless a list was given, the Bureau's is downloaded."""
+        units = self._comparison.units
+        if census_counties(units) is None:
+            return None
+        return blocks_table(self._comparison.fair, self._saving.blocks or blocks_of(units))
 
     @cached_property
     def summary(self) -> dict[str, Any]:
@@ -110,7 +123,14 @@ class Study:
         """
         return self._bench.lower_bound(self._comparison.settings)
 
-    def save(self, folder: str | PathLike[str], formats: Iterable[str] | str | None = None) -> list[Path]:
+    def save(
+        self,
+        folder: str | PathLike[str],
+        formats: Iterable[str] | str | None = None,
+        *,
+        zones_only: bool | None = None,
+        blocks: File | None = None,
+    ) -> list[Path]:
         """Write ``summary.json``, whatever a replay needs beside it, and the files of some formats: all, or none.
 
         Parameters
@@ -118,20 +138,46 @@ class Study:
         folder : str or path
             It is made if need be. Files of an earlier run that are not replaced stay, with a warning.
         formats : str or list of str, optional
-            Among csv, geojson, gpkg, shp, png, pdf and html. By default csv, geojson, png and html.
+            Among csv, geojson, gpkg, shp, png, pdf, html, xlsx and blocks. By default csv, geojson, png and html.
+        zones_only : bool, optional
+            For students' homes: write no unit's id, location or row, but only blurred zones, totals and the hashes.
+            By default, as was given to :func:`compare` or :func:`audit`. The study's own tables stay complete.
+        blocks : path, optional
+            A list of 2020 Census blocks, by which the plan is written too. By default, the one given to
+            :func:`compare` or :func:`audit`. Without one, the format blocks downloads the Census Bureau's.
 
         Returns
         -------
         list of Path
             The files written.
+
+        Raises
+        ------
+        InputError
+            If the folder cannot be written to, the homes cannot be hidden, or the units' blocks cannot be known.
         """
         folder, formats = Path(folder).expanduser(), checked_formats(formats)
-        summary = self.summary | {"settings": self.summary["settings"] | {"format": formats}}
-        files = outputs.makers(self._comparison, formats, lambda: summary)
+        saving = self._saving_with(formats, zones_only, blocks)
+        if saving.blocks and BY_BLOCK not in formats:
+            formats.append(BY_BLOCK)
+        summary = self.summary | {"settings": self.summary["settings"] | {"format": formats} | saving.recorded()}
+        files = outputs.makers(
+            self._comparison, formats, lambda: summary, zones_only=saving.zones_only, blocks=saving.blocks
+        )
         stale = outputs.left_over(folder, self._comparison, summary, files)
         written = write_all(folder, files)
-        if stale:
+        if saving.zones_only:
+            warn(notes_on_saving(self._comparison, folder, stale))
+        elif stale:
             warn(
                 [f"These files in {folder} are from an earlier run, and were left as they were: {listing(stale, 20)}."]
             )
         return written
+
+    def _saving_with(self, formats: list[str], zones_only: bool | None, blocks: File | None) -> Saving:
+        usual = self._saving
+        zones_only = usual.zones_only if zones_only is None else zones_only
+        source = blocks or usual.blocks_source or (BY_BLOCK in formats or None)
+        if (zones_only, source) == (usual.zones_only, usual.blocks_source):
+            return usual
+        return Saving.checked(self._comparison.units, self._comparison.settings, zones_only, source)

@@ -5,40 +5,38 @@ import json
 import re
 import tempfile
 import zipfile
+from collections.abc import Mapping
 from pathlib import Path
 
 import geopandas as gpd
+import pandas as pd
 import pyogrio
-
-from fairdistrict.study.comparison import Comparison
-from fairdistrict.study.tables import plan_table
+import shapely
 
 SHAPEFILE_NAMES = {"polsby_popper": "polsby_pop"}
 
 
-def district_features(comparison: Comparison, plan: str) -> gpd.GeoDataFrame:
-    """One feature for each district that has a shape."""
-    table = plan_table(comparison, plan).drop(columns="plan")
-    features = gpd.GeoDataFrame(table, geometry=comparison.plans[plan].shapes, crs=4326)
+def district_features(table: pd.DataFrame, shapes: list[shapely.Geometry]) -> gpd.GeoDataFrame:
+    """One feature for each district that has a shape. ``table`` is a plan's part of districts.csv."""
+    features = gpd.GeoDataFrame(table.drop(columns="plan"), geometry=shapes, crs=4326)
     return features[~features.geometry.is_empty]
 
 
-def to_geojson(comparison: Comparison, plan: str) -> bytes:
-    collection = district_features(comparison, plan).to_geo_dict(drop_id=True)
+def to_geojson(features: gpd.GeoDataFrame) -> bytes:
+    collection = features.to_geo_dict(drop_id=True)
     return json.dumps(collection, ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode()
 
 
-def to_geopackage(comparison: Comparison) -> bytes:
+def to_geopackage(layers: Mapping[str, gpd.GeoDataFrame]) -> bytes:
     """One layer for each plan, the fair one first."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "districts.gpkg")
-        for plan in sorted(comparison.plans, key=lambda name: name != "fair"):
-            pyogrio.write_dataframe(district_features(comparison, plan), path, layer=plan, promote_to_multi=True)
+        for plan in sorted(layers, key=lambda name: name != "fair"):
+            pyogrio.write_dataframe(layers[plan], path, layer=plan, promote_to_multi=True)
         return path.read_bytes()
 
 
-def to_zipped_shapefile(comparison: Comparison, plan: str) -> bytes:
-    features = district_features(comparison, plan)
+def to_zipped_shapefile(features: gpd.GeoDataFrame, plan: str) -> bytes:
     names = shapefile_names([column for column in features if column != "geometry"])
     packed = io.BytesIO()
     with tempfile.TemporaryDirectory() as folder, zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:

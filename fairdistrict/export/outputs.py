@@ -7,20 +7,19 @@ from pathlib import Path
 from typing import Any
 
 from fairdistrict.export import gis
-from fairdistrict.export.report import to_report
+from fairdistrict.export.blocks import UnitBlocks, blocks_of, blocks_table
+from fairdistrict.export.editions import Edition, FullEdition, Maker, ZonesEdition
 from fairdistrict.export.spreadsheet import to_csv
 from fairdistrict.methods import all_methods
-from fairdistrict.options.saving import FORMATS
+from fairdistrict.options.saving import ALL_FORMATS
 from fairdistrict.present.caveats import caveats
-from fairdistrict.present.overlays import Overlay, districts
-from fairdistrict.study.catalog import TABLES, Table, tables_of
+from fairdistrict.present.overlays import Overlay
+from fairdistrict.study.catalog import TABLES
 from fairdistrict.study.comparison import Comparison
 from fairdistrict.study.record import record_of
 
 SUMMARY = "summary.json"
 PLANS = ("classic", "fair", "audited")
-
-Maker = Callable[[], bytes]
 
 
 def summary_of(comparison: Comparison) -> dict[str, Any]:
@@ -33,43 +32,58 @@ def makers(
     formats: Iterable[str],
     summary: Callable[[], Mapping[str, Any]],
     overlay: Overlay | None = None,
+    *,
+    zones_only: bool = False,
+    blocks: UnitBlocks | None = None,
 ) -> dict[str, Maker]:
     """File names, each with a function that builds the file. Nothing is built until one is called.
 
-    The pictures show ``overlay``, or else the districts.
+    ``summary`` gives the full record, even with ``zones_only``. The pictures show ``overlay``, or else the districts.
     """
+    edition: Edition = ZonesEdition(comparison) if zones_only else FullEdition(comparison, overlay)
+    plans = comparison.plans
     by_format: dict[str, dict[str, Maker]] = {
-        "csv": {f"{name}.csv": partial(_csv, table, comparison) for name, table in tables_of(comparison).items()},
-        "geojson": {f"{plan}.geojson": partial(gis.to_geojson, comparison, plan) for plan in comparison.plans},
-        "gpkg": {"districts.gpkg": partial(gis.to_geopackage, comparison)},
-        "shp": {f"{plan}.shp.zip": partial(gis.to_zipped_shapefile, comparison, plan) for plan in comparison.plans},
-        "png": {"map.png": partial(_picture, comparison, overlay, "png")},
-        "pdf": {"map.pdf": partial(_picture, comparison, overlay, "pdf")},
-        "html": {"report.html": lambda: to_report(comparison, summary())},
+        "csv": {f"{name}.csv": partial(_csv, edition, name) for name in edition.table_names},
+        "xlsx": {"tables.xlsx": partial(_workbook, edition)},
+        "geojson": {f"{plan}.geojson": partial(_geojson, edition, plan) for plan in plans},
+        "gpkg": {"districts.gpkg": lambda: gis.to_geopackage({plan: edition.features(plan) for plan in plans})},
+        "shp": {f"{plan}.shp.zip": partial(_shapefile, edition, plan) for plan in plans},
+        "png": {"map.png": partial(edition.picture, "png")},
+        "pdf": {"map.pdf": partial(edition.picture, "pdf")},
+        "html": {"report.html": lambda: edition.report(edition.summary(summary()))},
+        "blocks": {} if zones_only else {"blocks.csv": partial(_blocks, comparison, blocks)},
     }
     chosen = {name: make for file_format in formats for name, make in by_format[file_format].items()}
-    return chosen | comparison.base.files() | {SUMMARY: lambda: _json(summary())}
+    return chosen | edition.base_files() | {SUMMARY: lambda: _json(edition.summary(summary()))}
 
 
-def left_over(folder: Path, comparison: Comparison, summary: Mapping[str, Any], new: Iterable[str]) -> list[str]:
-    """Result files in the folder that this save will not replace, and that are not of this very result."""
-    known = {
-        *makers(comparison, FORMATS, dict),
-        *(f"{name}.csv" for name in TABLES),
-        *(f"{plan}.{suffix}" for plan in PLANS for suffix in ("geojson", "shp.zip")),
-        *(name for method in all_methods() for name in method.file_names),
-    }
-    still_true = makers(comparison, _formats_saved_before(folder, summary), dict)
+def left_over(folder: Path, comparison: Comparison, summary: Mapping[str, Any], new: Mapping[str, Maker]) -> list[str]:
+    """Files in the folder that this save will not replace, and that are not of this very result.
+
+    As a rule only results' files count. But a zones-only folder is meant to be published, so there any file does.
+    """
+    zones_only = summary["settings"]["zones_only"]
+    if zones_only:
+        known = {path.name for path in folder.glob("*")}
+    else:
+        known = {
+            *makers(comparison, ALL_FORMATS, dict),
+            *(f"{name}.csv" for name in TABLES),
+            *(f"{plan}.{suffix}" for plan in PLANS for suffix in ("geojson", "shp.zip")),
+            *(name for method in all_methods() for name in method.file_names),
+        }
+    still_true = makers(comparison, _formats_saved_before(folder, new[SUMMARY]), dict, zones_only=zones_only)
     return sorted(name for name in known - {*new, *still_true} if (folder / name).exists())
 
 
-def _formats_saved_before(folder: Path, summary: Mapping[str, Any]) -> list[str]:
+def _formats_saved_before(folder: Path, make_summary: Maker) -> list[str]:
     """The formats of the folder's last save, if its record is this one in all else."""
     try:
         earlier = json.loads((folder / SUMMARY).read_bytes())
-        formats = earlier["settings"]["format"]
-        earlier["settings"]["format"] = summary["settings"]["format"]
-        return [name for name in formats if name in FORMATS] if earlier == json.loads(_json(summary)) else []
+        formats, summary = earlier["settings"]["format"], json.loads(make_summary())
+        for name in ("format", "blocks"):
+            earlier["settings"][name] = summary["settings"][name]
+        return [name for name in formats if name in ALL_FORMATS] if earlier == summary else []
     except (OSError, ValueError, LookupError, TypeError):
         return []
 
@@ -78,11 +92,25 @@ def _json(summary: Mapping[str, Any]) -> bytes:
     return json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False).encode() + b"\n"
 
 
-def _csv(table: Table, comparison: Comparison) -> bytes:
-    return to_csv(table.make(comparison))
+def _csv(edition: Edition, name: str) -> bytes:
+    return to_csv(edition.table(name))
 
 
-def _picture(comparison: Comparison, overlay: Overlay | None, file_format: str) -> bytes:
-    from fairdistrict.export.picture import to_picture  # Matplotlib takes a while to import.
+def _workbook(edition: Edition) -> bytes:
+    from fairdistrict.export.workbook import to_workbook  # openpyxl takes a while to import.
 
-    return to_picture(comparison, overlay or districts(comparison), file_format)
+    # The short tables come first, as they are what most readers open a workbook for.
+    names = sorted(edition.table_names, key=lambda name: TABLES[name].names_units)
+    return to_workbook({name: edition.table(name) for name in names})
+
+
+def _geojson(edition: Edition, plan: str) -> bytes:
+    return gis.to_geojson(edition.features(plan))
+
+
+def _shapefile(edition: Edition, plan: str) -> bytes:
+    return gis.to_zipped_shapefile(edition.features(plan), plan)
+
+
+def _blocks(comparison: Comparison, blocks: UnitBlocks | None) -> bytes:
+    return to_csv(blocks_table(comparison.fair, blocks or blocks_of(comparison.units)))

@@ -1,0 +1,92 @@
+"""The two editions of a result: the full one, and the one for students' homes, which has only zones and totals."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, Protocol
+
+import geopandas as gpd
+import pandas as pd
+
+from fairdistrict.export.gis import district_features
+from fairdistrict.export.report import to_report
+from fairdistrict.export.zones_report import to_zones_report
+from fairdistrict.present.overlays import Overlay, districts
+from fairdistrict.present.zones_only import public_warnings
+from fairdistrict.study.catalog import tables_of
+from fairdistrict.study.comparison import Comparison
+from fairdistrict.study.tables import plan_table
+from fairdistrict.study.zones_only import ZonesOnly
+
+Maker = Callable[[], bytes]
+
+
+class Edition(Protocol):
+    """The contents from which every file is made."""
+
+    comparison: Comparison
+
+    @property
+    def table_names(self) -> list[str]: ...
+
+    def table(self, name: str) -> pd.DataFrame: ...
+
+    def features(self, plan: str) -> gpd.GeoDataFrame: ...
+
+    def picture(self, file_format: str) -> bytes: ...
+
+    def report(self, summary: Mapping[str, Any]) -> bytes: ...
+
+    def base_files(self) -> dict[str, Maker]:
+        """What a draw or a replay needs beside summary.json."""
+
+    def summary(self, full: Mapping[str, Any]) -> Mapping[str, Any]: ...
+
+
+class FullEdition:
+    """The pictures show ``overlay``, or else the districts."""
+
+    def __init__(self, comparison: Comparison, overlay: Overlay | None = None) -> None:
+        self.comparison, self.overlay = comparison, overlay
+
+    @property
+    def table_names(self) -> list[str]:
+        return list(tables_of(self.comparison))
+
+    def table(self, name: str) -> pd.DataFrame:
+        return tables_of(self.comparison)[name].make(self.comparison)
+
+    def features(self, plan: str) -> gpd.GeoDataFrame:
+        return district_features(plan_table(self.comparison, plan), self.comparison.plans[plan].shapes)
+
+    def picture(self, file_format: str) -> bytes:
+        from fairdistrict.export.picture import to_picture  # Matplotlib takes a while to import.
+
+        return to_picture(self.comparison, self.overlay or districts(self.comparison), file_format)
+
+    def report(self, summary: Mapping[str, Any]) -> bytes:
+        return to_report(self.comparison, summary)
+
+    def base_files(self) -> dict[str, Maker]:
+        return self.comparison.base.files()
+
+    def summary(self, full: Mapping[str, Any]) -> Mapping[str, Any]:
+        return full
+
+
+class ZonesEdition(ZonesOnly):
+    def features(self, plan: str) -> gpd.GeoDataFrame:
+        return district_features(self.plan_table(plan), self.shapes(plan))
+
+    def picture(self, file_format: str) -> bytes:
+        from fairdistrict.export.zones_picture import to_zones_picture  # Matplotlib takes a while to import.
+
+        return to_zones_picture(self, file_format)
+
+    def report(self, summary: Mapping[str, Any]) -> bytes:
+        return to_zones_report(self, summary)
+
+    def base_files(self) -> dict[str, Maker]:
+        return {}
+
+    def summary(self, full: Mapping[str, Any]) -> Mapping[str, Any]:
+        marked = {**full, "settings": full["settings"] | {"zones_only": True}}
+        return self.record(marked, public_warnings(self, len(full["warnings"])))
