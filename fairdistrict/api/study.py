@@ -63,6 +63,9 @@ class Study:
     audit_splits = _table("audit_splits", "In an audit, the communities that the plan splits.")
     audit_draws = _table("audit_draws", "In an audit, the scores of each draw or map.")
     audit_ranks = _table("audit_ranks", "In an audit, where the plan stands among the draws or maps, by each score.")
+    audit_shares = _table(
+        "audit_shares", "In an audit with votes or groups, the districts' shares in order, beside the draws'."
+    )
 
     def __init__(self, bench: Workbench, comparison: Comparison, saving: Saving | None = None) -> None:
         self._bench, self._comparison, self._saving = bench, comparison, saving or Saving()

@@ -96,7 +96,10 @@ class ZonesOnly:
     def record(self, summary: Mapping[str, Any], warnings: list[str]) -> dict[str, Any]:
         """The summary, with these warnings in place of its own, which may quote any id, row or cell."""
         record = _without_distances(summary) | {"base": summary["base"], "settings": summary["settings"]}
-        return record | {"centers": summary["centers"] if self.comparison.settings.sites else None, "warnings": warnings}
+        return record | {
+            "centers": summary["centers"] if self.comparison.settings.sites else None,
+            "warnings": warnings,
+        }
 
 
 def _is_among(name: object, parts: tuple[str, ...]) -> bool:
