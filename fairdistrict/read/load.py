@@ -9,16 +9,18 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from fairdistrict.errors import InputError
 from fairdistrict.geo.units import Units
 from fairdistrict.progress import report
 from fairdistrict.read.formats.files import File, read_table
-from fairdistrict.read.formats.gis import read_frame
+from fairdistrict.read.formats.frames import read_frame
 from fairdistrict.read.options import ReadOptions
 from fairdistrict.read.roles.communities import with_communities
 from fairdistrict.read.roles.joins import has_locations, joined, scratch_copy
+from fairdistrict.read.roles.plans import read_plan
 from fairdistrict.read.roles.side_files import SideFile
 from fairdistrict.read.roles.units import table_to_units
 from fairdistrict.read.roles.within import Region, Selection, find_region, is_file_name, select
@@ -133,6 +135,14 @@ def _recorded_name(within: SideFile | Area | None, region: Region) -> str:
         name, state = split_off_state(typed)
         return region.name + typed.removeprefix(name) if state else region.name
     return region.name
+
+
+def with_plan_column(units: Units, plan_name: str, column: str) -> Units:
+    """The units with a plan such as ``congress:md`` as one more column, blank where it gives no district."""
+    given = read_plan(units, SideFile("plan", plan_name))
+    labels = np.array([*given.plan.districts, ""], dtype=object)[given.plan.labels]
+    source = replace(units.source, warnings=(*units.source.warnings, *given.warnings))
+    return replace(units, attributes=units.attributes.assign(**{column: labels}), source=source)
 
 
 def recorded_choices(settings: Mapping[str, Any], folders: Iterable[Path]) -> tuple[SideFile | None, SideFile | None]:

@@ -1,4 +1,4 @@
-"""Visitors' own files. They live in the visitor's session and nowhere else."""
+"""Visitors' own files. They are kept in the visitor's session, which no other visitor can reach."""
 
 from collections.abc import Callable, Hashable
 from typing import TypeVar
@@ -15,7 +15,7 @@ Value = TypeVar("Value")
 
 def file_box(label: str, name: str, explanation: str | None = None) -> Upload | None:
     """An uploader whose file outlives page changes, which Streamlit's own does not."""
-    key = f"{name}_uploader"
+    key = f"{name}_uploader{st.session_state.get(f'{name}_forgotten', '')}"
 
     def keep() -> None:
         file = st.session_state[key]
@@ -27,6 +27,12 @@ def file_box(label: str, name: str, explanation: str | None = None) -> Upload | 
             st.text(f"In use: {kept.name}")
             st.button("Remove", key=f"{name}_remove", on_click=st.session_state.pop, args=(name,))
     return st.session_state.get(name)
+
+
+def forget_file(name: str) -> None:
+    """Empty a file box. Streamlit's uploader cannot be cleared, so one with a new key takes its place."""
+    if st.session_state.pop(name, None):
+        st.session_state[f"{name}_forgotten"] = st.session_state.get(f"{name}_forgotten", 0) + 1
 
 
 def remembered(name: str, key: Hashable, make: Callable[[], Value]) -> Value:

@@ -14,7 +14,7 @@ DATA_PAGE = "data?data=zip:ri&k=4"
 def test_iowas_zip_is_previewed_used_and_downloaded(visit, outside, tmp_path):
     visitor = visit(DATA_PAGE).upload("Units", source := outside / "iowa/IA_counties.zip")
     assert "99 units (polygons), 3,046,355 people" in visitor.lead
-    assert "Population: TOTPOP" in visitor.text
+    assert "TOTPOP" in visitor.page.get_by_role("row", name="Column used").inner_text()
     assert share_of(visitor.pixels(0), DISTRICTS[0]) > 0.2
     visitor.press("Use this data").go("Compare")
     assert "balls of a quarter of the classic radius" in visitor.text
@@ -55,7 +55,7 @@ def test_two_visitors_never_see_each_others_settings_or_data(visit, town_csv):
     before = other.lead
     owner = visit(DATA_PAGE).upload("Units", town_csv).press("Use this data").go("Neighborhoods").press("Draw again")
     assert "of 3 neighborhoods" in owner.lead
-    assert other.go("Data").lead.startswith("zip:ri has")
+    assert other.go("Data").lead.startswith("Rhode Island, ZIP areas, has")
     assert (other.go("Compare").lead, other.query["seed"]) == (before, "0")
     assert "an upload is private" in other.open(owner.page.url).text
     assert other.query["data"] == "nyc"

@@ -71,6 +71,11 @@ def test_ids_that_differ_only_in_zeros_stay_apart():
     assert dict(zip(units.ids, units.population, strict=True)) == {"01": 5, "1": 6}
 
 
+def test_a_table_of_another_census_is_warned_of():
+    table = rows("GEOID10,population", lambda tract, people: f"{tract},{people}")
+    assert "areas of the 2010 census" in warnings_of(join(table, tracts().rename(columns={"GEOID": "GEOID20"})))
+
+
 def test_a_repeated_row_counts_once():
     units = join(rows("GEOID,population", lambda tract, people: f"{tract},{people}\n{tract},{people}"))
     assert units.population.tolist() == PEOPLE

@@ -5,6 +5,8 @@ from fairdistrict import InputError, load
 from fairdistrict.export.blocks import blocks_of, blocks_table, check_census_ids
 from fairdistrict.export.spreadsheet import to_csv
 from fairdistrict.geo.plans import Plan
+from fairdistrict.read.roles.plans import read_plan
+from fairdistrict.read.roles.side_files import SideFile
 from fairdistrict.read.sources.congress import congress_table
 from tests.publishers import ASSIGNMENTS, blocks, published
 from tests.samples import loaded, town, upload
@@ -75,6 +77,22 @@ def test_congress_gives_the_blocks_of_the_units_counties(publishers):
     assert congress_table("congress:MD", units).frame.District.value_counts().to_dict() == {"07": 11, "02": 4, "ZZ": 1}
     with pytest.raises(InputError, match="Names look like congress:md"):
         congress_table("congress:maryland", units)
+
+
+@pytest.mark.parametrize(
+    ("name", "within", "people", "warning"),
+    [
+        ("census:md-blocks", None, {"02": 1050, "07": 149}, "119th Congress"),
+        ("census:md-blocks", "Towson", {"02": 41}, "119th Congress"),
+        ("census:md-block-groups", None, {"02": 1050, "07": 149}, "No unit was cut"),
+        ("precincts:md", None, {"02": 920, "07": 279}, "cuts 4 units with 279 people"),
+    ],
+)
+def test_congress_is_a_plan_for_any_units_with_census_ids(publishers, name, within, people, warning):
+    given = read_plan(load(name, within=within), SideFile("plan", "congress:md"))
+    assert dict(zip(given.plan.districts, given.plan.population, strict=True)) == people
+    assert warning in " ".join(given.warnings)
+    assert (given.name, given.options["plan"], given.unmatched_ids) == ("congress:md", "congress:md", ())
 
 
 def test_a_states_only_seat_is_not_called_00(publishers):

@@ -16,9 +16,9 @@ from fairdistrict.read import census
 from fairdistrict.read.columns import lookup, matching, named, plain
 from fairdistrict.read.formats.files import read_table
 from fairdistrict.read.options import ReadOptions
+from fairdistrict.read.roles.ids import id_text, join_census_codes, refuse_rounded, row_ids
 from fairdistrict.read.roles.locations import has_shapes
 from fairdistrict.read.roles.side_files import SideFile
-from fairdistrict.read.roles.units import _distinct_names, _join_census_codes, id_text
 from fairdistrict.read.table import Table, as_names, as_text, distinct_names
 
 CODE_COLUMNS = (("state", 2), ("county", 3), ("tract", 6), ("block group", 1), ("block", 4))
@@ -28,15 +28,6 @@ CODE_COLUMNS = (("state", 2), ("county", 3), ("tract", 6), ("block group", 1), (
 def scratch_copy(table: Table) -> Table:
     """A copy that readers may add columns and warnings to."""
     return replace(table, frame=table.frame.copy(deep=False), warnings=list(table.warnings))
-
-
-def row_ids(table: Table, options: ReadOptions) -> pd.Series | None:
-    """The ids that the rows will have as units, or None if they will only be numbered."""
-    table = scratch_copy(table)
-    if options.id in (None, "GEOID"):
-        _join_census_codes(table)
-    column = options.column(table, "id") or _distinct_names(table, options)
-    return id_text(table.frame[column]) if column else None
 
 
 def has_locations(table: Table, options: ReadOptions) -> bool:
@@ -59,7 +50,7 @@ def joined(table: Table, options: ReadOptions, choice: SideFile) -> tuple[Table,
     row_of_unit = _row_of_each_unit(len(ids), units, keys, other)
 
     added = other.frame.drop(columns=keys.name, errors="ignore").reindex(row_of_unit).reset_index(drop=True)
-    notes = [*map(choice.in_own_terms, other.warnings)]
+    notes = [*map(choice.in_own_terms, other.warnings), *_other_census(table, ids, other, keys)]
     added = _without_clashes(added, table, options, other.name, notes)
     result = replace(
         table,
@@ -119,7 +110,8 @@ def _key_column(ids: pd.Series, other: Table, choice: SideFile) -> tuple[pd.Seri
         found = [_positions(ids, keys) for keys in candidates]
         counts = [len(np.unique(units[units >= 0])) for units in found]
         if max(counts, default=0) == 0:
-            _refuse_rounded(candidates if tried is rounds[0] else [], other)
+            for keys in candidates if tried is rounds[0] else []:
+                refuse_rounded(other, keys)
             continue
         best, *tied = (position for position, count in enumerate(counts) if count == max(counts))
         rivals = [candidates[position].name for position in tied if not np.array_equal(found[position], found[best])]
@@ -130,7 +122,7 @@ def _key_column(ids: pd.Series, other: Table, choice: SideFile) -> tuple[pd.Seri
             )
         if tried is not rounds[0]:
             other.warnings.append(f"The rows of {other.name} were matched to units by {candidates[best].name!r}.")
-        _refuse_rounded([candidates[best]], other)
+        refuse_rounded(other, candidates[best])
         return candidates[best], found[best]
 
     likeliest = (rounds[0] or columns)[0]
@@ -151,17 +143,7 @@ def _ids_in_parts(other: Table) -> list[pd.Series]:
     if len(codes) > 1 and parts[0][0]:
         return [codes[0].str.cat(codes[1:]).rename("its Census codes")]
     coded = scratch_copy(other)
-    return [coded.frame["GEOID"].rename("its Census codes")] if _join_census_codes(coded) else []
-
-
-def _refuse_rounded(candidates: list[pd.Series], other: Table) -> None:
-    for keys in candidates:
-        rounded = keys.str.fullmatch(r"\d[.,]\d+E\+\d+").to_numpy(bool)
-        if rounded.any():
-            raise InputError(
-                f"A spreadsheet has rounded the ids of {other.name}: {other.where(rounded, keys)}. "
-                "Export it again with that column formatted as text."
-            )
+    return [coded.frame["GEOID"].rename("its Census codes")] if join_census_codes(coded) else []
 
 
 def _row_of_each_unit(count: int, units: Ints, keys: pd.Series, other: Table) -> Ints:
@@ -203,6 +185,17 @@ def _without_clashes(
     if worth_saying := [new for old, new in renamed.items() if not re.fullmatch(r"name|geoid", plain(old))]:
         notes.append(f"To keep them apart from the input's own, columns of {name} are called {listing(worth_saying)}.")
     return added.rename(columns=renamed)
+
+
+def _other_census(table: Table, ids: pd.Series, other: Table, keys: pd.Series) -> list[str]:
+    ours = census.census_year(str(ids.name), table.frame.columns, table.name)
+    theirs = census.census_year(str(keys.name), other.frame.columns, other.name)
+    if not (ours and theirs) or ours == theirs or census.county_codes(ids) is None:
+        return []
+    return [
+        f"{other.name} seems to use the areas of the {theirs} census, and {table.name} those of {ours}. Many ids kept "
+        "their digits when their borders moved, so matched rows may be of other places. Use files of one census."
+    ]
 
 
 def _mismatches(lonely_ids: pd.Series, keys: pd.Series, lonely_rows: np.ndarray, other: Table) -> list[str]:

@@ -18,7 +18,7 @@ from fairdistrict.progress import report
 from fairdistrict.read import census
 from fairdistrict.read.formats.files import File, Opening, file_name, open_file
 from fairdistrict.read.formats.rows import Rows
-from fairdistrict.read.roles.units import id_text
+from fairdistrict.read.roles.ids import id_text
 from fairdistrict.read.sources.blocks import block_list, block_precincts, census_counties
 from fairdistrict.read.table import LayerChoiceError, Table, cell_text
 
@@ -51,8 +51,8 @@ def check_census_ids(units: Units) -> pd.Series:
 def blocks_of(units: Units, file: File | None = None) -> UnitBlocks:
     """From ``file``, which has a column of blocks' ids, or else from the Bureau's list."""
     counties = check_census_ids(units)
-    ids = census.bare_ids(pd.Series(units.ids, dtype="str"))
-    ids = ids.where(ids.str[: census.COUNTY] == counties, "0" + ids)
+    ids = census.full_ids(units.ids)
+    assert ids is not None
     if not ids.is_unique:
         raise InputError(f"Several units have the Census id {listing(ids[ids.duplicated()])}. Merge them.")
     report("Finding each unit's blocks")

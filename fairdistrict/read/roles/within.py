@@ -19,8 +19,9 @@ from fairdistrict.geo.units import Units
 from fairdistrict.read import census
 from fairdistrict.read.formats.files import read_table
 from fairdistrict.read.options import NO_COLUMN, ReadOptions
-from fairdistrict.read.roles.joins import row_ids, scratch_copy
-from fairdistrict.read.roles.locations import Locations, has_shapes, locate
+from fairdistrict.read.roles.ids import row_ids
+from fairdistrict.read.roles.joins import scratch_copy
+from fairdistrict.read.roles.locations import Locations, has_shapes, locate, polygon_rows
 from fairdistrict.read.roles.side_files import SideFile
 from fairdistrict.read.sources import areas
 from fairdistrict.read.sources.areas import Area
@@ -96,10 +97,12 @@ def find_region(within: SideFile, states: set[str]) -> Region:
 
 def _polygons(choice: SideFile) -> Polygons:
     table = read_table(choice.source, choice.opening)
-    options = ReadOptions(lon=NO_COLUMN, lat=NO_COLUMN, crs=choice.crs)
-    polygons = locate(table, options).polygons if has_shapes(table) else None
-    if polygons is None:
+    is_polygon = polygon_rows(table) if has_shapes(table) else np.zeros(1, bool)
+    if not is_polygon.any():
         raise InputError(f"{table.name} holds no polygons. Give --within a file of areas, such as a GeoJSON.")
+    if not is_polygon.all():
+        table.warnings.append(f"Only the polygons of {table.name} were used, and not {table.where(~is_polygon)}.")
+    polygons = locate(table.take(is_polygon), ReadOptions(lon=NO_COLUMN, lat=NO_COLUMN, crs=choice.crs)).polygons
     return Polygons(table.name, shapely.union_all(polygons), tuple(map(choice.in_own_terms, table.warnings)))
 
 

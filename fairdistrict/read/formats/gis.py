@@ -1,3 +1,0 @@
-from fairdistrict.read.formats.frames import read_frame
-
-__all__ = ["read_frame"]
