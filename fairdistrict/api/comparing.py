@@ -58,6 +58,8 @@ def compare(
     trip_unit: str | None = None,
     roads: File | None = None,
     travel: str | None = None,
+    roads_layer: str | None = None,
+    roads_crs: str | None = None,
 ) -> Study:
     """Draw the classic plan, and one draw of a lottery round it.
 
@@ -138,6 +140,8 @@ def audit(
     trip_unit: str | None = None,
     roads: File | None = None,
     travel: str | None = None,
+    roads_layer: str | None = None,
+    roads_crs: str | None = None,
 ) -> Study:
     """Hold a plan that someone else drew up to a lottery with as many districts.
 

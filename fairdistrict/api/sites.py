@@ -4,13 +4,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from fairdistrict.geo.units import Units
-from fairdistrict.read.roles.side_files import SideFile
-from fairdistrict.read.roles.sites import read_sites
+from fairdistrict.options.sites import SITE_FILES
+from fairdistrict.read.roles.site_options import read_site_options
 
 
 def site_settings(units: Units, options: Mapping[str, Any]) -> dict[str, Any]:
-    if options.get("sites") is None:
+    trips = read_site_options(units, **{option.name: options.get(option.name) for option in SITE_FILES})
+    if trips is None:
         return {}
-    details = (options.get(f"sites_{detail}") for detail in ("column", "layer", "crs"))
-    sites = read_sites(SideFile("sites", options["sites"], *details))
-    return {"sites": sites, "k": len(sites) if options["k"] is None else options["k"]}
+    return {"trips": trips, "k": len(trips.sites) if options["k"] is None else options["k"]}

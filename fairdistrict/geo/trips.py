@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fairdistrict.caching import cached_property
+from fairdistrict.caching import Memory, cached_property
 from fairdistrict.cluster.arrays import Floats, Ints, chunks
+from fairdistrict.cluster.partition.transport import NoTransportError, least_transport
 from fairdistrict.cluster.spaces import GreatCircle, TripTable
 from fairdistrict.errors import InputError
 from fairdistrict.geo.sites import Sites
@@ -34,26 +35,21 @@ class Trips:
 
     units: Units
     sites: Sites
-    values: Floats
-    """Shape (units, sites). Infinite where the unit cannot reach the site."""
+    measurements: Floats | None = None
+    """The ``values``, unless they are straight lines, which are worked out only as they are needed."""
     unit: str = "km"
     """What the trips are measured in. It is only a label."""
-    is_straight: bool = False
     credit: str = ""
     warnings: tuple[str, ...] = ()
     options: Mapping[str, Any] = field(default_factory=dict)
     """What the user said about the trips, named as the command's options."""
+    chosen_from: "Trips | None" = None
+    """Where only some of the sites were kept, the trips to all of them."""
 
     @classmethod
     def straight(cls, units: Units, sites: Sites) -> "Trips":
         """Great-circle kilometers, which serve wherever no table or roads are given."""
-        check_size(units, sites)
-        space = GreatCircle.from_degrees(np.append(units.lon, sites.lon), np.append(units.lat, sites.lat))
-        site_rows = np.arange(len(units), len(space))
-        values = np.empty((len(units), len(sites)))
-        for part in chunks(len(units), len(sites)):
-            values[part] = space.between(np.arange(part.start, part.stop), site_rows)
-        return cls(units, sites, values, is_straight=True)
+        return cls(units, sites)
 
     @classmethod
     def measured(cls, units: Units, sites: Sites, values: Floats, unit: str, **about: Any) -> "Trips":
@@ -62,6 +58,33 @@ class Trips:
 
     def __repr__(self) -> str:
         return f"<Trips from {len(self.units):,} units to {len(self.sites):,} sites, in {self.unit}>"
+
+    @property
+    def is_straight(self) -> bool:
+        return self.measurements is None
+
+    @property
+    def whole(self) -> "Trips":
+        """The trips to every site that was given, kept or not."""
+        return self.chosen_from or self
+
+    @cached_property
+    def values(self) -> Floats:
+        """Shape (units, sites). Infinite where the unit cannot reach the site."""
+        if self.measurements is not None:
+            return self.measurements
+        check_size(self.units, self.sites)
+        site_rows = len(self.units) + np.arange(len(self.sites))
+        values = np.empty((len(self.units), len(self.sites)))
+        for part in chunks(*values.shape):
+            values[part] = self._globe.between(np.arange(part.start, part.stop), site_rows)
+        return values
+
+    @cached_property
+    def _globe(self) -> GreatCircle:
+        """The units, and after them the sites."""
+        units, sites = self.units, self.sites
+        return GreatCircle.from_degrees(np.append(units.lon, sites.lon), np.append(units.lat, sites.lat))
 
     @cached_property
     def sha256(self) -> str:
@@ -92,12 +115,22 @@ class Trips:
     def take(self, positions: Iterable[int]) -> "Trips":
         """The trips to only the sites at these positions."""
         kept = list(positions)
-        return replace(self, sites=self.sites.take(kept), values=self.values[:, kept])
+        measurements = None if self.measurements is None else self.measurements.take(kept, axis=1)
+        return replace(self, sites=self.sites.take(kept), measurements=measurements, chosen_from=None)
 
     def under(self, labels: Ints) -> Floats:
         """Each unit's trip to the site that a plan gives it; NaN if it has no site, or cannot reach it."""
-        trips = self.values[np.arange(len(labels)), labels]
+        trips = self._km_under(labels) if self.is_straight else self.values[np.arange(len(labels)), labels]
         return np.where((labels >= 0) & np.isfinite(trips), trips, np.nan)
+
+    def _km_under(self, labels: Ints) -> Floats:
+        return self._globe.paired(np.arange(len(labels)), len(self.units) + labels.astype(np.intp))
+
+    def radii_km(self, labels: Ints) -> Floats:
+        """How far each site is from the farthest of its people, in a straight line; 0 if it has none."""
+        inhabited, radii = self.units.inhabited, np.zeros(len(self.sites))
+        np.maximum.at(radii, labels[inhabited], self._km_under(labels)[inhabited])
+        return radii
 
     def mean(self, labels: Ints) -> float:
         """A resident's mean trip under a plan; NaN if anyone has no way to their site."""
@@ -107,6 +140,32 @@ class Trips:
     def longest(self, labels: Ints) -> float:
         """The longest trip of any resident under a plan; NaN if anyone has no way to their site."""
         return float(self.under(labels)[self.units.inhabited].max())
+
+    def least_mean(self, min_fill: float = 0.0, max_fill: float = 1.0) -> float | None:
+        """A bound: no plan that keeps every site within these shares of its capacity has a shorter mean trip.
+
+        None without capacities, if no plan fits them, or if there are too many pairs to work it out.
+        """
+        if self.sites.capacity is None or len(self.units) * len(self.sites) > MOST_PAIRS:
+            return None
+        inhabited, capacity = self.units.inhabited, np.array(self.sites.capacity)
+        people = self.units.population[inhabited]
+
+        def solve() -> float | None:
+            if max_fill * capacity.sum() < people.sum() * (1 - 1e-12):
+                return None
+            try:
+                return least_transport(
+                    self.values[inhabited], people, min_fill * capacity, max_fill * capacity
+                ).mean_trip
+            except NoTransportError:
+                return None
+
+        return self._bounds.recall((min_fill, max_fill), solve)
+
+    @cached_property
+    def _bounds(self) -> Memory:
+        return Memory(8)
 
     def table(self) -> pd.DataFrame:
         """The contents of trips.csv.gz: ``id``, then a column for each site, blank where it cannot be reached."""

@@ -12,6 +12,7 @@ from fairdistrict.cluster.extent import largest_radii
 from fairdistrict.cluster.lotteries.tickets import ticket_from_seed
 from fairdistrict.errors import InputError, counted
 from fairdistrict.geo.plans import Plan
+from fairdistrict.geo.trips import Trips
 from fairdistrict.geo.units import Units
 from fairdistrict.methods.odds import Odds, Sample
 from fairdistrict.methods.stored import Stored
@@ -34,6 +35,8 @@ class Base(ABC):
     k: int
     slate: "Slate | None" = None
     """The list of all possible outcomes, where the lottery has one."""
+    trips: Trips | None = None
+    """Where the districts belong to fixed sites: those sites, and the trips to them."""
 
     @property
     @abstractmethod
@@ -143,6 +146,10 @@ class Method(ABC):
     def check(self, settings: "Settings") -> None:
         """Refuses settings that the method cannot work with."""
         return
+
+    def trips_in_use(self, settings: "Settings", trips: Trips) -> Trips:
+        """The trips to the sites that get a district, where there are more sites than k."""
+        return trips
 
     def why_not(self, option: str) -> str | None:
         """Its own words for refusing an option that it does not take."""

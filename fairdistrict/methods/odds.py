@@ -150,11 +150,7 @@ class Odds:
 
     def district_chances(self) -> Iterator[tuple[slice, Floats]]:
         """Every place's chance of each district, a block of rows at a time."""
-        plans, k = self.plans, self.base.k
-        for part in chunks(plans.shape[1], max(k, len(plans))):
-            size = part.stop - part.start
-            cells = plans[:, part] + k * np.arange(size)
-            yield part, np.bincount(cells.ravel(), minlength=size * k).reshape(size, k) / len(plans)
+        return shares_by_district(self.plans, self.base.k)
 
     def pieces(self, communities: Communities) -> Ints:
         """How many districts each community meets in each draw, shape (draws, communities)."""
@@ -183,6 +179,14 @@ class Odds:
     def bound(self, groups: Groups, diameter_km: Floats, pieces: int | Ints = 1) -> Floats:
         """For groups of places, the guaranteed limit on P(more than ``pieces`` pieces); NaN if there is none."""
         return np.full(len(groups), np.nan)
+
+
+def shares_by_district(plans: Ints, k: int) -> Iterator[tuple[slice, Floats]]:
+    """The share of the plans in which each point is in each district, a block of points at a time."""
+    for part in chunks(plans.shape[1], max(k, len(plans))):
+        size = part.stop - part.start
+        cells = plans[:, part] + k * np.arange(size)
+        yield part, np.bincount(cells.ravel(), minlength=size * k).reshape(size, k) / len(plans)
 
 
 def share_split(groups: Groups, plans: Ints) -> Floats:

@@ -8,11 +8,12 @@ from fairdistrict.cluster.solvers import solver_named
 from fairdistrict.errors import InputError
 from fairdistrict.geo.sites import Sites
 from fairdistrict.geo.trips import Trips
+from fairdistrict.geo.units import Units
 from fairdistrict.methods import all_methods, method_named
 from fairdistrict.methods.method import Method
 from fairdistrict.options.lottery import DEFAULT_METHOD, EXAMPLE_SEED, LotteryChoices
 from fairdistrict.options.option import Decides
-from fairdistrict.options.sites import SiteChoices
+from fairdistrict.options.sites import SITE_FILES, SiteChoices
 from fairdistrict.options.study import CHOICES, STUDY, is_given
 from fairdistrict.read.roles.plans import GivenPlan
 from fairdistrict.read.roles.slates import GivenSlate
@@ -23,7 +24,9 @@ class Settings(LotteryChoices, SiteChoices):
     """The options' values, checked once, here, with the method's defaults filled in; and the side files, read."""
 
     sites: Sites | None = None
+    """Those that get a district."""
     trips: Trips | None = None
+    """The trips to the sites. They hold the sites too, which then need not be given."""
     current: GivenPlan | None = None
     slate: GivenSlate | None = None
 
@@ -35,10 +38,15 @@ class Settings(LotteryChoices, SiteChoices):
         solver_named(self.solver)
         if self.psi is not None and self.delta_km is not None:
             raise InputError("Both psi and delta-km set the lottery's scale. Give only one of them.")
+        if self.trips is not None:
+            self._set({"sites": self.trips.sites})
         refuse_idle(self.how, [name for name, value in vars(self).items() if is_given(value)])
         defaults = self.how.defaults(self)
         self._set({name: value for name, value in defaults.items() if value is not None and vars(self)[name] is None})
         self.how.check(self)
+        if self.trips is not None and self.k < len(self.trips.sites):
+            kept = self.how.trips_in_use(self, self.trips)
+            self._set({"trips": kept, "sites": kept.sites})
 
     def _set(self, values: Mapping[str, Any]) -> None:
         for name, value in values.items():
@@ -69,6 +77,10 @@ class Settings(LotteryChoices, SiteChoices):
     def drawing_seed(self) -> str:
         return EXAMPLE_SEED if self.seed is None else self.seed
 
+    def trips_from(self, units: Units) -> Trips | None:
+        """The trips to the sites, if there are any: straight lines, where none were given."""
+        return self.trips or (Trips.straight(units, self.sites) if self.sites else None)
+
     def with_seed(self, seed: Any = None, pick: int | None = None) -> "Settings":
         return replace(self, seed=seed, pick=pick)
 
@@ -83,7 +95,8 @@ class Settings(LotteryChoices, SiteChoices):
         for name in ("sites", "current", "slate"):
             file = getattr(self, name)
             values |= {name: None} if file is None else file.options
-        return values
+        values |= self.trips.options if self.trips else {}
+        return values | {option.name: None for option in SITE_FILES if option.name not in values}
 
 
 def idle_options(method: Method) -> set[str]:

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from fairdistrict.present.narrative import fair_called
+from fairdistrict.present.sites import fill_text
 from fairdistrict.scores import scores_for
 from fairdistrict.study.comparison import Comparison
 from fairdistrict.wording import estimate, guarantee, percent
@@ -71,6 +72,8 @@ def columns_for(comparison: Comparison) -> dict[str, Column]:
         "plan_sha256": Column("Fingerprint"),
         "vote_share": Column("Vote share", _number(".1%"), "The first party’s share of the two parties’ votes."),
     }
+    if comparison.base.trips:
+        columns |= _site_columns(comparison, comparison.base.trips.unit)
     for group in comparison.electorate.groups:
         columns[group.share_name] = Column(f"{group.part_column} share", _number(".1%"), f"Of {group.whole_column}.")
     for name, score in scores_for(comparison.electorate).items():
@@ -90,12 +93,29 @@ def columns_for(comparison: Comparison) -> dict[str, Column]:
     return columns
 
 
+def _site_columns(comparison: Comparison, unit: str) -> dict[str, Column]:
+    fair = fair_called(comparison)
+    return {
+        "capacity": Column("Capacity", _count),
+        "population_classic": Column("People, classic", _count),
+        "population_fair": Column(f"People, {fair}", _count),
+        "population_least": Column("Fewest people", _count, "In any map that is in the draw."),
+        "population_most": Column("Most people", _count, "In any map that is in the draw."),
+        "fill_classic": Column("Full, classic", fill_text, "Its people, as a share of its capacity."),
+        "fill_fair": Column(f"Full, {fair}", fill_text, "Its people, as a share of its capacity."),
+        "mean_trip": Column(f"Mean trip, {unit}", _number(",.3f"), f"For a site, that of {fair}."),
+        "longest_trip": Column(f"Longest trip, {unit}", _number(",.2f"), f"For a site, that of {fair}."),
+    }
+
+
 def shown(table: pd.DataFrame, comparison: Comparison) -> tuple[pd.DataFrame, dict[str, Column]]:
     """The columns worth showing, and how to show each. A district table ends with its tallies."""
     if "probability" in table:
         odds = comparison.odds
         empty = {"std_error": odds.exact, "bound": not odds.guaranteed, "expected_pieces_std_error": odds.counted}
         table = table.drop(columns=["too_small", *(name for name in empty if empty[name])], errors="ignore")
+    if "population_fair" in table and table.capacity.isna().all():
+        table = table.drop(columns="capacity")
     known = columns_for(comparison)
     tallied = (
         table.columns[table.columns.get_loc("reock") + 1 :].difference(["name", *comparison.electorate.fractions])

@@ -40,6 +40,10 @@ def units_table(comparison: Comparison) -> pd.DataFrame:
     )
     if comparison.given:
         table["audited"] = district_column(comparison.given.plan)
+    trips = comparison.base.trips
+    if trips:
+        table["trip_classic"] = trips.under(comparison.classic.labels)
+        table["trip_fair"] = trips.under(comparison.fair.labels)
     if comparison.current:
         table["current"], table["chance_moved"] = district_column(comparison.current), chance_moved(comparison)
     return table

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fairdistrict import InputError
+from fairdistrict import InputError, compare
 from fairdistrict.export.spreadsheet import to_csv
 from fairdistrict.read.formats import large
 from fairdistrict.read.roles.site_options import read_site_options
@@ -161,7 +161,7 @@ def test_without_a_table_trips_are_straight_kilometers():
 )
 def test_options_that_mean_nothing_together_are_refused(options, message):
     with pytest.raises(InputError, match=message):
-        read_site_options(loaded(HOMES), **options)
+        compare(loaded(HOMES), 2, **options)
 
 
 def capacities(header, oak, elm, **options):

@@ -12,7 +12,7 @@ from fairdistrict.cluster.partition.slate import workers
 from fairdistrict.geo.plans import Plan
 from fairdistrict.methods.slate.pins import unmatched_names
 from fairdistrict.methods.slate.search import Rules
-from fairdistrict.methods.slate.zoning import Limits, least_mean_trip, search_zones
+from fairdistrict.methods.slate.zoning import Limits, search_zones
 from fairdistrict.read.roles.site_options import read_site_options
 from tests.samples import loaded, squares, upload
 
@@ -51,7 +51,7 @@ def test_every_map_keeps_every_limit():
         fill = 100 * np.bincount(labels) / trips.sites.capacity
         assert 0.85 <= fill.min() <= fill.max() <= 0.95
     assert walks.max() <= 6.5
-    assert least_mean_trip(trips, 0.85, 0.95) <= walks.mean(axis=1).min()
+    assert trips.least_mean(0.85, 0.95) <= walks.mean(axis=1).min()
     assert walks.mean(axis=1).max() <= 1.02 * walks.mean(axis=1).min()
     assert len(np.unique(found.maps, axis=0)) > 1
     assert found.warnings == ()
@@ -111,8 +111,11 @@ def test_when_a_school_closes_its_children_move_and_few_others_do():
         (4000, {"max_trip": 5}, r"No site is within --max-trip 5 km of 3 inhabited units: a7 \(6.48"),
         ((50, 4000, 4000), {}, "too coarse: b1 has 100 people, and its zone can take at most 50"),
         (2150, {}, "units may be too coarse.*needs --max-fill 1.024"),
-        ((4000, 4000, 160), {"max_trip": 6.6}, "too few seats at Oak: 160, for 200 people.*--max-fill of at least 1.25"),
-        (("x", 4000, 4000), {}, "needs a number above 0 for 'capacity', but see row 2"),
+        (
+            (4000, 4000, 160),
+            {"max_trip": 6.6},
+            "too few seats at Oak: 160, for 200 people.*--max-fill of at least 1.25",
+        ),
     ],
 )
 def test_what_cannot_be_done_is_refused_with_a_remedy(capacity, limits, message):

@@ -19,6 +19,7 @@ from fairdistrict.methods.slate.maps import Maps
 from fairdistrict.methods.slate.maps_file import MAPS_FILE, maps_file
 from fairdistrict.methods.slate.slate import Slate
 from fairdistrict.methods.stored import Stored
+from fairdistrict.methods.stored_sites import site_files, trips_fine_print
 from fairdistrict.wording import percent
 
 FEW_MAPS = 20
@@ -41,7 +42,7 @@ class SlateBase(Base):
     slate: Slate
 
     def __init__(self, maps: Maps, warnings: Sequence[str] = (), strikes: Sequence[int] = ()) -> None:
-        self.units, self.k, self.maps = maps.units, maps.k, maps
+        self.units, self.k, self.maps, self.trips = maps.units, maps.k, maps, maps.trips
         self.warnings, self.slate = tuple(warnings), Slate(maps, strikes)
 
     def under(self, settings: Settings) -> "SlateBase":
@@ -102,10 +103,14 @@ class SlateBase(Base):
         stored.checks.skip("how the maps were made", "a slate is judged by its maps, whoever made them")
 
     def files(self) -> dict[str, Callable[[], bytes]]:
-        return {MAPS_FILE: partial(maps_file, self.maps)}
+        return {MAPS_FILE: partial(maps_file, self.maps), **site_files(self.trips)}
+
+    def fingerprints(self) -> dict[str, str]:
+        return self.maps.fingerprints()
 
     def caveats(self, settings: Settings, fair: Plan) -> Iterator[str]:
         yield from self.warnings
+        yield from self.maps.caveats()
         if settings.slate:  # The search returns only valid maps.
             yield from self._faults()
             yield from self._likeness(settings)
@@ -147,3 +152,4 @@ class SlateBase(Base):
                 "The maps come from a search, and are no sample of all lawful maps. It sees neither race nor party, "
                 "and checks neither the Voting Rights Act nor any state’s own rules."
             )
+        yield from trips_fine_print(self.trips)

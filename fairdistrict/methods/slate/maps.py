@@ -1,6 +1,7 @@
 """A slate's maps, and all that can be said of them before any is struck."""
 
 import hashlib
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from fairdistrict.cluster.extent import largest_radii
 from fairdistrict.cluster.groups import Groups
 from fairdistrict.geo.communities import Communities
 from fairdistrict.geo.plans import Plan, plan_hashes
+from fairdistrict.geo.trips import Trips
 from fairdistrict.geo.units import Units
 from fairdistrict.methods.slate.change import Change, change_between
 from fairdistrict.progress import report
@@ -19,6 +21,9 @@ from fairdistrict.scores import Electorate, score_plans
 
 class Maps:
     """``labels`` has shape (maps, units). Map number n is row n − 1, and every array below has an entry a map."""
+
+    trips: Trips | None = None
+    """Where the districts belong to fixed sites."""
 
     def __init__(self, units: Units, labels: Ints, k: int, max_spread: float, current: Plan | None = None) -> None:
         self.units, self.labels, self.k = units, labels, k
@@ -165,6 +170,14 @@ class Maps:
     def first_aims(self) -> list[Floats]:
         """What the classic map has the least of, before splits and separated pairs count."""
         return [] if self.moved is None else [self.moved]
+
+    def fingerprints(self) -> dict[str, str]:
+        """Hashes of whatever else those figures rest on."""
+        return {}
+
+    def caveats(self) -> Iterator[str]:
+        """What is unusual about what the maps were made from."""
+        yield from ()
 
 
 def times_split(groups: Groups, plans: Ints) -> Ints:

@@ -1,11 +1,13 @@
 """The slate as a method: its options, and how its maps are found, read, or taken from a record."""
 
+from dataclasses import fields
 from typing import Any, ClassVar
 
 import numpy as np
 
 from fairdistrict.cluster.arrays import Ints
 from fairdistrict.errors import InputError, counted, listing
+from fairdistrict.geo.sites import Sites
 from fairdistrict.geo.units import Units
 from fairdistrict.methods.method import Base, Method, refuse_too_many_districts
 from fairdistrict.methods.settings import Settings
@@ -17,8 +19,12 @@ from fairdistrict.methods.slate.odds import CountedOdds
 from fairdistrict.methods.slate.previews import announce
 from fairdistrict.methods.slate.search import Rules, search_slate
 from fairdistrict.methods.slate.slate import winning_number
+from fairdistrict.methods.slate.zones import ZoneMaps, adopted_zones
+from fairdistrict.methods.slate.zoning import Limits, search_zones
 from fairdistrict.methods.stored import Stored
+from fairdistrict.methods.stored_sites import CREDIT_FILE, TRIPS_FILE, recorded_sites, recorded_trips, verify_sites_file
 from fairdistrict.options.lottery import DEFAULT_MAPS, DEFAULT_MAX_SPREAD
+from fairdistrict.options.sites import DEFAULT_MAX_DETOUR
 from fairdistrict.read.roles.slates import GivenSlate, read_slate
 
 OF_THE_SEARCH = ("maps", "protect")
@@ -34,10 +40,11 @@ class SlateMethod(Method):
         "max_spread": DEFAULT_MAX_SPREAD,
         "protect": "both",
         **dict.fromkeys(["current", "slate", "strike", "pick"]),
+        **dict.fromkeys(["sites", "trips", "min_fill", "max_fill", "max_detour", "max_trip"]),
     }
     committed = ("k", "method")
     odds = CountedOdds
-    file_names = (MAPS_FILE,)
+    file_names = (MAPS_FILE, TRIPS_FILE, CREDIT_FILE)
 
     def why_not(self, option: str) -> str | None:
         if option in ("psi", "delta_km"):
@@ -45,11 +52,18 @@ class SlateMethod(Method):
         return None
 
     def defaults(self, settings: Settings) -> dict[str, Any]:
-        return {name: value for name, value in self.takes.items() if not (settings.slate and name in OF_THE_SEARCH)}
+        values = {name: value for name, value in self.takes.items() if not (settings.slate and name in OF_THE_SEARCH)}
+        if settings.sites:
+            values["max_detour"] = DEFAULT_MAX_DETOUR
+        if settings.sites and settings.sites.capacity:
+            values |= {"max_spread": None, "min_fill": 0.0, "max_fill": 1.0}
+        return values
 
     def check(self, settings: Settings) -> None:
         if settings.pick is not None and settings.seed is not None:
             raise InputError("Both --seed and --pick say which map is drawn. Give only one of them.")
+        if settings.sites:
+            _check_sites(settings, settings.sites)
         if settings.slate is None:
             return self._check_numbers(settings)
         for name in OF_THE_SEARCH:
@@ -73,18 +87,28 @@ class SlateMethod(Method):
 
     def find_base(self, units: Units, settings: Settings) -> Base:
         current = settings.current.plan if settings.current else None
+        trips = settings.trips_from(units)
         if settings.slate:
-            return self._base(units, adopted_labels(units, settings.slate, current), settings, settings.slate.warnings)
-        refuse_too_many_districts(units, settings.k)
-        assert settings.maps and settings.protect and settings.max_spread is not None
-        rules = Rules(settings.k, settings.maps, settings.max_spread, settings.protect, current)
-        found = search_slate(units, rules, announce)
+            if trips:
+                labels = adopted_zones(trips, settings.slate, _limits(settings))
+            else:
+                labels = adopted_labels(units, settings.slate, current)
+            return self._base(units, labels, settings, settings.slate.warnings)
+        assert settings.maps and settings.protect
+        rules = Rules(settings.k, settings.maps, settings.max_spread or 0.0, settings.protect, current)
+        if trips:
+            found = search_zones(trips, rules, _limits(settings), announce)
+        else:
+            refuse_too_many_districts(units, settings.k)
+            found = search_slate(units, rules, announce)
         return self._base(units, found.maps, settings, found.warnings)
 
     def _base(self, units: Units, labels: Ints, settings: Settings, warnings: tuple[str, ...]) -> SlateBase:
-        assert settings.max_spread is not None
         current = settings.current.plan if settings.current else None
-        return SlateBase(Maps(units, labels, settings.k, settings.max_spread, current), warnings)
+        trips, max_spread = settings.trips_from(units), settings.max_spread or 0.0
+        if trips:
+            return SlateBase(ZoneMaps(trips, labels, max_spread, _limits(settings), current), warnings)
+        return SlateBase(Maps(units, labels, settings.k, max_spread, current), warnings)
 
     def verify_record(self, settings: Settings, stored: Stored) -> None:
         """The draw needs only the maps' hashes, so the public can check it even where the maps are private."""
@@ -120,7 +144,7 @@ class SlateMethod(Method):
         if pick in stored.base["struck"]:
             stored.checks.differences.append(f"The record's pick, map {pick}, was struck.")
             maps["pick"] = None
-        return maps | {"strike": stored.base["struck"]}
+        return maps | {"strike": stored.base["struck"]} | _stored_sites(stored, units)
 
     def rebuild(self, units: Units, settings: Settings, stored: Stored) -> Base | None:
         if settings.slate is None:
@@ -129,14 +153,66 @@ class SlateMethod(Method):
         changed = np.flatnonzero(np.array(base.maps.hashes) != np.array(stored.base["maps"])) + 1
         problem = f"These maps of {MAPS_FILE} are not those that were committed: {listing(changed)}."
         is_whole = stored.checks.expect(f"every cell of {MAPS_FILE}", len(changed) == 0, problem)
-        return base.under(settings) if is_whole else None
+        lacks_trips = settings.sites is not None and settings.trips is None
+        return base.under(settings) if is_whole and not lacks_trips else None
 
     def describe(self, settings: Settings) -> str:
         if settings.slate:
             return f"maps from {settings.slate.name}"
-        assert settings.maps and settings.max_spread is not None
-        limit = f"spread at most {settings.max_spread * 100:g}%" if settings.max_spread else "within one person"
-        return f"{counted(settings.maps, 'map')}, {limit}, protecting {settings.protect}"
+        assert settings.maps
+        if settings.max_fill is not None:
+            limits = [f"sites {(settings.min_fill or 0) * 100:g}% to {settings.max_fill * 100:g}% full"]
+        else:
+            limits = [f"spread at most {settings.max_spread * 100:g}%" if settings.max_spread else "within one person"]
+        if settings.max_detour is not None:
+            limits.append(f"detour at most {settings.max_detour * 100:g}%")
+        if settings.max_trip is not None:
+            limits.append(f"no trip over {settings.max_trip:g} {settings.trips.unit if settings.trips else 'km'}")
+        return f"{counted(settings.maps, 'map')}, {', '.join(limits)}, protecting {settings.protect}"
+
+
+def _limits(settings: Settings) -> Limits:
+    given = {limit.name: getattr(settings, limit.name) for limit in fields(Limits)}
+    return Limits(**{name: value for name, value in given.items() if value is not None})
+
+
+def _check_sites(settings: Settings, sites: Sites) -> None:
+    if settings.k != len(sites):
+        raise InputError(
+            f"A slate has a zone for each of the {counted(len(sites), 'site')}, not {settings.k:,}. Leave out k, or "
+            "remove sites from their file. Under carve or shift, a smaller k says which to keep."
+        )
+    if sites.capacity_fault:
+        raise InputError(f"{sites.capacity_fault} To do without capacities, pass --capacity ''.")
+    if settings.min_fill is None and settings.max_fill is None:
+        return
+    if sites.capacity is None:
+        raise InputError(
+            "--min-fill and --max-fill are shares of capacities, and the sites have none. Give --capacity a column "
+            "or a number, or leave them out."
+        )
+    if settings.max_spread is not None:
+        raise InputError(
+            "--max-spread means nothing where sites have capacities. Use --min-fill and --max-fill, or else do "
+            "without capacities with --capacity ''."
+        )
+    limits = _limits(settings)
+    if limits.min_fill > limits.max_fill:
+        raise InputError(f"--min-fill {limits.min_fill:g} is above --max-fill {limits.max_fill:g}. Lower it.")
+
+
+def _stored_sites(stored: Stored, units: Units) -> dict[str, Any]:
+    """The record's sites, with their trips if those are at hand."""
+    if "sites" not in stored.base:
+        return {}
+    sites, fingerprints = recorded_sites(stored), stored.record["fingerprints"]
+    stored.checks.expect(
+        "the sites are those committed, with the capacities that were fingerprinted",
+        list(sites.names) == stored.base["sites"] and sites.capacity_sha256 == fingerprints.get("capacities"),
+        "The record's sites or their capacities are not those that its slate was made for.",
+    )
+    verify_sites_file(stored, sites)
+    return {"sites": sites, "trips": recorded_trips(stored, units, sites, fingerprints["trips"])}
 
 
 def _stored_maps(stored: Stored, units: Units) -> GivenSlate | None:

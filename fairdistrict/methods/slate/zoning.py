@@ -21,12 +21,14 @@ from fairdistrict.geo.trips import Trips
 from fairdistrict.methods.slate.pins import pin_sites, sites_today
 from fairdistrict.methods.slate.problem import Nodes
 from fairdistrict.methods.slate.search import Found, Rules, aim_of
+from fairdistrict.options.sites import DEFAULT_MAX_DETOUR
 from fairdistrict.progress import report
 
 TRIP_WEIGHT = 30.0
-"""What a mean zone's trips cost at their shortest, where the borders of a plain map cost 1 a zone."""
-USUAL_DETOUR = 0.05
-"""The limit on detours for which that weight is meant. A tighter limit raises the weight, and a looser lowers it."""
+"""What a mean zone's trips cost at their shortest, where the borders of a plain map cost 1 a zone.
+
+That is under the default limit on detours. A tighter limit raises the weight, and a looser one lowers it.
+"""
 TRIP_WEIGHT_WITH_CURRENT = 3.0
 """Far below the cost of moving, so that nobody is moved merely for a shorter trip."""
 
@@ -37,7 +39,7 @@ class Limits:
 
     min_fill: float = 0.0
     max_fill: float = 1.0
-    max_detour: float = USUAL_DETOUR
+    max_detour: float = DEFAULT_MAX_DETOUR
     max_trip: float | None = None
 
 
@@ -60,18 +62,6 @@ def search_zones(trips: Trips, rules: Rules, limits: Limits, on_map: Callable[[I
     except NoValidMap as failure:
         raise InputError(zoning.refusal(failure.closest)) from None
     return Found(maps[:, of_unit], tuple(zoning.warnings))
-
-
-def least_mean_trip(trips: Trips, min_fill: float = 0.0, max_fill: float = 1.0) -> float | None:
-    """A bound: no plan within the fills has a shorter mean trip. None without capacities, or if no plan fits them."""
-    if trips.sites.capacity is None:
-        return None
-    inhabited, capacity = trips.units.inhabited, np.array(trips.sites.capacity)
-    people = trips.units.population[inhabited]
-    try:
-        return least_transport(trips.values[inhabited], people, min_fill * capacity, max_fill * capacity).mean_trip
-    except NoTransportError:
-        return None
 
 
 class _Zoning:
@@ -99,8 +89,6 @@ class _Zoning:
         """The least and the most people of each zone, and the most by which two zones may differ."""
         units, limits, k = self.units, self.limits, len(self.sites)
         people = units.population.sum()
-        if self.sites.capacity_fault:
-            raise InputError(f"{self.sites.capacity_fault} To do without capacities, pass --capacity ''.")
         if k > len(units.places):
             raise InputError(
                 f"The units are too coarse: {k:,} sites have only {counted(len(units.places), 'inhabited place')} to "
@@ -198,7 +186,11 @@ class _Zoning:
         if self.homes is not None:
             return TRIP_WEIGHT_WITH_CURRENT
         # Most maps should keep within the limit by themselves, or the slate would be copies of the few that do.
-        return TRIP_WEIGHT * USUAL_DETOUR / float(np.clip(self.limits.max_detour, USUAL_DETOUR / 10, USUAL_DETOUR * 4))
+        return (
+            TRIP_WEIGHT
+            * DEFAULT_MAX_DETOUR
+            / float(np.clip(self.limits.max_detour, DEFAULT_MAX_DETOUR / 10, DEFAULT_MAX_DETOUR * 4))
+        )
 
     def _transport(self, costs: Floats) -> Transport:
         """The cheapest way to share out the people, if units could be divided and zones need not be connected."""

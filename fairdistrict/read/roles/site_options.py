@@ -35,10 +35,6 @@ def read_site_options(
 
     Without ``distances`` or ``roads``, the trips are straight lines.
     """
-    _needs("--sites", sites, capacity=capacity, distances=distances, roads=roads)
-    _needs("--sites", sites, sites_column=sites_column, sites_layer=sites_layer, sites_crs=sites_crs)
-    _needs("--distances", distances, trip_column=trip_column, trip_unit=trip_unit)
-    _needs("--roads", roads, travel=travel, roads_layer=roads_layer, roads_crs=roads_crs)
     if distances is not None and roads is not None:
         raise InputError("Both --distances and --roads give the trips. Use only one of them.")
     if sites is None:
@@ -46,18 +42,13 @@ def read_site_options(
     found, columns = read_sites_with_table(SideFile("sites", sites, sites_column, sites_layer, sites_crs))
     found = with_capacities(found, columns, capacity, units.source.options.get("decimal"))
     if capacity is not None:
-        found = replace(found, options=found.options | {"capacity": capacity})
+        recorded = capacity if isinstance(capacity, str) else float(capacity)
+        found = replace(found, options=found.options | {"capacity": recorded})
     if roads is not None:
         return read_roads(SideFile("roads", roads, None, roads_layer, roads_crs), units, found, travel)
     if distances is not None:
         return _checked_places(read_trips(distances, units, found, trip_column, trip_unit, columns))
     return Trips.straight(units, found)
-
-
-def _needs(flag: str, value: object, **dependents: object) -> None:
-    for name, given in dependents.items():
-        if given is not None and value is None:
-            raise InputError(f"--{name.replace('_', '-')} means nothing without {flag}. Add that, or leave it out.")
 
 
 def _checked_places(trips: Trips) -> Trips:
