@@ -5,11 +5,13 @@ from typing import Any
 
 from fairdistrict.api.choices import settings_from, unread_settings
 from fairdistrict.api.loading import load
+from fairdistrict.api.saving import Saving
 from fairdistrict.api.study import Study
 from fairdistrict.errors import warn
 from fairdistrict.geo.units import Units
 from fairdistrict.options.docstrings import documents
 from fairdistrict.options.lottery import DEFAULT_DRAWS, PLAN
+from fairdistrict.options.saving import SAVE_DEFAULTS
 from fairdistrict.options.study import STUDY
 from fairdistrict.present.caveats import caveats
 from fairdistrict.read.formats.files import File
@@ -18,7 +20,7 @@ from fairdistrict.read.roles.side_files import SideFile
 from fairdistrict.study.workbench import Workbench
 
 
-@documents(STUDY.values())
+@documents([*STUDY.values(), *SAVE_DEFAULTS])
 def compare(
     units: Units | File,
     k: int | None = None,
@@ -60,6 +62,8 @@ def compare(
     travel: str | None = None,
     roads_layer: str | None = None,
     roads_crs: str | None = None,
+    zones_only: bool | None = None,
+    blocks: File | bool | None = None,
 ) -> Study:
     """Draw the classic plan, and one draw of a lottery round it.
 
@@ -92,12 +96,14 @@ def compare(
     options = _options_among(locals())
     unread_settings(options, auditing=False)
     bench = Workbench(units if isinstance(units, Units) else load(units))
-    comparison = bench.compare(settings_from(bench.units, options))
+    settings = settings_from(bench.units, options)
+    saving = Saving.checked(bench.units, settings, zones_only, blocks)
+    comparison = bench.compare(settings)
     warn(caveats(comparison))
-    return Study(bench, comparison)
+    return Study(bench, comparison, saving)
 
 
-@documents([*PLAN, *STUDY.values()])
+@documents([*PLAN, *STUDY.values(), *SAVE_DEFAULTS])
 def audit(
     units: Units | File,
     plan: File,
@@ -142,6 +148,8 @@ def audit(
     travel: str | None = None,
     roads_layer: str | None = None,
     roads_crs: str | None = None,
+    zones_only: bool | None = None,
+    blocks: File | bool | None = None,
 ) -> Study:
     """Hold a plan that someone else drew up to a lottery with as many districts.
 
@@ -174,9 +182,11 @@ def audit(
     unread_settings(options, auditing=True)
     bench = Workbench(units if isinstance(units, Units) else load(units))
     given = read_plan(bench.units, SideFile("plan", plan, plan_column, plan_layer, plan_crs))
-    comparison = bench.compare(settings_from(bench.units, options, given), given)
+    settings = settings_from(bench.units, options, given)
+    saving = Saving.checked(bench.units, settings, zones_only, blocks)
+    comparison = bench.compare(settings, given)
     warn(caveats(comparison))
-    return Study(bench, comparison)
+    return Study(bench, comparison, saving)
 
 
 def _options_among(arguments: dict[str, Any]) -> dict[str, Any]:

@@ -66,6 +66,7 @@ def _trips_by_site(trips: Trips, plan: Plan) -> tuple[Floats, Floats]:
 
 def site_chances_table(comparison: Comparison) -> pd.DataFrame:
     units, slate = comparison.units, comparison.slate
+    source: Ints
     if slate:  # A slate's maps are by unit, and may part an uninhabited polygon from its nearest place.
         source, blocks = np.arange(len(units)), shares_by_district(comparison.odds.unit_plans, comparison.base.k)
     else:

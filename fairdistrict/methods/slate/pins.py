@@ -93,7 +93,7 @@ def unmatched_names(current: Plan, sites: Sites) -> list[str]:
         warnings.append(
             f"The current plan names {counted(len(closed), 'zone')} with no site, so the "
             f"{current.population[closed].sum():,.0f} people there must move: "
-            f"{listing((names[zone] for zone in closed), 12)}. If a site is not closed, check its spelling."
+            f"{listing((names[zone] for zone in closed.tolist()), 12)}. If a site is not closed, check its spelling."
         )
     new = np.setdiff1d(np.arange(len(sites)), matches)
     if len(new):

@@ -74,6 +74,7 @@ def _highways(
     ways = osmium.FileProcessor(source, osmium.osm.WAY).with_filter(osmium.filter.KeyFilter("highway"))
     vertices, sizes, is_open = array("q"), [], []
     for way in ways.with_filter(locations):
+        assert isinstance(way, osmium.osm.Way)
         allowed = directions(dict(way.tags))
         if any(allowed):
             for node in way.nodes:
@@ -87,7 +88,7 @@ def _highways(
     node_ids, coordinates = table[:, 0], table[:, 1:]
     drawn = np.flatnonzero(node_ids < 0)
     if len(drawn):  # Nodes drawn in an editor and never uploaded have negative ids, which the index does not keep.
-        nodes = osmium.FileProcessor(source, osmium.osm.NODE)
+        nodes = (each for each in osmium.FileProcessor(source, osmium.osm.NODE) if isinstance(each, osmium.osm.Node))
         found = {node.id: (node.location.x, node.location.y) for node in nodes if node.id < 0}
         coordinates[drawn] = [found.get(node, (NO_LOCATION, NO_LOCATION)) for node in node_ids[drawn].tolist()]
     degrees = np.where(coordinates == NO_LOCATION, np.nan, coordinates / 1e7)

@@ -56,7 +56,7 @@ def read_roads(choice: SideFile, units: Units, sites: Sites, travel: str | None 
             f"The roads of {name} are somewhere else: the nearest is {homes.leg_km[inhabited].min():,.1f} km from any "
             "inhabited unit. Use a file that covers the area, and check its coordinate system."
         )
-    warnings += _off_the_roads(name, homes, inhabited, units.ids, "inhabited unit")
+    warnings += _off_the_roads(name, homes, inhabited, units.ids.tolist(), "inhabited unit")
     warnings += _off_the_roads(name, schools, np.ones(len(sites), bool), sites.names, "site")
     options = {"roads": name, "roads_layer": choice.layer, "roads_crs": choice.crs, "travel": travel}
     values = roads.trips(homes, schools)
@@ -82,7 +82,7 @@ def read_network(choice: SideFile, travel: str, warnings: list[str]) -> tuple[Ro
 def _from_osm(file: File, form: str, travel: str) -> Roads:
     ways = osm.read_highways(file, form, partial(directions, travel=travel))
     # Ways meet only at a node that they share. One that crosses another without one is a bridge or a tunnel.
-    is_present = np.isfinite(ways.degrees).all(axis=1)
+    is_present = np.isfinite(ways.degrees.sum(axis=1))
     _, first, present_nodes = np.unique(ways.node_ids[is_present], return_index=True, return_inverse=True)
     node = np.full(len(is_present), -1)
     node[is_present] = present_nodes
@@ -118,7 +118,7 @@ def _from_lines(table: Table, crs: str | None, travel: str) -> Roads:
 
 
 def _lines(table: Table) -> np.ndarray:
-    """Each row's line, or None."""
+    """Each row's line, empty where it has none."""
     shapes = table.geometry
     if shapes is None:
         texts = [as_text(table.frame[column]) for column in matching(table.frame.columns, "geometry")]
@@ -131,7 +131,7 @@ def _lines(table: Table) -> np.ndarray:
         )
     if not is_line.all():
         table.warnings.append(f"Passed over what is not a line in {table.name}: {table.where(~is_line)}.")
-    return np.where(is_line, shapes, None)
+    return np.where(is_line, shapes, shapely.LineString())
 
 
 def _degrees(table: Table, vertices: Floats, override: str | None) -> Floats:
