@@ -8,6 +8,7 @@ page = st.navigation(
         st.Page("pages/compare.py", title="Compare", default=True),
         st.Page("pages/neighborhoods.py", title="Neighborhoods"),
         st.Page("pages/tradeoff.py", title="Trade-off"),
+        st.Page("pages/slate.py", title="Slate"),
         st.Page("pages/audit.py", title="Audit"),
         st.Page("pages/data.py", title="Data"),
         st.Page("pages/method.py", title="Method"),
@@ -17,5 +18,5 @@ page = st.navigation(
 with st.spinner("Starting FairDistrict…"):
     from fairdistrict.ui.sidebar import sidebar
 
-sidebar(auditing=page.title == "Audit")
+sidebar(page.title)
 page.run()

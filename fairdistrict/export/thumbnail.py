@@ -1,28 +1,46 @@
-"""Small, quick pictures of plans, for showing many at once."""
+"""Small, quick pictures of plans, for showing many at once.
+
+They are data URLs, so that a picture of someone's upload never gets an address on the server.
+"""
 
 import io
 from base64 import b64encode
+from collections.abc import Iterable
+from weakref import WeakKeyDictionary
 
 import numpy as np
-from matplotlib.colors import to_rgba_array
 from PIL import Image, ImageDraw
 
+from fairdistrict.cluster.arrays import Ints
 from fairdistrict.geo.plans import Plan
+from fairdistrict.geo.units import Units
 from fairdistrict.present.canvas import canvas_of
-from fairdistrict.present.colors import DISTRICTS, district_colors
+from fairdistrict.present.colors import DISTRICTS, colors_near, district_colors
 
-PIXELS = 520
+PIXELS, SMALL_PIXELS = 520, 220
+BORDER, NOTHING = len(DISTRICTS), len(DISTRICTS) + 1
+PALETTE = bytes.fromhex("".join(color[1:] for color in (*DISTRICTS, "#1d2433", "#000000")))
+
+_rasters: WeakKeyDictionary[Units, dict[int, Ints]] = WeakKeyDictionary()
 
 
-def thumbnails(classic: Plan, draws: list[Plan]) -> list[str]:
-    """A picture of each draw, in the colors that it has beside the classic plan.
+def thumbnails(classic: Plan, draws: Iterable[Plan]) -> list[str]:
+    """A picture of each draw, in the colors that it has beside the classic plan."""
+    return [_picture(plan, district_colors(classic, plan), PIXELS) for plan in draws]
 
-    They are data URLs, so that a picture of someone's upload never gets an address on the server.
-    """
-    canvas = canvas_of(classic.units)
+
+def small_pictures(first: Plan, plans: Iterable[Plan]) -> list[str]:
+    """For a gallery of a slate's maps, whose colors follow those of its first."""
+    preferred = district_colors(first)
+    return [_picture(plan, colors_near(preferred, plan), SMALL_PIXELS) for plan in plans]
+
+
+def _unit_of_each_pixel(units: Units, pixels: int) -> Ints:
+    """−1 where there is none."""
+    canvas = canvas_of(units)
     borders = canvas.borders
-    points = classic.units.plane.project(borders.vertices) * (1, -1)
-    points = (points - points.min(axis=0)) * (PIXELS - 1) / np.ptp(points, axis=0).max()
+    points = units.plane.project(borders.vertices) * (1, -1)
+    points = (points - points.min(axis=0)) * (pixels - 1) / np.ptp(points, axis=0).max()
     image = Image.new("I", (int(points[:, 0].max()) + 1, int(points[:, 1].max()) + 1), -1)
     pen, outer = ImageDraw.Draw(image), borders.polygon_starts[:-1]
     corners = points.ravel().tolist()
@@ -30,16 +48,20 @@ def thumbnails(classic: Plan, draws: list[Plan]) -> list[str]:
     for polygon in np.argsort(-np.diff(borders.polygon_starts), kind="stable").tolist():
         start, end = borders.ring_starts[outer[polygon] : outer[polygon] + 2]
         pen.polygon(corners[2 * start : 2 * end], fill=int(borders.polygon_cell[polygon]))
-    cells, palette = np.asarray(image), (to_rgba_array(DISTRICTS) * 255).astype(np.uint8)
+    return np.append(canvas.unit, -1)[np.asarray(image)]
 
-    pictures = []
-    for plan in draws:
-        labels = np.append(plan.labels[canvas.unit], -1)[cells]
-        picture = palette[district_colors(classic, plan)][labels]
-        for axis in (0, 1):
-            beside = np.roll(labels, 1, axis)
-            picture[(labels != beside) & (beside >= 0)] = (29, 36, 51, 255)
-        picture[labels < 0] = 0
-        Image.fromarray(picture).save(png := io.BytesIO(), "png", compress_level=2)
-        pictures.append(f"data:image/png;base64,{b64encode(png.getvalue()).decode()}")
-    return pictures
+
+def _picture(plan: Plan, colors: Ints, pixels: int) -> str:
+    rasters = _rasters.setdefault(plan.units, {})
+    if pixels not in rasters:
+        rasters[pixels] = _unit_of_each_pixel(plan.units, pixels)
+    labels = np.append(plan.labels, -1)[rasters[pixels]]
+    inks = colors[labels].astype(np.uint8)
+    for axis in (0, 1):
+        beside = np.roll(labels, 1, axis)
+        inks[(labels != beside) & (beside >= 0)] = BORDER
+    inks[labels < 0] = NOTHING
+    image, png = Image.fromarray(inks), io.BytesIO()
+    image.putpalette(PALETTE)
+    image.save(png, "png", transparency=NOTHING)
+    return f"data:image/png;base64,{b64encode(png.getvalue()).decode()}"

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fairdistrict.caching import cached_property
+from fairdistrict.cluster.arrays import Floats, sums_by
 from fairdistrict.cluster.groups import Groups
 from fairdistrict.geo.communities import Communities
 from fairdistrict.study.comparison import Comparison
@@ -47,9 +48,10 @@ class Closeup:
 
     def pieces(self) -> pd.DataFrame:
         """Its people in each district, for the classic plan and for this draw."""
+        drawn = "This example" if self.comparison.is_example else "This draw"
         rows = [
             (called, plan.titles[district], people, people / self.community.population[0])
-            for called, plan in (("Classic", self.comparison.classic), ("This draw", self.comparison.fair))
+            for called, plan in (("Classic", self.comparison.classic), (drawn, self.comparison.fair))
             for district, people in self.community.piece_populations(0, plan.labels).items()
         ]
         table = pd.DataFrame(rows, columns=["plan", "district", "population", "share"])
@@ -73,6 +75,28 @@ class Closeup:
                 ),
             }
         )
+
+
+@dataclass(frozen=True, eq=False)
+class Company:
+    """Who shares a district with one home. ``together`` is each unit's share of the draws in which it does."""
+
+    comparison: Comparison
+    row: int
+    together: Floats
+
+    @classmethod
+    def of(cls, comparison: Comparison, row: int) -> "Company":
+        plans = comparison.odds.unit_plans
+        return cls(comparison, row, np.count_nonzero(plans == plans[:, [row]], axis=0) / len(plans))
+
+    def by_community(self) -> pd.Series:
+        """The chance for a resident of each inhabited community, who is taken at random."""
+        communities, population = self.comparison.communities, self.comparison.units.population
+        members = communities.members
+        sharing = sums_by(members.owners, (population * self.together)[members.members], len(communities))
+        people = pd.Series(communities.population, index=list(communities.names))
+        return (sharing / people)[people > 0].round(12)
 
 
 def pairs_by_distance(comparison: Comparison, count: int = 2_500) -> pd.DataFrame:

@@ -4,23 +4,29 @@ import io
 import zipfile
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 import streamlit as st
 
 from fairdistrict.export import outputs
-from fairdistrict.options.saving import FORMATS
+from fairdistrict.options.saving import ALL_FORMATS, FORMATS
 from fairdistrict.present.overlays import Overlay
+from fairdistrict.study.comparison import Comparison
 from fairdistrict.ui.results import tallied
 from fairdistrict.ui.visit import Visit
 
-FIRST = {
+Makers = Mapping[str, Callable[[], bytes]]
+
+FIRST = ("fair.geojson", "assignment.csv", "map.png", "report.html")
+LABELS = {
     "fair.geojson": "Districts (GeoJSON)",
     "assignment.csv": "Assignment (CSV)",
     "map.png": "Both maps (PNG)",
     "report.html": "Report (HTML)",
-}
-MORE = {
+    "summary.json": "Record of the draw (JSON)",
+    "maps.csv.gz": "All the slate’s maps (gzipped CSV)",
+    "slate.csv": "Each map’s scores (CSV)",
+    "blocks.csv": "Districts by Census block (CSV)",
     "classic.geojson": "Classic districts (GeoJSON)",
     "audited.geojson": "Audited districts (GeoJSON)",
     "districts.gpkg": "All plans (GeoPackage)",
@@ -28,33 +34,67 @@ MORE = {
     "classic.shp.zip": "Classic districts (shapefile)",
     "audited.shp.zip": "Audited districts (shapefile)",
     "map.pdf": "Both maps (PDF)",
+    "tables.xlsx": "Every table (Excel)",
     "tables.zip": "Every table (zipped CSV)",
-    "summary.json": "Record of the draw (JSON)",
 }
+"""A file that is not here goes by its name. Other tables are offered together."""
+TO_PUBLISH = ("report.html", "slate.csv", "communities.csv", "sites.csv")
+OF_A_RESULT = ("assignment.csv", "districts.csv", "fair.geojson")
 
 
-def download(label: str, name: str, make: Callable[[], bytes]) -> None:
-    st.download_button(label, make, name, key=f"download-{name}", on_click="ignore", icon=":material/download:")
+def download(label: str, name: str, make: Callable[[], bytes], key: str = "", primary: bool = False) -> None:
+    st.download_button(
+        label,
+        make,
+        name,
+        key=f"download-{key}{name}",
+        on_click="ignore",
+        icon=":material/download:",
+        type="primary" if primary else "secondary",
+    )
 
 
 def download_row(visit: Visit, overlay: Overlay) -> None:
     """The same files as the command writes, with all the draws even if the page is still estimating."""
     comparison = replace(tallied(visit.comparison), settings=visit.settings, odds=visit.bench.odds(visit.settings))
-    summary = partial(outputs.summary_of, comparison)
-    makers = outputs.makers(comparison, FORMATS, summary, overlay)
-    makers["tables.zip"] = partial(_zipped, outputs.makers(comparison, ["csv"], summary))
+    files = _files(comparison, overlay)
     st.subheader("Download", anchor=False)
     with st.container(horizontal=True):
-        for name, label in FIRST.items():
-            download(label, name, makers[name])
+        for name in FIRST:
+            download(LABELS[name], name, files[name])
         with st.popover("More formats"):
-            for name, label in MORE.items():
-                if name in makers:
-                    download(label, name, makers[name])
+            _one_by_one({name: make for name, make in files.items() if name not in FIRST})
 
 
-def _zipped(makers: Mapping[str, outputs.Maker]) -> bytes:
-    with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+def bundle_row(comparison: Comparison, stage: str, label: str, zones_only: bool = False) -> None:
+    """One zip with all that must be published of a commitment or a result, and then each file by itself."""
+    files = _files(comparison, zones_only=zones_only)
+    wanted = [outputs.SUMMARY, *comparison.base.files(), *TO_PUBLISH, *(() if comparison.is_example else OF_A_RESULT)]
+    bundle = {name: files[name] for name in wanted if name in files}
+    with st.container(horizontal=True):
+        download(label, f"{stage}.zip", partial(_zipped, bundle), primary=True)
+        with st.popover("Single files"):
+            if comparison.is_example:
+                st.caption(f"In these files the fair map is only an example: map {comparison.fair_number}.")
+            _one_by_one(files, stage)
+
+
+def _files(comparison: Comparison, overlay: Overlay | None = None, zones_only: bool = False) -> Makers:
+    summary = cache(partial(outputs.summary_of, comparison))
+    makers = partial(outputs.makers, comparison, summary=summary, overlay=overlay, zones_only=zones_only)
+    formats = ALL_FORMATS if comparison.units.source.census_ids else FORMATS
+    return makers(formats) | {"tables.zip": partial(_zipped, makers(["csv"]))}
+
+
+def _one_by_one(files: Makers, key: str = "") -> None:
+    unlabeled = [name for name in files if name not in LABELS and not name.endswith(".csv")]
+    for name in [*(name for name in LABELS if name in files), *unlabeled]:
+        download(LABELS.get(name, name), name, files[name], key)
+
+
+def _zipped(makers: Makers) -> bytes:
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, make in makers.items():
             archive.writestr(name, make())
     return packed.getvalue()

@@ -1,5 +1,6 @@
 """Figures, caveats and tables of a comparison."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from html import escape
 from typing import Any
@@ -9,6 +10,7 @@ import streamlit as st
 
 from fairdistrict.errors import InputError
 from fairdistrict.present import display, narrative
+from fairdistrict.present.narrative import Figure
 from fairdistrict.study import site_tables, tables
 from fairdistrict.study.comparison import Comparison
 from fairdistrict.study.workbench import tallies_of
@@ -21,14 +23,19 @@ WIDTHS = {"name": 200, "probability": 175, "bound": 205}
 
 
 def figure_cards(visit: Visit) -> None:
-    fixed = visit.comparison.fixed_name.capitalize()
-    cards = (
+    comparison = visit.comparison
+    cards(narrative.figures(comparison, visit.has_odds), comparison.fixed_name.capitalize(), "Fair")
+
+
+def cards(figures: Iterable[Figure], fixed: str, fair: str) -> None:
+    """``fixed`` and ``fair`` say whose each of a card's two figures is."""
+    sections = (
         f'<section class="fd-card" title="{escape(figure.meaning)}"><h4>{escape(figure.label)}</h4>'
-        f"<div><span>{fixed}</span><b>{figure.fixed}</b></div><div><span>Fair</span><b>{figure.fair}</b></div>"
-        f"<small>{figure.status}</small></section>"
-        for figure in narrative.figures(visit.comparison, visit.has_odds)
+        f"<div><span>{escape(fixed)}</span><b>{figure.fixed}</b></div>"
+        f"<div><span>{escape(fair)}</span><b>{figure.fair}</b></div><small>{figure.status}</small></section>"
+        for figure in figures
     )
-    st.html(f'<div class="fd-cards">{"".join(cards)}</div>')
+    st.html(f'<div class="fd-cards">{"".join(sections)}</div>')
 
 
 def caveats(visit: Visit) -> None:
@@ -45,7 +52,9 @@ def show_table(table: pd.DataFrame, comparison: Comparison, **options: Any) -> A
     """Sortable by its numbers, and readable by its headings."""
     table, columns = display.shown(table, comparison)
     config = {
-        name: st.column_config.Column(column.heading, help=column.meaning, width=WIDTHS.get(name))
+        name: st.column_config.Column(
+            column.heading, help=text.literal(column.meaning or "") or None, width=WIDTHS.get(name)
+        )
         for name, column in columns.items()
     }
     formats = {name: column.text for name, column in columns.items()}

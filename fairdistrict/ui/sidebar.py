@@ -9,11 +9,13 @@ from fairdistrict.cluster.lotteries import PRESETS
 from fairdistrict.cluster.solvers import SOLVERS
 from fairdistrict.errors import counted
 from fairdistrict.limits import MAX_K
-from fairdistrict.methods import all_methods, method_named
+from fairdistrict.methods import METHODS, all_methods, method_named
 from fairdistrict.methods.method import Method
+from fairdistrict.methods.slate.bundled import BUNDLED_DATA, BUNDLED_K
 from fairdistrict.options.lottery import PSI_GRID
 from fairdistrict.read.sources.datasets import catalog
 from fairdistrict.ui import state
+from fairdistrict.ui.slate import pointers
 from fairdistrict.wording import psi_text
 
 USUAL_MOST_K = 100
@@ -21,14 +23,19 @@ PSI_HELP = (
     "How far the lottery lets borders wander, as a share of a district’s radius. A larger ψ (psi) makes neighbors "
     "less likely to be separated, and districts less compact. Tight, Medium and Exact are the paper’s three settings."
 )
+SOLVER_TITLES = {
+    "best": "Nearly optimal",
+    "gonzalez": "Farthest first (Gonzalez)",
+    "gonzalez-plus": "Farthest first, best start",
+    "scr": "Scoring (Scr)",
+}
+WITH_RULES_OF_THEIR_OWN = ("Slate", "Schools")
 
 
-def sidebar(auditing: bool) -> None:
-    """An audit takes its k from the plan, and keeps a method and a ψ of its own."""
-    state.start()
+def sidebar(page: str) -> None:
+    """The data set, and the settings that matter on this page."""
+    state.start(about_a_slate=page == "Slate")
     st.html(Path(__file__).with_name("style.css"))
-    prefix, sites = "audit_" if auditing else "", st.session_state.get("sites")
-    method = method_named(state.get(f"{prefix}method"))
     with st.sidebar:
         st.header("FairDistrict", anchor=False)
         titles = ({state.UPLOAD: "Your own data"} if "own_bench" in st.session_state else {}) | catalog()
@@ -43,34 +50,62 @@ def sidebar(auditing: bool) -> None:
             ),
             **state.kept("data"),
         )
-        if auditing:
-            st.caption("An audit draws as many districts as the plan has.")
-        elif sites:
-            st.caption(f"One district for each of {counted(len(sites), 'fixed site')}.")
-            st.button("Remove the sites", on_click=st.session_state.pop, args=("sites",))
-        else:
-            # Once widened, the slider stays so, or it would rescale under the hand that moves it.
-            st.session_state.wide_k = st.session_state.get("wide_k") or state.get("k") > USUAL_MOST_K
-            st.slider("Districts (k)", 1, MAX_K if st.session_state.wide_k else USUAL_MOST_K, **state.kept("k"))
-        if "psi" in method.takes:
-            in_km = "delta_km" in method.takes and not auditing and state.get("delta_km") is not None
-            psi_slider("Fairness (ψ)", f"{prefix}psi", disabled=in_km, marked=method.odds.guaranteed)
-        st.selectbox(
-            "Lottery method",
-            [each.name for each in all_methods()],
-            help="\n\n".join(f"**{each.name}**: {each.summary}." for each in all_methods()),
-            **state.kept(f"{prefix}method"),
-        )
-        st.caption(f"{method.summary}.")
-        st.text_input(
-            "Seed", help="Any text. It picks the draw: the same seed always gives the same map.", **state.kept("seed")
-        )
-        st.button(
-            "Draw again", on_click=lambda: state.put("seed", secrets.token_hex(3)), type="primary", width="stretch"
-        )
-        st.caption("Redraw to explore. Drawing until a map pleases voids the guarantee.")
-        with st.expander("More settings"):
-            _more_settings(method, auditing, bool(sites))
+        if page not in WITH_RULES_OF_THEIR_OWN:
+            _lottery(auditing=page == "Audit")
+
+
+def _lottery(auditing: bool) -> None:
+    """An audit takes its k from the plan, and keeps a method and a ψ of its own."""
+    prefix, sites = "audit_" if auditing else "", st.session_state.get("sites")
+    method = method_named(state.get(f"{prefix}method"))
+    has_ensemble = auditing and bool(st.session_state.get("ensemble_file"))
+    if auditing:
+        st.caption("An audit draws as many districts as the plan has.")
+    elif sites:
+        st.caption(f"One district for each of {counted(len(sites), 'fixed site')}.")
+        st.button("Remove the sites", on_click=st.session_state.pop, args=("sites",))
+    else:
+        _k_slider(method)
+    if "psi" in method.takes and not has_ensemble:
+        in_km = "delta_km" in method.takes and not auditing and state.get("delta_km") is not None
+        psi_slider("Fairness (ψ)", f"{prefix}psi", disabled=in_km, marked=method.odds.guaranteed)
+    st.selectbox(
+        "Lottery method",
+        list(METHODS),
+        format_func=lambda name: method_named(name).title,
+        disabled=has_ensemble,
+        help="\n\n".join(f"**{each.title}**, or `{each.name}`: {each.summary}." for each in all_methods()),
+        **state.kept(f"{prefix}method"),
+    )
+    st.caption("The plan is held against your uploaded ensemble." if has_ensemble else f"{method.summary}.")
+    if "maps" in method.takes and not has_ensemble:
+        pointers.link("Its rules and strikes")
+    st.text_input(
+        "Seed",
+        help="Any text. It picks the draw: the same seed always gives the same map.",
+        on_change=state.put,
+        args=("pick", None),
+        **state.kept("seed"),
+    )
+    st.button("Draw again", on_click=_draw_again, type="primary", width="stretch")
+    st.caption("Redraw to explore. Drawing until a map pleases voids the guarantee.")
+    with st.expander("More settings"):
+        _more_settings(method, auditing, bool(sites))
+
+
+def _k_slider(method: Method) -> None:
+    if "maps" in method.takes and state.get("data") == BUNDLED_DATA and not st.session_state.get("k_is_settled"):
+        # Whoever first asks for a slate gets the one that is ready.
+        state.put("k", BUNDLED_K)
+        st.session_state.k_is_settled = True
+    # Once widened, the slider stays so, or it would rescale under the hand that moves it.
+    st.session_state.wide_k = st.session_state.get("wide_k") or state.get("k") > USUAL_MOST_K
+    st.slider("Districts (k)", 1, MAX_K if st.session_state.wide_k else USUAL_MOST_K, **state.kept("k"))
+
+
+def _draw_again() -> None:
+    state.put("seed", secrets.token_hex(3))
+    state.put("pick", None)
 
 
 def psi_slider(label: str, name: str, disabled: bool = False, marked: bool = True) -> None:
@@ -90,8 +125,9 @@ def _more_settings(method: Method, auditing: bool, has_sites: bool) -> None:
     st.selectbox(
         "Classic solver",
         list(SOLVERS),
+        format_func=lambda name: SOLVER_TITLES.get(name, name),
         disabled=not method.uses_solver or (has_sites and not auditing),
-        help="How the classic centers are found. **best** is nearly optimal; the others are the paper’s.",
+        help="How the classic centers are found. All but the first are the paper’s.",
         **state.kept("solver"),
     )
     st.number_input(

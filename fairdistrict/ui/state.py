@@ -1,15 +1,15 @@
 """A visitor's choices. They outlive page changes, and are mirrored in the URL so that a link reopens the view."""
 
 import json
-from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import streamlit as st
 
 from fairdistrict.cluster.solvers import SOLVERS
-from fairdistrict.limits import MAX_K
-from fairdistrict.methods import METHODS
+from fairdistrict.limits import MAX_K, MAX_MAPS
+from fairdistrict.methods import METHODS, method_named
 from fairdistrict.options.lottery import (
     AUDIT_METHOD,
     AUDIT_PSI,
@@ -19,13 +19,24 @@ from fairdistrict.options.lottery import (
     EXAMPLE_SEED,
 )
 from fairdistrict.options.option import Option
-from fairdistrict.options.study import CHOICES
+from fairdistrict.options.study import CHOICES, STUDY
 from fairdistrict.read.sources.datasets import catalog
 from fairdistrict.ui import text
 
 UPLOAD = "upload"
 """The data set that a visitor made on the Data page, which only that visitor's session holds."""
 MOST_DRAWS = 1_000
+MOST_MAPS = 500
+
+
+def _written(value: Any) -> str:
+    return json.dumps(value) if isinstance(value, list | tuple) else str(value)
+
+
+def _with_commas(items: Sequence[Any]) -> str:
+    """As the command takes it, unless that would be read back as something else."""
+    words = [str(item) for item in items]
+    return json.dumps(items) if any("," in word or word.startswith("[") for word in words) else ",".join(words)
 
 
 @dataclass(frozen=True)
@@ -34,6 +45,7 @@ class Parameter:
     parse: Callable[[str], Any] = str
     allows: Callable[[Any], bool] = lambda value: True
     needs: str = ""
+    write: Callable[[Any], str] = _written
 
 
 def _one_of(default: str, options: Collection[str]) -> Parameter:
@@ -66,7 +78,8 @@ def _declared(option: Option) -> Parameter:
 
 
 def _read(option: Option, written: str) -> Any:
-    return json.loads(written) if written.startswith("[") else option.kind(written)
+    holds_several = option.repeatable or option.name == "votes"
+    return json.loads(written) if holds_several and written.startswith("[") else option.kind(written)
 
 
 PARAMETERS = {
@@ -86,6 +99,15 @@ PARAMETERS = {
     "solver": _one_of("best", SOLVERS),
     "delta_km": _between(None, 0.001, 20_000),
     "draws": _between(DEFAULT_DRAWS, 10, MOST_DRAWS, int),
+    "maps": _between(None, 1, MOST_MAPS, int),
+    "strike": replace(_declared(STUDY["strike"]), write=_with_commas),
+    "votes": replace(_declared(STUDY["votes"]), write=_with_commas),
+    "map": _between(None, 1, MAX_MAPS, int),
+    # These two, like "plan", are looked up among the data's columns, and never opened as files.
+    "current": Parameter(None),
+    "beside": Parameter(None),
+    "across": Parameter("communities_split"),
+    "up": Parameter("polsby_popper"),
     "overlay": _one_of("districts", ("districts", "risk", "fractured", "here")),
     "here": Parameter(""),
     "tally": _texts(),
@@ -104,16 +126,31 @@ PARAMETERS = {
 }
 ALWAYS_IN_URL = ("data", "k", "psi", "method", "seed")
 OF_THE_DATA = ("here", "tally", "community", "radius_km", "picked", "budget_km", "plan", "delta_km")
+OF_THE_DATA += ("votes", "group", "current", "beside")
+KEPT_WITH_THE_DATA = ("sites", "plan_file", "ensemble_file", "ensemble_graph", "commitment_files", "k_is_settled")
 
 
-def start() -> None:
+def start(about_a_slate: bool = False) -> None:
     """Read the URL once, at the start of a visit. After that the URL follows the choices."""
     if "link_problems" not in st.session_state:
+        # A slate starts with as many districts as the data's own plan, unless its link says how many.
+        asks_for_maps = "maps" in method_named(_linked_method()).takes
+        st.session_state.k_is_settled = "k" in st.query_params and (about_a_slate or asks_for_maps)
         st.session_state.link_problems = [problem for name in PARAMETERS if (problem := _adopt(name))]
         st.session_state.as_linked = _as_url()
-    url = _as_url()
-    if url != st.session_state.as_linked:
+    elif _as_url() != st.session_state.as_linked:
         st.session_state.link_problems = []
+    mirror()
+
+
+def _linked_method() -> str:
+    name = st.query_params.get("method")
+    return name if name in METHODS else DEFAULT_METHOD
+
+
+def mirror() -> None:
+    """Write the choices into the URL."""
+    url = _as_url()
     if url != st.query_params.to_dict():
         st.query_params.from_dict(url)
 
@@ -136,7 +173,7 @@ def _adopt(name: str) -> str | None:
 def _as_url() -> dict[str, str]:
     chosen = {name: get(name) for name in PARAMETERS}
     return {
-        name: json.dumps(value) if isinstance(value, list | tuple) else str(value)
+        name: PARAMETERS[name].write(value)
         for name, value in chosen.items()
         if value is not None and (name in ALWAYS_IN_URL or value != PARAMETERS[name].default)
     }
@@ -183,5 +220,5 @@ def forget_data_choices() -> None:
     """Drop the choices that make sense for one data set only."""
     for name in OF_THE_DATA:
         put(name, PARAMETERS[name].default)
-    for name in ("sites", "plan_file"):
+    for name in KEPT_WITH_THE_DATA:
         st.session_state.pop(name, None)

@@ -1,7 +1,7 @@
 """Words on a page. Anything that may hold users' text goes through here, and stays text."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from html import escape
 
 import streamlit as st
@@ -22,12 +22,37 @@ def lead(words: str) -> None:
     st.html(f'<p class="fd-lead">{escape(words)}</p>')
 
 
+def statement(words: str) -> None:
+    """A finding further down a page."""
+    st.html(f'<p class="fd-statement">{escape(words)}</p>')
+
+
 def paragraph(words: str) -> None:
     st.html(f'<p class="fd-paragraph">{escape(words)}</p>')
 
 
 def small_print(notes: Iterable[str]) -> None:
     st.html(f'<ul class="fd-notes">{"".join(f"<li>{escape(note)}</li>" for note in notes)}</ul>')
+
+
+def step(number: int, title: str, hint: str = "") -> None:
+    """The heading of one step of a page."""
+    aside = f"<span>{escape(hint)}</span>" if hint else ""
+    st.html(f'<div class="fd-step"><i aria-hidden="true">{number}</i><h2>{escape(title)}</h2>{aside}</div>')
+
+
+def card_title(words: str) -> None:
+    st.html(f'<h3 class="fd-card-title">{escape(words)}</h3>')
+
+
+def table(headings: Sequence[str], rows: Iterable[Sequence[str]], caption: str = "") -> None:
+    """A few rows of text. The first column names the row, and the others hold figures."""
+
+    def cells(tag: str, row: Sequence[str]) -> str:
+        return f"<tr>{''.join(f'<{tag}>{escape(cell)}</{tag}>' for cell in row)}</tr>"
+
+    body = "".join(cells("td", row) for row in rows)
+    st.html(f'<table class="fd-table"><caption>{escape(caption)}</caption>{cells("th", headings)}{body}</table>')
 
 
 def warn(notes: Iterable[str]) -> None:

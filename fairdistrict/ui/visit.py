@@ -5,12 +5,15 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import Any
+from weakref import WeakValueDictionary
 
 import streamlit as st
 
 from fairdistrict.caching import Memory, cached_property
 from fairdistrict.errors import InputError
 from fairdistrict.export.payload import deck_payload
+from fairdistrict.geo.sites import Sites
 from fairdistrict.methods import method_named
 from fairdistrict.methods.settings import Settings
 from fairdistrict.options.lottery import EXAMPLE_SEED
@@ -20,46 +23,74 @@ from fairdistrict.progress import Listener, listening
 from fairdistrict.read.load import read_units
 from fairdistrict.read.options import ReadOptions
 from fairdistrict.read.roles.plans import GivenPlan
+from fairdistrict.read.roles.slates import GivenSlate
 from fairdistrict.study.comparison import Comparison
 from fairdistrict.study.workbench import Workbench
 from fairdistrict.ui import state, text
 from fairdistrict.ui.delivery import deliver
+from fairdistrict.ui.slate import making, pointers
+from fairdistrict.ui.slate.choices import strikes_of, with_strikes
+from fairdistrict.ui.slate.plans import current_plan
+from fairdistrict.ui.slate.shelf import SLATE_METHOD, NoSlateYet, ShelfBench, needs_search
 
 FIRST_ESTIMATE = 24
 
 _public_benches = Memory(4)
 """Shared by all visitors, and so only ever for the catalog's data sets."""
+_benches_in_use: WeakValueDictionary[str, Workbench] = WeakValueDictionary()
+"""A visitor's slate keeps its data alive, and must not lose it to a second copy."""
 
 
 def public_bench(name: str) -> Workbench:
-    return _public_benches.recall(name, lambda: Workbench(read_units(name, ReadOptions())))
+    def find() -> Workbench:
+        bench = _benches_in_use.get(name) or Workbench(read_units(name, ReadOptions()))
+        return _benches_in_use.setdefault(name, bench)
+
+    return _public_benches.recall(name, find)
 
 
 class Visit:
     given: GivenPlan | None = None
+    ensemble: GivenSlate | None = None
 
-    def audit(self, given: GivenPlan) -> None:
-        """Hold this plan against the lottery. Call it before anything reads the settings."""
-        self.given = given
+    def audit(self, given: GivenPlan, ensemble: GivenSlate | None = None) -> None:
+        """Hold this plan against the lottery, or against these maps. Call it before anything reads the settings."""
+        self.given, self.ensemble = given, ensemble
 
     @cached_property
-    def bench(self) -> Workbench:
+    def bench(self) -> ShelfBench:
         name = state.get("data")
-        return st.session_state.own_bench if name == state.UPLOAD else public_bench(name)
+        return ShelfBench(st.session_state.own_bench if name == state.UPLOAD else public_bench(name))
 
     @cached_property
     def settings(self) -> Settings:
-        prefix = "audit_" if self.given else ""
-        method = method_named(state.get(f"{prefix}method"))
-        sites = None if self.given else st.session_state.get("sites")
-        values = {option.name: state.get(option.name) for option in CHOICES if option.name not in ("method", "tally")}
-        in_km = values["delta_km"] and "delta_km" in method.takes and not self.given
-        values |= {"psi": None} if in_km else {"psi": state.get(f"{prefix}psi"), "delta_km": None}
-        if self.given or sites:
-            values["k"] = self.given.plan.k if self.given else len(sites or ())
-        if values["seed"] == EXAMPLE_SEED or values["pick"]:
+        if self.given:
+            return self._audit_settings(self.given.plan.k)
+        settings = self.settings_under(state.get("method"), st.session_state.get("sites"))
+        if not needs_search(settings):
+            return settings
+        struck = with_strikes(self.bench, settings)
+        return struck.with_seed(pick=state.get("pick")) if state.get("pick") else struck
+
+    def settings_under(self, method: str, sites: Sites | None = None, **changes: Any) -> Settings:
+        """The visitor's choices under any method, as far as it takes them, with no strike and no pick."""
+        takes = method_named(method).takes
+        values = {option.name: state.get(option.name) for option in CHOICES if sites or option.needs != "sites"}
+        values = {name: value for name, value in values.items() if name not in ("method", "tally", "strike", "pick")}
+        values |= {"psi": None} if values["delta_km"] and "delta_km" in takes else {"delta_km": None}
+        if values["seed"] == EXAMPLE_SEED:
             values["seed"] = None
-        return replace(Settings.of_those_taken(method.name, **values), sites=sites)
+        if "current" in takes and "current" not in changes:
+            values["current"] = current_plan(self.bench)
+        settings = Settings.of_those_taken(method, **values | changes)
+        return replace(settings, sites=sites, k=len(sites)) if sites else settings
+
+    def _audit_settings(self, k: int) -> Settings:
+        own = {"k": k, "psi": state.get("audit_psi"), "delta_km": None}
+        if self.ensemble:
+            return self.settings_under(SLATE_METHOD, slate=self.ensemble, maps=None, protect=None, current=None, **own)
+        settings = self.settings_under(state.get("audit_method"), **own)
+        return replace(settings, strike=strikes_of(self.bench, settings)) if needs_search(settings) else settings
 
     @cached_property
     def _draws_ready(self) -> int:
@@ -96,14 +127,18 @@ def page(title: str) -> Iterator[Visit]:
     st.title(title, anchor=False)
     if st.session_state.link_problems:
         text.warn(st.session_state.link_problems)
+    making.keep_search_alive()
     visit = Visit()
     try:
         with listening(_shown_on(bar)):
             yield visit
             visit.finish_estimates()
+    except NoSlateYet as missing:
+        pointers.to_the_slate_page(missing, visit.bench)
     except InputError as error:
         text.refuse(error)
     bar.empty()
+    state.mirror()
 
 
 def _shown_on(bar: st.delta_generator.DeltaGenerator) -> Listener:

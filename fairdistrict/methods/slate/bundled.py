@@ -1,0 +1,62 @@
+"""Slates that come ready made, for New York's 51 council districts, so that the dashboard can open on one.
+
+They are the very maps that the search finds. Each file says which units and rules it is for, and is passed over for
+any others.
+"""
+
+import json
+import lzma
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fairdistrict.geo.units import Units
+from fairdistrict.hashing import arrays_sha256, json_sha256
+from fairdistrict.methods.method import Base
+from fairdistrict.methods.settings import Settings
+from fairdistrict.methods.slate.base import SlateBase
+from fairdistrict.methods.slate.maps import Maps
+from fairdistrict.options.lottery import PROTECTIONS
+from fairdistrict.paths import DATA
+
+BUNDLED_DATA, BUNDLED_K = "nyc", 51
+
+
+def bundled_settings() -> list[Settings]:
+    return [Settings(BUNDLED_K, method="slate", protect=protect) for protect in PROTECTIONS]
+
+
+def bundled_file(settings: Settings) -> Path:
+    return DATA / f"{BUNDLED_DATA}-slate-{settings.protect}.xz"
+
+
+def packed(base: Base, settings: Settings) -> bytes:
+    """A file's content: a line of JSON, then a byte for each unit in each map.
+
+    The bytes run unit by unit, since neighboring units have nearly the same row, which compresses to almost nothing.
+    """
+    assert isinstance(base, SlateBase)
+    header = json.dumps({"for": _purpose(base.units, settings), "warnings": base.warnings})
+    return lzma.compress(f"{header}\n".encode() + base.maps.labels.T.astype(np.uint8).tobytes(), preset=9)
+
+
+def bundled_base(units: Units, settings: Settings) -> Base | None:
+    """The slate that a search with these settings would find, if it is bundled."""
+    is_offered = any(settings.how.base_key(settings) == each.how.base_key(each) for each in bundled_settings())
+    if not is_offered or units.source.name != BUNDLED_DATA or not bundled_file(settings).exists():
+        return None
+    line, _, body = lzma.decompress(bundled_file(settings).read_bytes()).partition(b"\n")
+    header = json.loads(line)
+    if header["for"] != _purpose(units, settings):
+        return None
+    labels = np.frombuffer(body, np.uint8).reshape(len(units), -1).T.astype(np.int16, order="C")
+    assert settings.max_spread is not None
+    return SlateBase(Maps(units, labels, settings.k, settings.max_spread), header["warnings"])
+
+
+def _purpose(units: Units, settings: Settings) -> dict[str, Any]:
+    """The communities count too: a visitor may lay their own over the same units."""
+    members = units.grouping.members if units.grouping else ()
+    rules = {name: getattr(settings, name) for name in ("k", "maps", "max_spread", "protect")}
+    return {"units": units.sha256, "communities": json_sha256([arrays_sha256(rows) for rows in members]), **rules}

@@ -1,0 +1,124 @@
+"""The Slate page's sentences and figures, which call each plan by its own name."""
+
+import numpy as np
+
+from fairdistrict.errors import counted
+from fairdistrict.geo.units import Units
+from fairdistrict.present import audit, narrative
+from fairdistrict.present.caveats import caveats, fine_print
+from fairdistrict.present.narrative import Figure
+from fairdistrict.read.roles.plans import GivenPlan
+from fairdistrict.read.sources.bundled import NEW_YORK_PLANS
+from fairdistrict.study.closeup import Company
+from fairdistrict.study.comparison import Comparison
+from fairdistrict.study.slate import forced, slate_of
+from fairdistrict.wording import in_maps, percent, spread
+
+WHAT_IT_IS = "A slate is a published list of maps, each with connected districts of nearly equal population."
+NO_LEGAL_CHECK = "The search sees neither race nor party, so no map is checked against the Voting Rights Act."
+IN_A_SENTENCE = {"council_2023": "the 2023 council map", "council_2013": "the 2013 council map"}
+COMPANIONS = 6
+
+
+def plan_title(given: GivenPlan) -> str:
+    """For menus and captions."""
+    return NEW_YORK_PLANS.get(given.name, given.name)
+
+
+def protection_titles(units: Units) -> dict[str, str]:
+    if units.grouping is None:
+        return {"neighbors": "Close neighbors"}
+    plural = units.grouping.plural
+    return {"communities": f"Whole {plural}", "both": f"Both {plural} and neighbors", "neighbors": "Close neighbors"}
+
+
+def _called(given: GivenPlan) -> str:
+    return IN_A_SENTENCE.get(given.name, f"the plan “{plan_title(given)}”")
+
+
+def headline(comparison: Comparison) -> str:
+    """What the fixed map does for certain, and what the slate does on average."""
+    grouping, own, drawn = comparison.communities.grouping, comparison.scores, comparison.draw_scores
+    splits = counted(int(own.communities_split[comparison.fixed_name]), grouping.noun, grouping.plural)
+    mean = drawn.communities_split.mean()
+    these = f"These {len(drawn):,} maps split {mean:,.1f} on average"
+    if len(drawn) == 1:
+        these = f"The one map that is left splits {mean:,.0f}"
+    if comparison.given is None:
+        return (
+            f"Without a lottery, map {slate_of(comparison).classic} would be chosen. It splits {splits}, for certain. "
+            f"{these}. Under a lottery, one is drawn in public, so nobody picks who loses."
+        )
+    called = _called(comparison.given)
+    is_more_equal = len(drawn) > 1 and drawn.population_spread.max() < own.population_spread["audited"]
+    equal = ", and have more equal populations" if is_more_equal else ""
+    return (
+        f"{called[0].upper()}{called[1:]} splits {splits}, for certain. {these}{equal}. "
+        "One of them is drawn in public, so nobody picks who loses."
+    )
+
+
+def figures(comparison: Comparison) -> list[Figure]:
+    """Those of the slate as a whole, whichever map is on show."""
+    pair, splits, community, compactness = narrative.figures(comparison)[:4]
+    slate, status = slate_of(comparison), comparison.odds.status
+    gap = np.ptp(slate.maps.population[slate.rows], axis=1).max()
+    equality = Figure(
+        "Population spread, at most",
+        spread(comparison.fixed.spread),
+        "1 person" if 0 < gap <= 1 else spread(comparison.draw_scores.population_spread.max()),
+        status,
+        "The largest district’s population minus the smallest’s, as a share of an equal one’s.",
+    )
+    return [splits, community, pair, equality, compactness]
+
+
+def in_own_words(comparison: Comparison, notes: list[str]) -> list[str]:
+    """Notes that speak of "the audited plan" and "the current plan", with those plans' names instead."""
+    for role, given in {"audited": comparison.given, "current": comparison.settings.current}.items():
+        if given:
+            notes = [note.replace(f"the {role} plan", _called(given)) for note in notes]
+    return list(dict.fromkeys(notes))
+
+
+def legal_warnings(comparison: Comparison) -> list[str]:
+    return in_own_words(comparison, audit.voting_rights_warnings(comparison))
+
+
+def other_caveats(comparison: Comparison) -> list[str]:
+    legal = legal_warnings(comparison)
+    return [note for note in in_own_words(comparison, caveats(comparison)) if note not in legal]
+
+
+def small_print(comparison: Comparison) -> list[str]:
+    return [*fine_print(comparison), *comparison.units.source.warnings]
+
+
+def community_sentence(comparison: Comparison, community: int | None) -> str:
+    communities = comparison.communities
+    if community is None:
+        return f"This place is in none of the {communities.grouping.plural}."
+    name = communities.names[community]
+    if communities.too_small[community]:
+        return f"{name} has fewer than two inhabited units: too few for this data to tell whether it is split."
+    whole = in_maps(1 - comparison.community_chances[community], comparison.odds.draws)
+    reason = " It has more people than one district may hold." if forced(comparison)[community] else ""
+    if comparison.given is None:
+        return f"{name} is whole {whole}.{reason}"
+    pieces, called = comparison.pieces["audited"][community], _called(comparison.given)
+    fate = f"cuts it into {pieces} pieces" if pieces > 1 else "keeps it whole"
+    return f"{name} is whole {whole}.{reason} {called[0].upper()}{called[1:]} {fate}."
+
+
+def company_sentence(company: Company) -> str:
+    units = company.comparison.units
+    always, often = (units.population[company.together >= least].sum() for least in (1, 0.5))
+    return (
+        f"The home in unit {units.ids[company.row]} has {always:,.0f} people in its district in every map, and "
+        f"{often:,.0f} in at least half of the maps."
+    )
+
+
+def company_rows(company: Company) -> list[tuple[str, str]]:
+    likeliest = company.by_community().nlargest(COMPANIONS)
+    return [(str(name), percent(chance)) for name, chance in likeliest.items() if chance > 0]

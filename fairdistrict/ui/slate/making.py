@@ -1,0 +1,87 @@
+"""The button that makes a slate, and what a visitor sees while it is made."""
+
+import time
+from dataclasses import replace
+
+import streamlit as st
+
+from fairdistrict.errors import InputError, counted
+from fairdistrict.export.thumbnail import small_pictures
+from fairdistrict.geo.plans import Plan
+from fairdistrict.methods.settings import Settings
+from fairdistrict.ui import text
+from fairdistrict.ui.slate.searches import Search
+from fairdistrict.ui.slate.shelf import ShelfBench, slate_key
+
+SEARCH = "slate_search"
+REFRESH_SECONDS = 1.0
+
+
+def slate_is_made(bench: ShelfBench, settings: Settings, label: str = "Make the slate") -> bool:
+    """Whether ``bench.compare(settings)`` can be asked. Until then this shows the button, or the search."""
+    search: Search | None = st.session_state.get(SEARCH)
+    # Read first: a search shelves its slate before it ends, so one that has ended without a slate found none.
+    is_running = search is not None and search.is_running and not search.is_stopped
+    is_made = bench.has_slate(settings)
+    is_this_one = search is not None and search.data is bench.data and slate_key(search.settings) == slate_key(settings)
+    if search and is_running and not (is_made and is_this_one):
+        _watch(search, is_this_one)
+    if is_made or (is_running and is_this_one):
+        return is_made
+    if search and is_this_one and search.problem:
+        text.refuse(InputError(search.problem))
+    elif search and is_this_one and search.is_stopped:
+        st.info("The search was stopped. Its maps are chosen together, so none was kept.")
+    if st.button(label, type="primary", icon=":material/play_arrow:"):
+        _start(bench, settings)
+    return False
+
+
+def keep_search_alive() -> None:
+    """Every page calls this, since a visitor may read others while they wait."""
+    if SEARCH in st.session_state:
+        st.session_state[SEARCH].note_seen()
+
+
+def _start(bench: ShelfBench, settings: Settings) -> None:
+    """A visitor has one search at a time."""
+    if SEARCH in st.session_state:
+        st.session_state[SEARCH].stop()
+    try:
+        st.session_state[SEARCH] = Search(bench.data, replace(settings, strike=(), pick=None))
+    except InputError as error:
+        text.refuse(error)
+        return
+    st.session_state.first_pictures = []
+    st.rerun()
+
+
+@st.fragment(run_every=REFRESH_SECONDS)
+def _watch(search: Search, is_this_one: bool) -> None:
+    search.note_seen()
+    if search.is_stopped or not search.is_running:
+        st.rerun()
+    settings = search.settings
+    with st.container(border=True):
+        if not is_this_one:
+            rules = f"{counted(settings.k, 'district')}, {settings.how.describe(settings)}"
+            text.paragraph(f"Your search under other rules is still running: {rules}.")
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            seconds = time.monotonic() - search.started
+            st.progress(search.done, f"{search.task}… {search.done:.0%} after {seconds:,.0f} s")
+            st.button("Stop", icon=":material/stop:", on_click=search.stop)
+        if is_this_one and search.first_maps:
+            _first_maps(search)
+
+
+def _first_maps(search: Search) -> None:
+    units, k = search.data.units, search.settings.k
+    plans = [Plan(units, labels, range(1, k + 1)) for labels in search.first_maps]
+    pictures = st.session_state.first_pictures
+    pictures += small_pictures(plans[0], plans[len(pictures) :])
+    images = (f'<img src="{picture}" alt="Early map {number}">' for number, picture in enumerate(pictures, 1))
+    st.html(f'<div class="fd-first-maps">{"".join(images)}</div>')
+    st.caption(
+        f"The first of {counted(search.maps_found, 'valid map')} found so far. The search goes on to improve them "
+        "together. You can use the other pages meanwhile."
+    )

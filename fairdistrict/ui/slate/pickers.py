@@ -1,0 +1,87 @@
+"""Two ways to choose the map on show by sight: a gallery of pictures, and a strip of dots."""
+
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import streamlit as st
+
+from fairdistrict.cluster.arrays import Bools
+from fairdistrict.export.thumbnail import small_pictures
+from fairdistrict.hashing import json_sha256
+from fairdistrict.methods.slate.maps import Maps
+from fairdistrict.methods.slate.slate import Slate
+from fairdistrict.progress import report
+from fairdistrict.ui import state
+
+AT_A_TIME = 100
+"""A longer slate shows the hundred that hold the map on show."""
+
+SCROLL = 'document.querySelector(".fd-twin").scrollIntoView({ behavior: "smooth", block: "center" });'
+_SCRIPT = Path(__file__).with_name("picker.js").read_text(encoding="utf-8")
+_pictures: WeakKeyDictionary[Maps, dict[int, list[str]]] = WeakKeyDictionary()
+
+
+def gallery(slate: Slate, shown: int) -> None:
+    numbers, maps = _numbers_round(shown, slate), slate.maps
+    made = _pictures.setdefault(maps, {})
+    if numbers.start not in made:
+        report("Drawing the gallery")
+        made[numbers.start] = small_pictures(maps.plan(1), (maps.plan_of(maps.labels[n - 1]) for n in numbers))
+    key = json_sha256([maps.units.sha256, maps.hashes[0], *(maps.hashes[number - 1] for number in numbers)])
+    # On its own and unchanged, so that Streamlit sends it once.
+    with st.container(key="delivery-pictures"):
+        _component()(data={"pictures": key, "delivered": made[numbers.start]}, key=f"pictures-{key}")
+    _scroll_if_asked()
+    _picker("gallery", "The slate’s maps", slate, shown, lambda number: ("plain", ""), pictures=key)
+
+
+def dots(key: str, slate: Slate, shown: int, loses: Bools, words: Sequence[str]) -> None:
+    """A dot for each map, marked where ``loses`` holds. ``words`` say what a plain and a marked dot stand for."""
+
+    def describe(number: int) -> tuple[str, str]:
+        return ("loses", words[1]) if loses[number - 1] else ("plain", words[0])
+
+    _picker(key, f"Each map: {words[0]} or {words[1]}", slate, shown, describe)
+
+
+def go_to_the_maps() -> None:
+    """For a choice that is made far below the maps, and shows on them."""
+    st.session_state.scroll_ticket = time.monotonic()
+
+
+def _scroll_if_asked() -> None:
+    with st.container(key="delivery-scroll"):
+        if "scroll_ticket" in st.session_state:
+            # The ticket makes each script a new one, so that the browser runs it.
+            script = f"/* {st.session_state.pop('scroll_ticket')} */ {SCROLL}"
+            st.html(f"<script>{script}</script>", unsafe_allow_javascript=True)
+
+
+def _picker(
+    key: str, label: str, slate: Slate, shown: int, describe: Callable[[int], tuple[str, str]], pictures: str = ""
+) -> None:
+    def choose() -> None:
+        number = st.session_state[key].get("chosen")
+        if isinstance(number, int) and 1 <= number <= len(slate.maps):
+            state.put("map", number)
+            if not pictures:
+                go_to_the_maps()
+
+    listed = []
+    for number in _numbers_round(shown, slate) if pictures else range(1, len(slate.maps) + 1):
+        kind, words = ("struck", "struck") if slate.is_struck[number - 1] else describe(number)
+        listed.append({"number": number, "kind": kind, "words": words})
+    data = {"label": label, "maps": listed, "shown": shown, "pictures": pictures}
+    _component()(data=data, key=key, on_chosen_change=choose)
+
+
+def _numbers_round(shown: int, slate: Slate) -> range:
+    first = (shown - 1) // AT_A_TIME * AT_A_TIME + 1
+    return range(first, min(first + AT_A_TIME, len(slate.maps) + 1))
+
+
+def _component() -> Any:
+    return st.components.v2.component("fairdistrict_picker", js=_SCRIPT, isolate_styles=False)
