@@ -1,11 +1,12 @@
 """An audit in plain words."""
 
+from statistics import median_low
+
 import numpy as np
 
 from fairdistrict.errors import counted
 from fairdistrict.scores import Electorate
 from fairdistrict.scores.electorate import VOTE_SHARE
-from fairdistrict.scores.score import count_text
 from fairdistrict.study.audit import RARELY, rare_splits
 from fairdistrict.study.comparison import Comparison
 from fairdistrict.study.ranks import Rank, Shortfall, majority_shortfalls, ranks
@@ -48,7 +49,7 @@ def opening(comparison: Comparison) -> str:
     whose = "the slate’s" if odds.counted else "the lottery’s"
     if others.min() < others.max():
         theirs = (
-            f"A typical one of {whose} {counted(len(others), noun)} splits {count_text(others.median())}, "
+            f"A typical one of {whose} {counted(len(others), noun)} splits {median_low(others):,}, "
             f"and they range from {others.min():,} to {others.max():,}."
         )
     elif len(others) > 1:
@@ -62,7 +63,7 @@ def opening(comparison: Comparison) -> str:
     chance = f"{'an exact' if odds.exact else 'an estimated'} chance below {RARELY:.0%}"
     return (
         f"{own} {theirs} The plan makes {counted(rare, 'rare split')}, and a typical {noun} makes "
-        f"{count_text(float(np.median(rare_in_draws)))}. (A split is rare if the lottery gives it {chance}.)"
+        f"{median_low(rare_in_draws):,}. (A split is rare if the lottery gives it {chance}.)"
     )
 
 
