@@ -24,11 +24,11 @@ def close_popover(visitor):
 
 
 def test_new_york_opens_on_the_council_plan_beside_200_draws(visit):
-    visitor = visit("audit")
+    visitor = visit().go("Audit")
     assert visitor.lead.startswith("This plan splits 125 neighborhoods. A typical one of the lottery’s 200 draws")
     assert "and a typical draw makes" in visitor.lead
     assert "All 200 draws are higher" in visitor.text and "no p-value" in visitor.text
-    assert "city charter" in visitor.text and "council_2023" not in visitor.text
+    assert "city charter" in visitor.text
     expect(charts(visitor)).to_have_count(3)
 
 

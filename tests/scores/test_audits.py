@@ -12,7 +12,7 @@ from fairdistrict.methods import METHODS
 from fairdistrict.present.audit import opening, rank_sentence
 from fairdistrict.scores import Electorate, scores_for
 from fairdistrict.study.audit import rare_splits
-from fairdistrict.study.ranks import Rank, shares_table
+from fairdistrict.study.ranks import Rank
 from tests.samples import loaded, squares, town
 
 SCORING = {"votes": "blue,red", "group": "latino/population"}
@@ -95,7 +95,7 @@ def test_ranks_and_boxes_are_counted_over_the_maps_that_are_not_struck(ring):
     assert ranks.loc["seats"].tolist() == pytest.approx([1, 1, 0, 2 / 3, 3])
     assert ranks.loc["latino_majority"].tolist() == pytest.approx([1, 1, 1 / 3, 2 / 3, 3])
     assert ranks.loc["declination"].isna().tolist() == [True, True, True, True, False]
-    strongest = shares_table(study._comparison).query("share == 'vote_share'").iloc[-1]
+    strongest = study.audit_shares.query("share == 'vote_share'").iloc[-1]
     assert strongest.tolist()[1:] == pytest.approx([3, 0.8, 0.6, 0.7, 0.8, 0.8, 0.8])
 
 
