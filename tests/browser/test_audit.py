@@ -7,6 +7,7 @@ import pandas as pd
 from playwright.sync_api import expect
 
 from fairdistrict import audit
+from tests.browser.driver import changed
 from tests.samples import HOSTILE_NAMES, squares
 
 
@@ -29,6 +30,8 @@ def test_new_york_opens_on_the_council_plan_beside_200_draws(visit):
     assert "and a typical draw makes" in visitor.lead
     assert "All 200 draws are higher" in visitor.text and "no p-value" in visitor.text
     assert "city charter" in visitor.text
+    assert "7.04%" in visitor.text and "no proof of intent or of unlawfulness" in visitor.text
+    assert changed(visitor.pixels(0), visitor.pixels(1)) > 0.1
     expect(charts(visitor)).to_have_count(3)
 
 

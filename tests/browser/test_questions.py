@@ -83,14 +83,6 @@ def test_the_pages_answer_for_the_other_methods(visit, method):
     expect(charts(visitor)).to_have_count(6)
 
 
-def test_the_audit_opens_on_the_2023_council_plan(visit):
-    visitor = visit("audit?draws=10")
-    assert visitor.lead.startswith("This plan splits 125 neighborhoods; 10 draws")
-    assert "7.04%" in visitor.text and "no proof of intent or of unlawfulness" in visitor.text
-    assert changed(visitor.pixels(0), visitor.pixels(1)) > 0.1
-    expect(charts(visitor)).to_have_count(2)
-
-
 def test_an_uploaded_plan_is_audited_with_its_gaps_counted(visit, iowa, tmp_path):
     rows = iowa.units[["id", "classic"]][3:].to_csv(index=False, header=False, sep="|")
     (plan := tmp_path / "their_plan.txt").write_text(rows + "00000|1\n")
