@@ -77,7 +77,7 @@ class Nodes:
         )
 
     def _border_lengths(self, k: int) -> Floats:
-        """The border on land along each edge, over the width of a district there, so that city and country count alike."""
+        """Each edge's border on land, over the width of a district there, so that city and country count alike."""
         if not len(self.edges):
             return np.empty(0)
         borders = self.units.cells.borders

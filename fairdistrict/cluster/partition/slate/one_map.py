@@ -2,7 +2,7 @@
 
 A cycle coarsens the map as far as it will go, and anneals each level on the way back. Early cycles are hot and let
 districts stray from their bounds; later ones are cooler and stiffer. Most cycles come back only to a working level of
-a few dozen nodes a district, so that their cost does not grow with the data. The last goes down to the nodes themselves.
+a few dozen nodes a district, so that their cost does not grow with the data. The last goes down to the nodes.
 """
 
 from collections.abc import Callable
@@ -16,7 +16,7 @@ from fairdistrict.cluster.partition.slate.aims import Aim
 from fairdistrict.cluster.partition.slate.annealing import Terms, anneal
 from fairdistrict.cluster.partition.slate.levels import Ladder, Level
 from fairdistrict.cluster.partition.slate.prices import Prices
-from fairdistrict.cluster.partition.slate.problem import Problem
+from fairdistrict.cluster.partition.slate.problem import ROUNDING, Problem
 from fairdistrict.cluster.partition.slate.settling import settled
 from fairdistrict.cluster.partition.slate.starts import made_connected
 
@@ -110,6 +110,7 @@ class _Attempt:
         self._maker, self._problem, self._generator = maker, maker.problem, generator
         level, self._terms = maker.priced(prices)
         self._ladder = Ladder(level, labels, maker.heaviest, generator)
+        self._bounds = maker.problem.window(maker.problem.ideal)
 
     def run(self, schedule: Schedule) -> Ints:
         ladder, problem = self._ladder, self._problem
@@ -125,9 +126,11 @@ class _Attempt:
 
         for _ in range(RESCUES):
             self._anneal(heat / 2, stiffness * 2, FINE_SWEEPS, stiffening=30)
-            if problem.excess(ladder.labels) > 0:
-                ladder.labels = settled(problem, ladder.labels, ladder.level.weights, *self._bounds())
-            if problem.excess(ladder.labels) == 0:
+            if problem.excess(ladder.labels) > ROUNDING:
+                totals = problem.totals(ladder.labels)
+                self._bounds = problem.window((totals.min() + totals.max()) / 2)
+                ladder.labels = settled(problem, ladder.labels, ladder.level, self._terms, *self._bounds)
+            if problem.excess(ladder.labels) <= ROUNDING:
                 break
             stiffness *= 3
             self._cycle(0, heat, stiffness)
@@ -149,17 +152,9 @@ class _Attempt:
         progress = np.arange(sweeps) / (sweeps - 1)
         heats = heat * grain / COOLING**progress
         stiffnesses = stiffness / grain * stiffening**progress
-        low, high = self._bounds()
+        low, high = self._bounds
         seed = self._generator.integers(2**62)
         anneal(*ladder.level, *self._terms, ladder.labels, low / ideal, high / ideal, heats, stiffnesses, seed)
-
-    def _bounds(self) -> tuple[Floats, Floats]:
-        """The bounds to aim for. A limit on the gap becomes a window of that width, about the mean district."""
-        problem = self._problem
-        if problem.gap is None:
-            return problem.low, problem.high
-        top = max(problem.ideal + problem.gap / 2, problem.masses.max())
-        return np.maximum(problem.low, top - problem.gap), np.minimum(problem.high, top)
 
 
 def _border_scale(problem: Problem) -> float:

@@ -114,6 +114,25 @@ class Problem:
         of_kind = belongs[examples]
         return kinds.astype(np.int32), Groups(of_kind.indptr.astype(np.int64), of_kind.indices.astype(np.int64))
 
+    @cached_property
+    def whole(self) -> bool:
+        """Whether every mass is a whole number, as people are."""
+        return bool((self.masses == self.masses.round()).all())
+
+    def window(self, middle: float) -> tuple[Floats, Floats]:
+        """Bounds that imply every limit on mass: a ``gap`` becomes a window that wide, as near ``middle`` as may be."""
+        slack = ROUNDING * self.ideal
+        low, high = self.low, self.high
+        if self.gap is not None:
+            # A map right at the limit may be measured a last digit over it, so the window is a little narrower.
+            width = self.gap if self.gap == 1 and self.whole else max(self.gap - slack, 0)
+            width = np.floor(width) if self.whole else width
+            top = max(middle + width / 2, self.masses.max())
+            top = np.clip(top, self.ideal + width / self.k, self.ideal + width * (self.k - 1) / self.k)
+            top = max(np.floor(top), np.ceil(self.ideal)) if self.whole else top
+            low, high = np.maximum(low, top - width), np.minimum(high, top)
+        return (np.ceil(low - slack), np.floor(high + slack)) if self.whole else (low, high)
+
     def totals(self, labels: Ints) -> Floats:
         return sums_by(labels, self.masses, self.k)
 

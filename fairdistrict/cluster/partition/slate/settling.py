@@ -10,8 +10,10 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
 
-from fairdistrict.cluster.arrays import Floats, Ints
+from fairdistrict.cluster.arrays import Floats, Ints, sums_by
 from fairdistrict.cluster.partition.rounding import may_move
+from fairdistrict.cluster.partition.slate.annealing import Terms
+from fairdistrict.cluster.partition.slate.levels import Level
 from fairdistrict.cluster.partition.slate.problem import Problem
 
 OFFERS = 80
@@ -22,11 +24,9 @@ STEPS = 12
 """How many single moves may prepare the last trade."""
 
 
-def settled(problem: Problem, labels: Ints, weights: Floats, low: Floats, high: Floats) -> Ints:
-    """A map within the bounds, or the same map if none is found. ``weights`` are those of the graph's arcs."""
-    if (problem.masses == problem.masses.round()).all():
-        low, high = np.ceil(low), np.floor(high)
-    trader = _Trader(problem, labels, weights)
+def settled(problem: Problem, labels: Ints, level: Level, terms: Terms, low: Floats, high: Floats) -> Ints:
+    """A map within the bounds, or the same map if none is found. ``level`` is the finest."""
+    trader = _Trader(problem, labels, level, terms)
     order, parents = trader.tree()
     open_districts = np.ones(problem.k, bool)
     for district in order[:0:-1]:
@@ -41,8 +41,10 @@ def settled(problem: Problem, labels: Ints, weights: Floats, low: Floats, high: 
 
 
 class _Trader:
-    def __init__(self, problem: Problem, labels: Ints, weights: Floats) -> None:
-        self._problem, self._graph, self._weights = problem, problem.graph, weights
+    def __init__(self, problem: Problem, labels: Ints, level: Level, terms: Terms) -> None:
+        self._problem, self._graph, self._level = problem, problem.graph, level
+        of_kind = problem.kinds[1]
+        self._kind_prices = sums_by(of_kind.owners, terms.split_prices[of_kind.members], len(of_kind))
         self.labels, self.totals = labels.astype(np.int64), problem.totals(labels)
         self._seen = np.zeros(problem.size + 1, np.int64)
         self._cut = np.flatnonzero(labels[self._graph.sources] != labels[self._graph.targets])
@@ -51,8 +53,10 @@ class _Trader:
     def tree(self) -> tuple[Ints, Ints]:
         """The districts from the root down, and each one's parent."""
         k, graph = self._problem.k, self._graph
-        sides = self.labels[graph.sources[self._cut]], self.labels[graph.targets[self._cut]]
-        borders = csr_array((np.ones(len(self._cut)), sides), (k, k))
+        one, other = graph.sources[self._cut], graph.targets[self._cut]
+        # Trading inside a community that is split already splits no further one.
+        usefulness = np.where(self._level.kinds[one] == self._level.kinds[other], 1.0, 0.1)
+        borders = csr_array((usefulness, (self.labels[one], self.labels[other])), (k, k))
         borders.data = 1 / borders.data
         return breadth_first_order(minimum_spanning_tree(borders), 0, directed=False)
 
@@ -84,7 +88,10 @@ class _Trader:
         arcs = np.arange(len(owners)) + (graph.starts[nodes] - np.cumsum(degrees) + degrees)[owners]
         beside = labels[graph.targets[arcs]]
         healed, opened = beside == across[owners], beside == labels[nodes][owners]
-        costs = np.bincount(owners, self._weights[arcs] * (1.0 * opened - healed), len(nodes))
+        costs = np.bincount(owners, self._level.weights[arcs] * (1.0 * opened - healed), len(nodes))
+        kinds = self._level.kinds[nodes]
+        on_both_sides = np.intersect1d(kinds[across == district], kinds[across == parent])
+        costs = costs + np.where(np.isin(kinds, on_both_sides), 0, self._kind_prices[kinds])
         if problem.costs is not None:
             costs = np.where(np.isfinite(problem.costs[nodes, across]), costs, np.inf)
         possible = np.flatnonzero((np.bincount(owners, healed, len(nodes)) > 0) & np.isfinite(costs))
