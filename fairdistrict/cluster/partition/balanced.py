@@ -29,7 +29,7 @@ class Territory:
     def __init__(self, points: Floats, masses: Floats, graph: Graph, k: int) -> None:
         self.points, self.graph, self.k = np.ascontiguousarray(points), graph, k
         self.masses = _capped(masses, k)
-        self.scales = district_scales(self.points, self.masses, k)
+        self.scales = _district_scales(self.points, self.masses, k)
 
     @cached_property
     def _coarse(self) -> tuple[Floats, Floats, Floats]:
@@ -135,7 +135,7 @@ def _bisect(points: Floats, masses: Floats, count: int) -> Ints:
     return labels
 
 
-def district_scales(points: Floats, masses: Floats, k: int) -> Floats:
+def _district_scales(points: Floats, masses: Floats, k: int) -> Floats:
     """For each point, the squared distance that holds one district's mass round it.
 
     One softness cannot serve both a city and a desert, so each point's is a share of this.

@@ -11,7 +11,6 @@ from scipy.spatial import KDTree
 from fairdistrict.caching import cached_property
 from fairdistrict.cluster.arrays import Floats, Ints, sums_by
 from fairdistrict.cluster.groups import Groups
-from fairdistrict.cluster.partition.balanced import district_scales
 from fairdistrict.cluster.partition.slate import Problem
 from fairdistrict.geo.units import Units
 from fairdistrict.geo.voronoi import components, distinct_edges
@@ -65,10 +64,13 @@ class Nodes:
 
     def problem(self, low: Floats, high: Floats, **rules: Any) -> Problem:
         """The problem of cutting these nodes into districts of ``low`` to ``high`` people, under further ``rules``."""
+        lengths, areas, perimeters = self._outlines()
         return Problem(
             edges=self.edges,
-            lengths=self._border_lengths(len(low)),
+            lengths=lengths,
             masses=self.population,
+            areas=areas,
+            perimeters=perimeters,
             low=low,
             high=high,
             communities=self._communities(),
@@ -76,19 +78,18 @@ class Nodes:
             **rules,
         )
 
-    def _border_lengths(self, k: int) -> Floats:
-        """Each edge's border on land, over the width of a district there, so that city and country count alike."""
-        if not len(self.edges):
-            return np.empty(0)
-        borders = self.units.cells.borders
-        shared = np.flatnonzero(borders.across > borders.cell)
-        ends = np.sort([self.of_cell[borders.cell[shared]], self.of_cell[borders.across[shared]]], axis=0)
-        meters = coo_array((borders.lengths[shared], tuple(ends)), (len(self), len(self))).tocsr()
-        one, other = self.edges.T
-        widths = np.sqrt(district_scales(self.points, self.population, k))
-        lengths = meters[one, other] / (widths[one] + widths[other])
-        typical = np.median(lengths[lengths > 0]) if lengths.any() else 1.0
-        return lengths + EVEN * typical
+    def _outlines(self) -> tuple[Floats, Floats, Floats]:
+        """The length of each edge's border on land, and each node's area and perimeter, as compactness is scored."""
+        borders, size = self.units.cells.borders, len(self)
+        inside = self.of_cell[borders.cell]
+        rim = np.flatnonzero(borders.rim(self.of_cell))
+        areas = sums_by(inside[rim], borders.swept_areas[rim], size)
+        perimeters = sums_by(inside[rim], borders.lengths[rim], size)
+        shared = rim[borders.across[rim] >= 0]
+        sides = inside[shared], self.of_cell[borders.across[shared]]
+        meters = coo_array((borders.lengths[shared], sides), (size, size)).tocsr()
+        lengths = meters[self.edges[:, 0], self.edges[:, 1]] if len(self.edges) else np.empty(0)
+        return lengths, areas, perimeters
 
     def _communities(self) -> Groups:
         """Each community's inhabited nodes. One that lies in a single node cannot be split, and is left out."""
@@ -101,9 +102,6 @@ class Nodes:
         first_at_place = places.unit[places.of_unit[self.unit]]
         pairs = np.vstack([places.unit[neighbors.pairs[neighbors.close]], np.column_stack([self.unit, first_at_place])])
         return distinct_edges(self.of_unit[pairs])
-
-
-EVEN = 0.1
 
 
 def _anchors(units: Units, inhabited: Ints, today: Ints | None) -> Ints:

@@ -44,21 +44,16 @@ def search_slate(units: Units, rules: Rules, on_map: Callable[[Ints], None] | No
     Raises InputError if no valid map is found.
     """
     _check(units, rules)
-    nodes = Nodes.of(units, None if rules.current is None else rules.current.labels)
+    today = None if rules.current is None else _today(rules.current, rules.k)
+    nodes = Nodes.of(units, today)
     report("Searching for maps")
-    problem = _problem(nodes, rules)
-    numbering = _Numbering(nodes, rules)
-
-    def show(labels: Ints) -> None:
-        if on_map:
-            on_map(numbering.of_units(labels))
-
+    previews, slate = _Numbering(nodes, rules.k, today), _Numbering(nodes, rules.k, today)
+    show = None if on_map is None else lambda labels: on_map(previews.of_units(labels))
     try:
-        maps = find_maps(problem, rules.maps, aim_of(units, rules.protect), show)
+        maps = find_maps(_problem(nodes, rules, today), rules.maps, aim_of(units, rules.protect), show)
     except NoValidMap as failure:
         raise InputError(_refusal(nodes, rules, failure.closest)) from None
-    numbering = _Numbering(nodes, rules)
-    return Found(np.array([numbering.of_units(labels) for labels in maps]))
+    return Found(np.array([slate.of_units(labels) for labels in maps]))
 
 
 def aim_of(units: Units, protect: str) -> Aim:
@@ -69,9 +64,8 @@ def aim_of(units: Units, protect: str) -> Aim:
 class _Numbering:
     """Numbers maps after the current plan, or else after the first map that it is given."""
 
-    def __init__(self, nodes: Nodes, rules: Rules) -> None:
-        self._nodes, self._k = nodes, rules.k
-        self._reference = None if rules.current is None else rules.current.labels
+    def __init__(self, nodes: Nodes, k: int, today: Ints | None) -> None:
+        self._nodes, self._k, self._reference = nodes, k, today
 
     def of_units(self, node_labels: Ints) -> Ints:
         labels, population = node_labels[self._nodes.of_unit], self._nodes.units.population
@@ -90,15 +84,16 @@ def _check(units: Units, rules: Rules) -> None:
     fractional = np.flatnonzero(units.population % 1)
     if rules.max_spread == 0 and len(fractional):
         raise InputError(
-            f"A spread of 0 means within one person, which needs whole populations, but unit {units.ids[fractional[0]]} "
-            f"has {units.population[fractional[0]]:g}. Round the populations, or allow a small spread such as 0.1%."
+            "A spread of 0 means within one person, which needs whole populations, but unit "
+            f"{units.ids[fractional[0]]} has {units.population[fractional[0]]:g}. "
+            "Round the populations, or allow a small spread such as 0.1%."
         )
 
 
-def _problem(nodes: Nodes, rules: Rules) -> Problem:
+def _problem(nodes: Nodes, rules: Rules, today: Ints | None) -> Problem:
     units, k = nodes.units, rules.k
     ideal = units.population.sum() / k
-    gap = rules.max_spread * ideal if rules.max_spread else 1.0
+    gap = _gap(units, rules)
     # One district is farthest from the ideal when all the others lie together at the other end of the gap.
     reach = gap * (k - 1) / k
 
@@ -106,34 +101,66 @@ def _problem(nodes: Nodes, rules: Rules) -> Problem:
         """The spread just as it will be reported, to the last digit."""
         return not rules.max_spread or Plan(units, labels[nodes.of_unit], range(k)).spread <= rules.max_spread
 
-    homes = None if rules.current is None else _homes(nodes, rules.current, k)
+    homes = None if today is None else today[nodes.unit]
     start = partial(bisected, nodes.points, nodes.population, k) if homes is None else lambda _: homes
     low, high = np.full(k, ideal - reach), np.full(k, ideal + reach)
     return nodes.problem(low, high, gap=gap, start=start, homes=homes, accept=within_limit)
 
 
-def _homes(nodes: Nodes, current: Plan, k: int) -> Ints:
-    """Each node's district today. Where there are more than k, the k most populous are kept."""
+def _today(current: Plan, k: int) -> Ints:
+    """Each unit's district today, or −1. Where there are more than k, the k most populous are kept."""
     kept = np.sort(np.argsort(-current.population, kind="stable")[:k])
     numbers = np.full(current.k + 1, -1)
     numbers[kept] = np.arange(len(kept))
-    return numbers[current.labels[nodes.unit]]
+    return numbers[current.labels]
 
 
 def _refusal(nodes: Nodes, rules: Rules, closest: Ints) -> str:
-    units, k = nodes.units, rules.k
-    plan = Plan(units, closest[nodes.of_unit], range(k))
-    ideal = units.population.sum() / k
-    limit = f"a spread of at most {100 * rules.max_spread:g}%" if rules.max_spread else "populations within one person"
-    heaviest = int(nodes.population.argmax())
-    people = nodes.population[heaviest]
-    if k > 1 and (people - ideal) * k / (k - 1) > max(rules.max_spread * ideal, rules.max_spread == 0):
-        name = units.ids[nodes.unit[heaviest]]
-        cause = f"Unit {name} is too heavy: it has {people:,.0f} people, where a district should have {ideal:,.0f}."
-    else:
-        cause = f"The units are too coarse: a district has about {len(nodes) / k:,.3g} of them."
-    enough = np.ceil(plan.spread * 1e4 + 1e-6) / 100
+    plan = Plan(nodes.units, closest[nodes.of_unit], range(rules.k))
+    limit = f"a spread of at most {_percent(rules.max_spread)}" if rules.max_spread else "populations within one person"
+    remedy = "Choose a smaller k, or use smaller units."
+    # A little more than was reached, since another search may not be quite so lucky.
+    enough = float(f"{1.1 * plan.spread:.2g}")
+    if enough < 1:
+        remedy = f"Allow more with --max-spread {_percent(enough)}, choose a smaller k, or use smaller units."
     return (
-        f"No map of {counted(k, 'connected district')} with {limit} was found. The least spread reached was "
-        f"{plan.spread:.2%}. {cause} Allow more with --max-spread {enough:g}%, choose a smaller k, or use smaller units."
+        f"No map of {rules.k:,} connected districts with {limit} was found. The least spread reached was "
+        f"{_percent(plan.spread)}, a difference of {_people(np.ptp(plan.population))}. {_cause(nodes, rules)} {remedy}"
     )
+
+
+def _cause(nodes: Nodes, rules: Rules) -> str:
+    units, k = nodes.units, rules.k
+    ideal = units.population.sum() / k
+    gap = _gap(units, rules)
+    heaviest = int(nodes.population.argmax())
+    name, people = units.ids[nodes.unit[heaviest]], nodes.population[heaviest]
+    if people > ideal + gap * (k - 1) / k:
+        together = np.count_nonzero(nodes.of_unit[units.inhabited] == heaviest) > 1
+        what = f"Unit {name}, with the others at the same point," if together else f"Unit {name}"
+        return f"{what} is too heavy: it has {_people(people)}, and a district should have {_people(ideal)}."
+    if gap < 1 and not (units.population % 1).any() and ideal % 1:
+        return f"That limit is less than one person, and the people do not divide evenly by {k:,}."
+    typical = np.median(nodes.population)
+    if typical > gap:
+        return (
+            f"The units are too coarse: a typical one has {_people(typical)}, and districts may differ by only "
+            f"{_people(gap)}."
+        )
+    return (
+        f"The heaviest unit, {name}, has {_people(people)}. Heavy units, or units that are reached only through one "
+        "other, can rule out every map."
+    )
+
+
+def _gap(units: Units, rules: Rules) -> float:
+    """By how many people the largest district may exceed the smallest."""
+    return rules.max_spread * units.population.sum() / rules.k if rules.max_spread else 1.0
+
+
+def _percent(share: float) -> str:
+    return np.format_float_positional(100 * share, precision=4, fractional=False, trim="-") + "%"
+
+
+def _people(count: float) -> str:
+    return counted(round(count), "person", "people") if count >= 10 or count % 1 == 0 else f"{count:.3g} people"

@@ -1,4 +1,4 @@
-"""What a good slate is. Every cost is on one scale, on which the borders of a plain map cost 1 a district."""
+"""What a good slate is. Every cost is on one scale, on which the borders of one district cost about 4."""
 
 from dataclasses import dataclass
 
@@ -21,11 +21,11 @@ class Aim:
     split: float
     communities: Care
     pairs: Care
-    moving: float = 40.0
+    moving: float = 250.0
 
 
 AIMS = {
-    "communities": Aim(split=2.0, communities=Care(budget=1.0, enough=0.12), pairs=Care(budget=0.05, enough=0.5)),
-    "both": Aim(split=1.0, communities=Care(budget=1.0, enough=0.45), pairs=Care(budget=2.0, enough=0.42)),
-    "neighbors": Aim(split=0.0, communities=Care(budget=0.0, enough=1.0), pairs=Care(budget=1.0, enough=0.0)),
+    "communities": Aim(split=2.5, communities=Care(budget=1.5, enough=0.10), pairs=Care(budget=0.05, enough=0.5)),
+    "both": Aim(split=1.5, communities=Care(budget=1.5, enough=0.42), pairs=Care(budget=3.0, enough=0.38)),
+    "neighbors": Aim(split=0.0, communities=Care(budget=0.0, enough=1.0), pairs=Care(budget=2.0, enough=0.0)),
 }

@@ -3,7 +3,7 @@
 A move that lowers the map's cost is always made, and one that raises it by c is made with probability exp(−c / heat).
 The cost is the sum of
 
-- the weights of the cut edges;
+- the weights of the cut edges, and each district's sprawl;
 - each node's cost in its district, and the cost of each person who is moved from home;
 - for each split community, its price times a measure that starts at ``SLIVER`` and reaches 1 for two equal halves,
   so that shrinking a stray piece already pays, and a little for each piece;
@@ -44,6 +44,9 @@ def anneal(
     weights: Floats,
     masses: Floats,
     kinds: Ints,
+    lengths: Floats,
+    areas: Floats,
+    perimeters: Floats,
     costs: Floats,
     firsts: Ints,
     communities: Ints,
@@ -65,13 +68,15 @@ def anneal(
     The arguments before ``labels`` are the fields of a Level and of the Terms, which Numba takes faster one by one.
     """
     size, k = len(masses), len(low)
-    totals = np.zeros(k)
+    totals, district_areas, district_perimeters = np.zeros(k), np.zeros(k), np.zeros(k)
     shares, nodes_in = np.zeros((len(split_prices), k)), np.zeros((len(split_prices), k), np.int32)
     pieces, squares = np.zeros(len(split_prices), np.int32), np.zeros(len(split_prices))
     border, listed, border_size = np.empty(size, np.int32), np.zeros(size, np.bool_), 0
     for node in range(size):
         own = labels[node]
         totals[own] += masses[node]
+        district_areas[own] += areas[node]
+        district_perimeters[own] += perimeters[node]
         for entry in range(firsts[kinds[node]], firsts[kinds[node] + 1]):
             community = communities[entry]
             share = masses[node] / community_masses[community]
@@ -81,10 +86,14 @@ def anneal(
             nodes_in[community, own] += 1
         for arc in range(starts[node], starts[node + 1]):
             listed[node] |= labels[targets[arc]] != own
+            district_perimeters[own] -= lengths[arc] * (labels[targets[arc]] == own)
         if listed[node]:
             border[border_size] = node
             border_size += 1
 
+    sprawls = np.empty(k)
+    for district in range(k):
+        sprawls[district] = sprawl(district_perimeters[district], district_areas[district])
     seen, queue, mark = np.zeros(size, np.int64), np.empty(REACH, np.int32), 0
     state = np.uint64(seed)
     for sweep in range(len(heats)):
@@ -98,11 +107,13 @@ def anneal(
             # Go round the node's neighbors from a random one, and try the first other district that is met.
             first, end = starts[node], starts[node + 1]
             arc = first + ((bits >> 24 & 0xFFFF) * (end - first) >> 16)
-            other, change = -1, 0.0
+            other, change, along_own, along_other = -1, 0.0, 0.0, 0.0
             for _ in range(end - first):
                 label = labels[targets[arc]]
                 other = label if other < 0 and label != own else other
                 change += weights[arc] * ((label == own) - (label == other))
+                along_own += lengths[arc] * (label == own)
+                along_other += lengths[arc] * (label == other)
                 arc = arc + 1 if arc + 1 < end else first
             if other < 0:
                 border_size -= 1
@@ -111,6 +122,11 @@ def anneal(
             if pinned[kind]:
                 continue
 
+            own_perimeter = district_perimeters[own] - perimeters[node] + 2 * along_own
+            other_perimeter = district_perimeters[other] + perimeters[node] - 2 * along_other
+            own_sprawl = sprawl(own_perimeter, district_areas[own] - areas[node])
+            other_sprawl = sprawl(other_perimeter, district_areas[other] + areas[node])
+            change += own_sprawl - sprawls[own] + other_sprawl - sprawls[other]
             change += stiffness * (
                 _strain(totals[own] - mass, low[own], high[own])
                 - _strain(totals[own], low[own], high[own])
@@ -137,6 +153,10 @@ def anneal(
             labels[node] = other
             totals[own] -= mass
             totals[other] += mass
+            district_areas[own] -= areas[node]
+            district_areas[other] += areas[node]
+            district_perimeters[own], district_perimeters[other] = own_perimeter, other_perimeter
+            sprawls[own], sprawls[other] = own_sprawl, other_sprawl
             for entry in range(firsts[kind], firsts[kind + 1]):
                 community = communities[entry]
                 share = mass / community_masses[community]
@@ -160,6 +180,16 @@ def _random_bits(state: np.uint64) -> tuple[np.uint64, np.int64]:
     bits = (state ^ state >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ bits >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
     return state, np.int64((bits ^ bits >> np.uint64(31)) >> np.uint64(1))
+
+
+@compiled
+def sprawl(perimeter: float, area: float) -> float:
+    """The cost of a district's shape, from how many times longer its perimeter is than a circle's of the same area.
+
+    The second term rewards a good shape for getting better; the first keeps a bad one from being given up.
+    """
+    ratio = max(perimeter / np.sqrt(4 * np.pi * max(area, 1e-300)), 1.0)
+    return 0.85 * (ratio - 8 / ratio)
 
 
 @compiled

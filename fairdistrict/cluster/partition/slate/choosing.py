@@ -9,13 +9,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fairdistrict.cluster.arrays import Bools, Ints
+from fairdistrict.cluster.arrays import Ints
 from fairdistrict.cluster.partition.slate.aims import Aim
 from fairdistrict.cluster.partition.slate.prices import Losses, Prices, Tally
 from fairdistrict.cluster.partition.slate.problem import Problem
 
-COPY = 1.0
-"""The cost of seating a map again, so that a different map wins if it is nearly as good."""
+REPEAT = 0.1
+"""The cost, for each district, of seating a second version of a map. A copy costs twice that."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,14 +27,24 @@ class Candidate:
     plain_cost: float
     node_cost: float
     fingerprint: bytes
+    family: int
+    """Is shared by a fresh map and all its revisions."""
 
     @classmethod
-    def of(cls, problem: Problem, labels: Ints, plain_cost: float) -> "Candidate":
+    def of(cls, problem: Problem, labels: Ints, plain_cost: float, family: int) -> "Candidate":
         grouping = labels
         if problem.interchangeable:
             grouping = np.unique(labels, return_index=True)[1].astype(np.int32)[labels]
         fingerprint = hashlib.sha256(grouping.tobytes()).digest()
-        return cls(labels, Losses.of(problem, labels), plain_cost, problem.cost(labels), fingerprint)
+        return cls(labels, Losses.of(problem, labels), plain_cost, problem.cost(labels), fingerprint, family)
+
+
+def within_tolerance(problem: Problem, candidates: list[Candidate]) -> Ints:
+    """The positions of the maps whose nodes' costs are near enough to the least among them."""
+    costs = np.array([candidate.node_cost for candidate in candidates])
+    if problem.cost_tolerance is None:
+        return np.arange(len(costs))
+    return np.flatnonzero(costs <= costs.min() * (1 + problem.cost_tolerance))
 
 
 class Seats:
@@ -72,19 +82,14 @@ class Seats:
         self.tally.add(self[seat].losses)
         return prices
 
-    def choose(self, least_node_cost: float) -> None:
+    def choose(self) -> None:
         """Fill the free seats, and then let every map compete for every seat."""
-        eligible = np.flatnonzero(self._within_tolerance(least_node_cost))
+        eligible = within_tolerance(self._problem, self.found)
         while not self.full:
             self.seated.append(self._cheapest(eligible))
             self.tally.add(self[-1].losses)
         for seat in range(self.size):
             self._reseat(seat, eligible)
-
-    def _within_tolerance(self, least: float) -> Bools:
-        tolerance = self._problem.cost_tolerance
-        costs = np.array([candidate.node_cost for candidate in self.found])
-        return costs <= (np.inf if tolerance is None else least * (1 + tolerance))
 
     def _reseat(self, seat: int, rivals: Ints) -> None:
         self.tally.remove(self[seat].losses)
@@ -94,5 +99,11 @@ class Seats:
 
     def _cheapest(self, rivals: Ints) -> int:
         prices = self.tally.prices()
-        costs = [self.found[rival].plain_cost + prices.of(self.found[rival].losses) for rival in rivals]
-        return int(rivals[np.argmin(costs + COPY * np.isin(rivals, self.seated))])
+        copies, families = set(self.seated), {self.found[position].family for position in self.seated}
+
+        def cost(position: int) -> float:
+            rival = self.found[position]
+            repeats = (position in copies) + (rival.family in families)
+            return rival.plain_cost + prices.of(rival.losses) + repeats * REPEAT * self._problem.k
+
+        return min(rivals.tolist(), key=cost)

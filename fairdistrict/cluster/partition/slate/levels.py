@@ -20,6 +20,10 @@ class Level(NamedTuple):
     weights: Floats
     masses: Floats
     kinds: Ints
+    lengths: Floats
+    """For each arc, like ``weights``."""
+    areas: Floats
+    perimeters: Floats
     costs: Floats
     """Of shape (nodes, k), or (nodes, 0) where there are none."""
 
@@ -104,22 +108,36 @@ def _merge(
 
 @compiled
 def _contract(
-    starts: Ints, targets: Ints, weights: Floats, masses: Floats, kinds: Ints, costs: Floats, parents: Ints, count: int
-) -> tuple[Ints, Ints, Floats, Floats, Ints, Floats]:
+    starts: Ints,
+    targets: Ints,
+    weights: Floats,
+    masses: Floats,
+    kinds: Ints,
+    lengths: Floats,
+    areas: Floats,
+    perimeters: Floats,
+    costs: Floats,
+    parents: Ints,
+    count: int,
+) -> tuple[Ints, Ints, Floats, Floats, Ints, Floats, Floats, Floats, Floats]:
     """The level whose nodes are the clusters."""
     new_masses, new_kinds = np.zeros(count), np.empty(count, np.int32)
+    new_areas, new_perimeters = np.zeros(count), np.zeros(count)
     new_costs = np.zeros((count, costs.shape[1]))
     first_child, next_child = np.full(count, -1, np.int32), np.empty(len(masses), np.int32)
     for node in range(len(masses)):
         parent = parents[node]
         next_child[node], first_child[parent] = first_child[parent], node
         new_masses[parent] += masses[node]
+        new_areas[parent] += areas[node]
+        new_perimeters[parent] += perimeters[node]
         new_kinds[parent] = kinds[node]
         for district in range(costs.shape[1]):
             new_costs[parent, district] += costs[node, district]
 
     new_starts = np.zeros(count + 1, np.int32)
-    new_targets, new_weights = np.empty(len(targets), np.int32), np.empty(len(targets))
+    new_targets = np.empty(len(targets), np.int32)
+    new_weights, new_lengths = np.empty(len(targets)), np.empty(len(targets))
     arc_to, arcs = np.full(count, -1, np.int32), 0
     for parent in range(count):
         node = first_child[parent]
@@ -127,11 +145,25 @@ def _contract(
             for arc in range(starts[node], starts[node + 1]):
                 other = parents[targets[arc]]
                 if other == parent:
+                    new_perimeters[parent] -= lengths[arc]
                     continue
                 if arc_to[other] < new_starts[parent]:  # Any arc to it belongs to an earlier cluster.
-                    arc_to[other], new_targets[arcs], new_weights[arcs] = arcs, other, 0.0
+                    arc_to[other], new_targets[arcs] = arcs, other
+                    new_weights[arcs] = new_lengths[arcs] = 0.0
                     arcs += 1
                 new_weights[arc_to[other]] += weights[arc]
+                new_lengths[arc_to[other]] += lengths[arc]
             node = next_child[node]
         new_starts[parent + 1] = arcs
-    return new_starts, new_targets[:arcs], new_weights[:arcs], new_masses, new_kinds, new_costs
+    new_targets, new_weights, new_lengths = new_targets[:arcs], new_weights[:arcs], new_lengths[:arcs]
+    return (
+        new_starts,
+        new_targets,
+        new_weights,
+        new_masses,
+        new_kinds,
+        new_lengths,
+        new_areas,
+        new_perimeters,
+        new_costs,
+    )

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fairdistrict.cluster.arrays import Floats, Ints
+from fairdistrict.cluster.arrays import Floats, Ints, compiled
 from fairdistrict.cluster.partition.slate.aims import Aim, Care
 from fairdistrict.cluster.partition.slate.problem import Problem
 
@@ -48,8 +48,11 @@ class Prices:
     moved: Floats
 
     def of(self, losses: Losses) -> float:
-        lost = self.communities[losses.communities], self.pairs[losses.pairs], self.moved[losses.moved]
-        return float(sum(prices.sum() for prices in lost))
+        return (
+            _sum_at(self.communities, losses.communities)
+            + _sum_at(self.pairs, losses.pairs)
+            + _sum_at(self.moved, losses.moved)
+        )
 
 
 class Tally:
@@ -98,3 +101,11 @@ class Tally:
 
     def _curve(self, past_threshold: Floats) -> Floats:
         return STEEPEST * np.log1p(np.logaddexp(0, self._sharpness * past_threshold))
+
+
+@compiled
+def _sum_at(values: Floats, positions: Ints) -> float:
+    total = 0.0
+    for position in positions:
+        total += values[position]
+    return total

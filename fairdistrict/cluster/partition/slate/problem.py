@@ -25,8 +25,9 @@ class Problem:
     edges : array of shape (edges, 2)
         Each edge once.
     lengths : array of shape (edges,)
-        What it costs to cut each edge, on any scale. Short cuts stand in for compact districts.
-    masses : array of shape (nodes,)
+        The border that each edge's nodes share, which is 0 if they only face each other across a gap.
+    masses, areas, perimeters : arrays of shape (nodes,)
+        A district is compact if its perimeter is short for its area.
     low, high : arrays of shape (k,)
         The least and the most mass of each district.
     start : function
@@ -53,6 +54,8 @@ class Problem:
     edges: Ints
     lengths: Floats
     masses: Floats
+    areas: Floats
+    perimeters: Floats
     low: Floats
     high: Floats
     start: Callable[[np.random.Generator], Ints]
@@ -78,6 +81,13 @@ class Problem:
         """Whether the districts' numbers mean nothing."""
         alike = np.ptp(self.low) == 0 and np.ptp(self.high) == 0
         return bool(alike) and self.pins is None and self.costs is None and self.homes is None
+
+    @property
+    def plainly_impossible(self) -> bool:
+        """Whether the masses alone rule out every map."""
+        total, slack = self.masses.sum(), self.k * ROUNDING * self.ideal
+        fits = self.low.sum() - slack <= total <= self.high.sum() + slack
+        return bool(not fits or self.masses.max() > self.high.max() + slack)
 
     @cached_property
     def ideal(self) -> float:

@@ -5,6 +5,7 @@ little of the others, so each map is then revised at the prices that all the oth
 round, all the maps ever found compete for the seats.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -13,16 +14,19 @@ import numpy as np
 
 from fairdistrict.cluster.arrays import Ints
 from fairdistrict.cluster.partition.slate.aims import Aim
-from fairdistrict.cluster.partition.slate.choosing import Candidate, Seats
+from fairdistrict.cluster.partition.slate.choosing import Candidate, Seats, within_tolerance
 from fairdistrict.cluster.partition.slate.one_map import Mapmaker
-from fairdistrict.cluster.partition.slate.prices import Prices
 from fairdistrict.cluster.partition.slate.problem import Problem
 from fairdistrict.cluster.partition.slate.workers import Workers
 from fairdistrict.progress import report
 
 ROUNDS = 2
-PATIENCE = 16
-"""After this many fresh maps without a valid one, the search gives up."""
+MOST_SEATS = 200
+"""A larger slate is made in parts, so that time and memory grow only in proportion. No chance in it is worse than the
+worst in any part."""
+PATIENCE = 400_000
+"""The search gives up when it has made maps of this many nodes in all, and none was valid."""
+FEWEST_ATTEMPTS, MOST_ATTEMPTS = 4, 64
 
 
 class NoValidMap(Exception):
@@ -55,6 +59,13 @@ def find_maps(problem: Problem, count: int, aim: Aim, on_map: Callable[[Ints], N
     ------
     NoValidMap
     """
+    if problem.k == 1:
+        only_map = np.zeros(problem.size, np.int16)
+        if not problem.is_valid(only_map):
+            raise NoValidMap(only_map)
+        if on_map:
+            on_map(only_map)
+        return np.tile(only_map, (count, 1))
     return _Search(problem, count, aim, on_map).run()
 
 
@@ -67,61 +78,82 @@ class _Outcome:
     """The seat whose map was revised, or None for a fresh map."""
 
 
+Job = Callable[[], _Outcome]
+
+
 class _Search:
     def __init__(self, problem: Problem, count: int, aim: Aim, on_map: Callable[[Ints], None] | None) -> None:
-        self._problem, self._on_map = problem, on_map
+        self._problem, self._count, self._aim, self._on_map = problem, count, aim, on_map
         self._workers: Workers[_Outcome] = Workers(self._report)
         self._maker = Mapmaker(problem, aim, self._workers.check)
-        self._seats = Seats(problem, aim, count)
-        self._jobs_planned = self._jobs_done = 0
+        self._jobs_planned = self._steps_done = 0
+        self._closest: Ints | None = None
+        self._least_excess = np.inf
 
     def run(self) -> Ints:
-        seats = self._seats
-        with self._workers as workers:
-            closest = None
-            for outcome in workers.results(self._fresh_jobs()):
-                self._take(outcome)
-                if closest is None or self._problem.excess(outcome.labels) < self._problem.excess(closest):
-                    closest = outcome.labels
-            if not seats.found:
-                raise NoValidMap(closest)
-            seats.choose(min(candidate.node_cost for candidate in seats.found))
-            for _ in range(ROUNDS):
-                for outcome in workers.results(self._revisions()):
-                    self._take(outcome)
-                seats.choose(min(candidate.node_cost for candidate in seats.found))
-        return np.array([seats[seat].labels for seat in range(seats.size)], np.int16)
+        slate: list[Candidate] = []
+        with self._workers:
+            for part in np.array_split(np.arange(self._count), math.ceil(self._count / MOST_SEATS)):
+                seats = Seats(self._problem, self._aim, len(part))
+                self._fill(seats, slate)
+                for _ in range(ROUNDS):
+                    self._work(seats, self._revisions(seats))
+                    seats.choose()
+                slate += [seats[seat] for seat in range(seats.size)]
+        # A later part may have found a map so cheap that it rules out some of an earlier one's.
+        eligible = [slate[place].labels for place in within_tolerance(self._problem, slate)]
+        return np.array([eligible[place % len(eligible)] for place in range(self._count)], np.int16)
 
-    def _fresh_jobs(self) -> Iterator[Callable[[], _Outcome]]:
-        seats = self._seats
-        for attempt in range(3 * seats.size + PATIENCE):
-            if seats.full or (attempt >= PATIENCE and not seats.found):
+    def _fill(self, seats: Seats, earlier: list[Candidate]) -> None:
+        """Give every seat a fresh map, or a copy if valid maps are too rare for that."""
+        attempts = FEWEST_ATTEMPTS
+        if not self._problem.plainly_impossible:
+            attempts = min(max(PATIENCE // self._problem.size, FEWEST_ATTEMPTS), MOST_ATTEMPTS)
+        self._work(seats, self._fresh_maps(seats, attempts))
+        if not seats.found and not earlier:
+            assert self._closest is not None
+            raise NoValidMap(self._closest)
+        self._work(seats, self._fresh_maps(seats, 3 * seats.size))
+        if not seats.found:
+            seats.offer(earlier[0])
+        self._steps_done += seats.size - len(seats.seated)
+        seats.choose()
+
+    def _fresh_maps(self, seats: Seats, attempts: int) -> Iterator[Job]:
+        for _ in range(attempts):
+            if seats.full:
                 return
-            yield self._job(None, seats.tally.prices())
+            yield self._job(partial(self._maker.fresh, seats.tally.prices()))
 
-    def _revisions(self) -> Iterator[Callable[[], _Outcome]]:
-        for seat in range(self._seats.size):
-            yield self._job(seat, self._seats.prices_without(seat))
+    def _revisions(self, seats: Seats) -> Iterator[Job]:
+        for seat in range(seats.size):
+            revise = partial(self._maker.revised, seats[seat].labels, seats.prices_without(seat))
+            yield self._job(revise, seat, seats[seat].family)
 
-    def _job(self, seat: int | None, prices: Prices) -> Callable[[], _Outcome]:
+    def _job(self, make: Callable[[np.random.Generator], Ints], seat: int | None = None, family: int = 0) -> Job:
+        """Jobs are numbered as they are planned, and each one's number is the seed of all its random choices."""
         self._jobs_planned += 1
-        generator = np.random.default_rng(self._jobs_planned)
-        make = self._maker.fresh if seat is None else partial(self._maker.revised, self._seats[seat].labels)
+        number = self._jobs_planned
 
         def job() -> _Outcome:
-            labels = make(prices, generator)
+            labels = make(np.random.default_rng(number))
             if not self._problem.is_valid(labels):
                 return _Outcome(labels, None, seat)
-            return _Outcome(labels, Candidate.of(self._problem, labels, self._maker.plain_cost(labels)), seat)
+            candidate = Candidate.of(self._problem, labels, self._maker.plain_cost(labels), family or number)
+            return _Outcome(labels, candidate, seat)
 
         return job
 
-    def _take(self, outcome: _Outcome) -> None:
-        self._jobs_done += 1
-        if outcome.candidate:
-            self._seats.offer(outcome.candidate, outcome.seat)
-            if self._on_map and outcome.seat is None:
-                self._on_map(outcome.labels)
+    def _work(self, seats: Seats, jobs: Iterator[Job]) -> None:
+        for outcome in self._workers.results(jobs):
+            is_fresh = outcome.seat is None
+            self._steps_done += not is_fresh or (outcome.candidate is not None and not seats.full)
+            if outcome.candidate:
+                seats.offer(outcome.candidate, outcome.seat)
+                if self._on_map and is_fresh:
+                    self._on_map(outcome.labels)
+            elif self._problem.excess(outcome.labels) < self._least_excess:
+                self._closest, self._least_excess = outcome.labels, self._problem.excess(outcome.labels)
 
     def _report(self) -> None:
-        report("Searching for maps", self._jobs_done / (self._seats.size * (1 + ROUNDS)))
+        report("Searching for maps", self._steps_done / (self._count * (1 + ROUNDS)))

@@ -1,132 +1,151 @@
 """Brings districts within bounds that are finer than annealing can hit, down to one person.
 
-Take a spanning tree of the districts, along their longest borders. From the leaves up, each district trades border
-nodes with its parent until its own mass is right, and is then left alone; the root is right once all others are. The
-last trade of each is a set of up to four nodes with just the right sum, found by meeting in the middle: the sums of
+Districts are closed one at a time, like the leaves of a tree, so that the open ones stay connected. Each
+trades border nodes with its open neighbors until its own mass is right; the last is right once all others are. The
+final trade of each is a set of up to four nodes with just the right sum, found by meeting in the middle: the sums of
 all pairs are sorted, and each is looked up against what it lacks.
 """
 
-import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
+from collections.abc import Iterator
 
-from fairdistrict.cluster.arrays import Floats, Ints, sums_by
+import numpy as np
+
+from fairdistrict.cluster.arrays import Bools, Floats, Ints, sums_by
+from fairdistrict.cluster.groups import Groups
 from fairdistrict.cluster.partition.rounding import may_move
 from fairdistrict.cluster.partition.slate.annealing import Terms
 from fairdistrict.cluster.partition.slate.levels import Level
 from fairdistrict.cluster.partition.slate.problem import Problem
 
-OFFERS = 80
-"""How many of a border's cheapest moves are combined."""
-TRIALS = 40
+OFFERS = 60
+"""How many of the cheapest moves into a district are combined, with as many out of it."""
+TRIALS = 100
 """How many sets with the right sum are tried, since some would disconnect a district."""
-STEPS = 12
-"""How many single moves may prepare the last trade."""
+STEPS = 20
+"""How many single moves may prepare the final trade."""
 
 
 def settled(problem: Problem, labels: Ints, level: Level, terms: Terms, low: Floats, high: Floats) -> Ints:
     """A map within the bounds, or the same map if none is found. ``level`` is the finest."""
     trader = _Trader(problem, labels, level, terms)
-    order, parents = trader.tree()
-    open_districts = np.ones(problem.k, bool)
-    for district in order[:0:-1]:
+    for district in trader.closing_order()[:-1]:
         # What this district does not take must fit in those that are still open.
-        left = trader.totals[open_districts].sum()
-        open_districts[district] = False
-        least = max(low[district], left - high[open_districts].sum())
-        most = min(high[district], left - low[open_districts].sum())
-        if not trader.settle(district, parents[district], least, most):
+        left = trader.totals[trader.open].sum()
+        trader.open[district] = False
+        least = max(low[district], left - high[trader.open].sum())
+        most = min(high[district], left - low[trader.open].sum())
+        if least > most or not trader.settle(district, least, most):
             return labels
     return trader.labels.astype(np.int16)
 
 
 class _Trader:
     def __init__(self, problem: Problem, labels: Ints, level: Level, terms: Terms) -> None:
-        self._problem, self._graph, self._level = problem, problem.graph, level
+        self._problem, self._graph, self._level, self._terms = problem, problem.graph, level, terms
+        self.labels, self.totals = labels.astype(np.int64), problem.totals(labels)
+        self.open: Bools = np.ones(problem.k, bool)
         of_kind = problem.kinds[1]
         self._kind_prices = sums_by(of_kind.owners, terms.split_prices[of_kind.members], len(of_kind))
-        self.labels, self.totals = labels.astype(np.int64), problem.totals(labels)
         self._seen = np.zeros(problem.size + 1, np.int64)
+        self._arcs_of = Groups(self._graph.starts, np.arange(len(self._graph.targets)))
         self._cut = np.flatnonzero(labels[self._graph.sources] != labels[self._graph.targets])
-        self._near_border = np.unique(self._graph.sources[self._cut])
+        """Every arc between two districts, and some that no longer are."""
 
-    def tree(self) -> tuple[Ints, Ints]:
-        """The districts from the root down, and each one's parent."""
-        k, graph = self._problem.k, self._graph
-        one, other = graph.sources[self._cut], graph.targets[self._cut]
-        # Trading inside a community that is split already splits no further one.
-        usefulness = np.where(self._level.kinds[one] == self._level.kinds[other], 1.0, 0.1)
-        borders = csr_array((usefulness, (self.labels[one], self.labels[other])), (k, k))
-        borders.data = 1 / borders.data
-        return breadth_first_order(minimum_spanning_tree(borders), 0, directed=False)
+    def closing_order(self) -> Ints:
+        """An order in which each district shares as long a border as it can with those that are closed after it."""
+        k = self._problem.k
+        one, other = self.labels[self._graph.sources[self._cut]], self.labels[self._graph.targets[self._cut]]
+        borders = np.bincount(one * k + other, minlength=k * k).reshape(k, k)
+        last_first = [int(borders.sum(axis=1).argmax())]
+        shared = np.zeros(k)
+        for _ in range(k - 1):
+            shared += borders[last_first[-1]]
+            shared[last_first[-1]] = -np.inf
+            last_first.append(int(shared.argmax()))
+        return np.array(last_first[::-1])
 
-    def settle(self, district: int, parent: int, least: float, most: float) -> bool:
-        """Trade with the parent until the district's mass is within these bounds."""
+    def settle(self, district: int, least: float, most: float) -> bool:
+        """Trade with open districts until this one's mass is within these bounds."""
+        prepared = self.labels.copy()
         for _ in range(STEPS):
             short, room = least - self.totals[district], most - self.totals[district]
             if short <= 0 <= room:
                 return True
-            nodes, gains, costs = self._offers(district, parent)
-            for chosen in _sets_with_sum(gains, costs, short, room):
-                if self._trade(nodes[chosen], district, parent):
-                    return True
-            helpful = np.flatnonzero(gains * short > 0)
+            nodes, destinations, gains, costs = self._offers(district)
+            if any(self._trade(nodes[some], destinations[some]) for some in _sets_with_sum(gains, costs, short, room)):
+                return True
+            # A node that has been moved is not moved back, or the steps could go round in a circle.
+            helpful = np.flatnonzero((gains * short > 0) & (self.labels[nodes] == prepared[nodes]))
             cheapest_first = helpful[np.argsort(costs[helpful] / np.abs(gains[helpful]), kind="stable")]
-            if not any(self._trade(nodes[[offer]], district, parent) for offer in cheapest_first):
+            if not any(self._trade(nodes[[offer]], destinations[[offer]]) for offer in cheapest_first):
                 break
         return False
 
-    def _offers(self, district: int, parent: int) -> tuple[Ints, Floats, Floats]:
-        """The cheapest nodes to move across a border, what the district would gain by each, and its cost."""
+    def _offers(self, district: int) -> tuple[Ints, Ints, Floats, Floats]:
+        """The cheapest moves over a district's open borders: node, destination, the district's gain, and the cost."""
         problem, graph, labels = self._problem, self._graph, self.labels
-        nodes = self._near_border[np.isin(labels[self._near_border], (district, parent))]
-        if problem.pins is not None:
-            nodes = np.setdiff1d(nodes, problem.pins)
-        across = district + parent - labels[nodes]
-        degrees = graph.starts[nodes + 1] - graph.starts[nodes]
-        owners = np.repeat(np.arange(len(nodes)), degrees)
-        arcs = np.arange(len(owners)) + (graph.starts[nodes] - np.cumsum(degrees) + degrees)[owners]
-        beside = labels[graph.targets[arcs]]
-        healed, opened = beside == across[owners], beside == labels[nodes][owners]
-        costs = np.bincount(owners, self._level.weights[arcs] * (1.0 * opened - healed), len(nodes))
-        kinds = self._level.kinds[nodes]
-        on_both_sides = np.intersect1d(kinds[across == district], kinds[across == parent])
-        costs = costs + np.where(np.isin(kinds, on_both_sides), 0, self._kind_prices[kinds])
-        if problem.costs is not None:
-            costs = np.where(np.isfinite(problem.costs[nodes, across]), costs, np.inf)
-        possible = np.flatnonzero((np.bincount(owners, healed, len(nodes)) > 0) & np.isfinite(costs))
-        chosen = possible[np.argsort(costs[possible], kind="stable")[:OFFERS]]
-        gains = np.where(across[chosen] == district, 1, -1) * problem.masses[nodes[chosen]]
-        return nodes[chosen], gains, costs[chosen] - costs[chosen].min(initial=0) + 1e-9
+        sources = graph.sources[self._cut]
+        here, there = labels[sources], labels[graph.targets[self._cut]]
+        usable = ((here == district) & self.open[there]) | ((there == district) & self.open[here])
+        nodes, destinations = np.divmod(np.unique(sources[usable] * problem.k + there[usable]), problem.k)
+        costs = self._costs(nodes, destinations)
+        movable = [self._may_move(node, destination) for node, destination in zip(nodes, destinations, strict=True)]
+        costs = np.where(movable, costs, np.inf)
+        inward = destinations == district
+        cheapest_first = np.argsort(costs, kind="stable")[: np.count_nonzero(np.isfinite(costs))]
+        chosen = np.concatenate([cheapest_first[side[cheapest_first]][:OFFERS] for side in (inward, ~inward)])
+        gains = np.where(inward, 1, -1) * problem.masses[nodes]
+        # Each move costs a little, so that the fewest are made.
+        return nodes[chosen], destinations[chosen], gains[chosen], np.maximum(costs[chosen], 0) + 1e-3
 
-    def _trade(self, nodes: Ints, district: int, parent: int) -> bool:
-        """Move all these nodes across the border, or none if a district would come apart."""
+    def _costs(self, nodes: Ints, destinations: Ints) -> Floats:
+        """Roughly what each move adds to the map's cost. It is infinite for a move that is not allowed."""
+        level, terms, labels = self._level, self._terms, self.labels
+        arcs = self._arcs_of.take(nodes)
+        owners, beside = arcs.owners, level.targets[arcs.members]
+        healed, opened = labels[beside] == destinations[owners], labels[beside] == labels[nodes][owners]
+        costs = sums_by(owners, level.weights[arcs.members] * (1.0 * opened - healed), len(nodes))
+        kinds = level.kinds[nodes]
+        joins_its_kind = sums_by(owners, 1.0 * (healed & (level.kinds[beside] == kinds[owners])), len(nodes)) > 0
+        costs = costs + np.where(joins_its_kind, 0, self._kind_prices[kinds])
+        if self._problem.costs is not None:
+            costs += level.costs[nodes, destinations] - level.costs[nodes, labels[nodes]]
+            costs[np.isinf(self._problem.costs[nodes, destinations])] = np.inf
+        return np.where(terms.pinned[kinds], np.inf, costs)
+
+    def _may_move(self, node: int, destination: int) -> bool:
+        return may_move(self._graph.starts, self._graph.targets, self.labels, node, destination, self._seen)
+
+    def _trade(self, nodes: Ints, destinations: Ints) -> bool:
+        """Make all these moves, or none if a district would come apart."""
         graph, labels = self._graph, self.labels
         before = labels[nodes]
-        for node in nodes:
-            across = district + parent - labels[node]
-            if not may_move(graph.starts, graph.targets, labels, node, across, self._seen):
+        for node, origin, destination in zip(nodes, before, destinations, strict=True):
+            if labels[node] != origin or not self._may_move(node, destination):
                 labels[nodes] = before
                 return False
-            labels[node] = across
+            labels[node] = destination
         np.subtract.at(self.totals, before, self._problem.masses[nodes])
-        np.add.at(self.totals, labels[nodes], self._problem.masses[nodes])
-        beside = [graph.targets[graph.starts[node] : graph.starts[node + 1]] for node in nodes]
-        self._near_border = np.union1d(self._near_border, np.concatenate(beside))
+        np.add.at(self.totals, destinations, self._problem.masses[nodes])
+        around = graph.targets[self._arcs_of.take(nodes).members]
+        self._cut = np.concatenate([self._cut, self._arcs_of.take(np.union1d(nodes, around)).members])
         return True
 
 
-def _sets_with_sum(gains: Floats, costs: Floats, least: float, most: float) -> list[Ints]:
-    """The cheapest sets of up to four offers whose gains add up to between ``least`` and ``most``."""
+def _sets_with_sum(gains: Floats, costs: Floats, least: float, most: float) -> Iterator[Ints]:
+    """Sets of up to four offers whose gains add up to between ``least`` and ``most``, cheapest first."""
     # Two blank offers make the smaller sets, and the empty one, pairs like any other.
-    gains, costs, blank = np.append(gains, [0, 0]), np.append(costs, [0, 0]), len(gains)
-    pairs = np.column_stack(np.triu_indices(len(gains), 1))
-    pairs = pairs[np.argsort(gains[pairs].sum(axis=1), kind="stable")]
-    sums = gains[pairs].sum(axis=1)
+    blank = len(gains)
+    gains, costs = np.append(gains, [0, 0]), np.append(costs, [0, 0])
+    one, other = np.triu_indices(len(gains), 1)
+    order = np.argsort(gains[one] + gains[other], kind="stable")
+    one, other = one[order], other[order]
+    sums = gains[one] + gains[other]
     partners = np.minimum(np.searchsorted(sums, least - sums), len(sums) - 1)
     together = sums + sums[partners]
-    sets = np.sort(np.hstack([pairs, pairs[partners]])[(together >= least) & (together <= most)], axis=1)
+    fits = np.flatnonzero((together >= least) & (together <= most))
+    sets = np.sort([one[fits], other[fits], one[partners[fits]], other[partners[fits]]], axis=0).T
     repeats = ((sets[:, 1:] == sets[:, :-1]) & (sets[:, 1:] < blank)).any(axis=1)
     sets = sets[~repeats]
-    cheapest = np.argsort(costs[sets].sum(axis=1), kind="stable")[:TRIALS]
-    return [chosen[chosen < blank] for chosen in sets[cheapest]]
+    for chosen in sets[np.argsort(costs[sets].sum(axis=1), kind="stable")[:TRIALS]]:
+        yield chosen[chosen < blank]
