@@ -12,17 +12,27 @@ from packaging.requirements import Requirement
 
 import fairdistrict
 from fairdistrict.cli import app
+from fairdistrict.options.reading import READING as READING_OPTIONS
 from fairdistrict.options.saving import FORMATS
+from fairdistrict.options.study import STUDY
 from fairdistrict.ui.state import PARAMETERS
 from tests.conftest import ROOT
 from tests.samples import loaded, town, upload
 
 READING = "id population lon lat crs layer encoding decimal communities community_column community_layer community_crs"
 LOTTERY = "psi delta_km method solver seed draws"
+SITES = "sites sites_column sites_layer sites_crs"
+SLATE = (
+    "seed_source maps max_spread protect current current_column current_layer current_crs slate slate_graph strike "
+    "pick votes group capacity min_fill max_fill max_detour max_trip distances trip_column trip_unit roads travel "
+    "roads_layer roads_crs zones_only blocks"
+)
+JOINING = "join within blank_population"
 ARGUMENTS = {
-    "load": f"source {READING}",
-    "compare": f"units k {LOTTERY} sites sites_column sites_layer sites_crs tally",
-    "audit": f"units plan plan_column plan_layer plan_crs {LOTTERY} tally",
+    "load": f"source {READING} {JOINING}",
+    "compare": f"units k {LOTTERY} {SITES} tally {SLATE}",
+    "audit": f"units plan plan_column plan_layer plan_crs {LOTTERY} tally {SITES} {SLATE}",
+    "draw": "summary units seed pick",
     "replay": "summary source",
     "vary_psi": "study",
     "vary_k": "study ks",
@@ -32,21 +42,25 @@ ARGUMENTS = {
     "FairKCenter": "n_clusters psi delta method solver metric centers random_state",
 }
 MEMBERS = {
-    "Study": "units pairs communities pieces districts sites site_chances summary from_unit lower_bound save",
+    "Study": (
+        "units pairs communities pieces districts sites site_chances summary from_unit lower_bound save "
+        "assignment scores slate maps trips blocks unmatched audit_splits audit_draws audit_ranks audit_shares"
+    ),
     "KCenter": "fit predict lower_bound",
     "FairKCenter": "fit sample split_probability",
 }
 FLAGS = {
     "app": "port host",
     "datasets": "",
-    "run": f"k out {LOTTERY} sites sites_column sites_layer sites_crs lower_bound tally format {READING}",
-    "audit": f"plan out plan_column plan_layer plan_crs {LOTTERY} tally format {READING}",
+    "run": f"k out {LOTTERY} {SITES} lower_bound tally format {READING} {JOINING} {SLATE}",
+    "audit": f"plan out plan_column plan_layer plan_crs {LOTTERY} {SITES} tally format {READING} {JOINING} {SLATE}",
+    "draw": "seed pick out format zones_only blocks",
     "replay": "",
     "reproduce": "out data trials only",
 }
 URL = (
     "data k psi method seed solver delta_km draws overlay here tally define community radius_km picked section goal "
-    "budget_km whole_percent plan audit_psi audit_method figure_psi"
+    "budget_km whole_percent plan audit_psi audit_method figure_psi maps max_spread protect strike votes map"
 )
 COLUMNS = {
     "units": "id lon lat population classic fair risk_classic risk_fair",
@@ -66,6 +80,11 @@ COLUMNS = {
     ),
     "audit_draws": "splits compactness",
     "unmatched": "id problem",
+    "scores": "plan population_spread communities_split polsby_popper",
+    "slate": (
+        "map struck copy_of population_spread communities_split neighbors_separated polsby_popper radius_km plan_sha256"
+    ),
+    "audit_ranks": "score audited median share_below share_equal",
 }
 REFERENCE = (ROOT / "docs/files.md").read_text("utf-8")
 
@@ -88,6 +107,17 @@ def test_commands_keep_their_documented_flags(name):
         assert spelled in REFERENCE
 
 
+@pytest.mark.parametrize(
+    ("function", "options"), [("load", READING_OPTIONS), ("compare", STUDY.values()), ("audit", [*STUDY.values()][1:])]
+)
+def test_every_declared_option_is_a_documented_keyword_and_flag(function, options):
+    public = getattr(fairdistrict, function)
+    for option in options:
+        assert option.name in inspect.signature(public).parameters
+        assert f"\n{option.name} : " in public.__doc__
+        assert re.search(f"`{option.flag}[ `]", REFERENCE), option.flag
+
+
 def test_links_keep_their_documented_parameters():
     assert set(URL.split()) <= set(PARAMETERS) <= set(re.findall(r"`(\w+)`", REFERENCE))
 
@@ -96,6 +126,7 @@ def test_files_keep_their_documented_names_columns_and_keys(tmp_path):
     units = loaded(town())
     fairdistrict.audit(units, "neighborhood", draws=3).save(tmp_path, FORMATS)
     assert pd.read_csv(tmp_path / "units.csv").columns[-1] == "audited"
+    fairdistrict.compare(units, 2, method="slate", maps=2).save(tmp_path, "csv")
     fairdistrict.compare(units, sites=upload(town(3))).save(tmp_path, "csv")
     for name, columns in COLUMNS.items():
         assert " ".join(pd.read_csv(tmp_path / f"{name}.csv").columns).startswith(columns)

@@ -1,10 +1,11 @@
 """From the options' values, as a caller gave them, to Settings with every side file read."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from fairdistrict.api.sites import site_settings
-from fairdistrict.errors import InputError
+from fairdistrict.errors import InputError, warn
 from fairdistrict.geo.units import Units
 from fairdistrict.methods import all_methods, method_named
 from fairdistrict.methods.settings import Settings, refuse_idle
@@ -43,7 +44,13 @@ def settings_from(units: Units, options: Mapping[str, Any], given: GivenPlan | N
         values["current"] = read_plan(units, SideFile("current", options["current"], *details))
     if values["k"] is None:
         values["k"] = values["slate"].k if "slate" in values else values["current"].plan.k
-    return Settings(**values)
+    settings = Settings(**values)
+    if settings.protect and units.grouping is None:
+        # The record and the captions must say what was really protected.
+        if values["protect"] not in (None, "neighbors"):
+            warn(["This data names no communities, so the slate protects neighbors. Name some with --communities."])
+        return replace(settings, protect="neighbors")
+    return settings
 
 
 def _plain_values(options: Mapping[str, Any], auditing: bool) -> dict[str, Any]:

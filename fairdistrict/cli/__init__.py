@@ -13,7 +13,7 @@ from fairdistrict.cli.flags import with_flags
 from fairdistrict.options.lottery import PLAN
 from fairdistrict.options.option import Option
 from fairdistrict.options.reading import READING
-from fairdistrict.options.saving import SAVING, checked_formats
+from fairdistrict.options.saving import BY_BLOCK, SAVING, checked_formats
 from fairdistrict.options.study import STUDY, is_given
 from fairdistrict.version import __version__
 
@@ -138,6 +138,10 @@ def _study(source: str, out: Path, options: dict[str, Any], auditing: bool) -> N
         saving = _saving(out, options)
         choices = _given(options, [*STUDY.values(), *PLAN])
         unread_settings(choices, auditing)
+        choices |= {
+            "zones_only": saving.get("zones_only"),
+            "blocks": saving.get("blocks") or BY_BLOCK in saving["formats"],
+        }
         units = api.load(source, **_given(options, READING))
         study = api.audit(units, **choices) if auditing else api.compare(units, **choices)
         if options.get("lower_bound"):

@@ -31,7 +31,7 @@ def draw_from(stored: Stored, source: Input, seed: str | int | None, pick: int |
             checks.warnings.append(
                 "The commitment names no --seed-source, so it cannot show that nobody chose this seed or ball."
             )
-        checks.warnings += [f"Not checked: {claim}." for claim in checks.not_checked if "ball" not in claim]
+        checks.warnings += [f"Not checked: {claim}." for claim in checks.not_checked]
         return reopened.bench, replace(comparison, commitment=record)
 
 

@@ -93,7 +93,9 @@ def reopen(stored: Stored, source: Input) -> Reopened | None:
     if record.get("stage") == COMMITMENT:
         values |= {"seed": None, "pick": None}
     settings = Settings(**values | method.stored_settings(stored, units))
-    settings = replace(settings, current=stored_plan(stored, units, "current"))
+    # A draw that had to do without one of the plans still names it, but has no figures of it.
+    if "current" in record.get("fingerprints", {}):
+        settings = replace(settings, current=stored_plan(stored, units, "current"))
     method.verify_record(settings, stored)
     base = method.rebuild(units, settings, stored)
     if base is None:
@@ -103,7 +105,7 @@ def reopen(stored: Stored, source: Input) -> Reopened | None:
     base.verify(settings, stored)
     bench = Workbench(units)
     bench.adopt(settings, base)
-    return Reopened(bench, settings, stored_plan(stored, units, "plan"))
+    return Reopened(bench, settings, stored_plan(stored, units, "plan") if "audited" in record else None)
 
 
 def _verify_stage(stored: Stored) -> None:

@@ -151,11 +151,12 @@ def verify_fingerprints(stored: Stored, comparison: Comparison) -> bool:
 
 def _verify_classic(stored: Stored, comparison: Comparison) -> None:
     record = stored.record
-    stored.checks.expect(
-        "the centers are those of the base",
-        record["centers"] == comparison.base.centers,
-        "The record's centers are not those of its base and its k.",
-    )
+    if record["centers"] is not None:  # A record for the public leaves out homes' ids.
+        stored.checks.expect(
+            "the centers are those of the base",
+            record["centers"] == comparison.base.centers,
+            "The record's centers are not those of its base and its k.",
+        )
     _verify_figures(stored, "classic plan's", record["classic"], plan_figures(comparison, comparison.classic))
 
 

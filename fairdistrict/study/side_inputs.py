@@ -33,12 +33,12 @@ def stored_units(stored: Stored, source: File | pd.DataFrame | Units) -> Units:
     bare = replace(units, grouping=None, source=replace(units.source, columns=columns))
     choice = _side_file(stored, units, "community", name) if name else SideFile("community", NO_COLUMN)
     if choice is None:
-        return units
+        return bare
     try:
         return with_communities(bare, choice)
     except InputError as error:
         stored.checks.skip("the communities", str(error).rstrip("."))
-        return units
+        return bare
 
 
 def stored_plan(stored: Stored, units: Units, kind: str) -> GivenPlan | None:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fairdistrict import FairDistrictWarning, InputError, audit, compare, draw, replay
+from fairdistrict import FairDistrictWarning, InputError, audit, compare, draw, load, replay
 from tests.samples import HOSTILE_NAMES, along_equator, grid_town, loaded, upload
 
 GRID = grid_town()
@@ -261,3 +261,28 @@ def test_an_audit_ranks_the_plan_among_the_slates_maps_exactly(searched):
 def test_options_that_cannot_be_used_are_refused_before_the_input_is_read(flags, message, command, tmp_path):
     result = command("run", tmp_path / "absent.csv", "-k", 3, *flags.split(), "--out", tmp_path / "out")
     assert result.exit_code == 2 and message in result.stderr
+
+
+def test_a_draw_goes_ahead_without_a_side_file_and_still_replays_with_it(searched, tmp_path):
+    source, today, areas = tmp_path / "grid.geojson", tmp_path / "today.csv", tmp_path / "areas.geojson"
+    GRID.to_file(source)
+    GRID[["id", "stripes"]].to_csv(today, index=False)
+    GRID.dissolve("stripes").reset_index()[["stripes", "geometry"]].to_file(areas)
+    compare(load(source, communities=areas), slate=searched / "maps.csv.gz", current=today).save(tmp_path / "a", [])
+    assert len(replay(tmp_path / "a/summary.json", source).not_checked) == 1
+    kept = {path: path.read_bytes() for path in (today, areas)}
+    for path in kept:
+        path.unlink()
+    verdict = replay(tmp_path / "a/summary.json", source)
+    assert verdict.same and all(path.name in " ".join(verdict.not_checked) for path in kept)
+    with pytest.warns(FairDistrictWarning, match=r"today\.csv"):
+        draw(tmp_path / "a/summary.json", source, seed="x").save(tmp_path / "b", [])
+    for path, content in kept.items():
+        path.write_bytes(content)
+    assert replay(tmp_path / "b/summary.json", source).differences == ()
+
+
+def test_without_named_communities_the_record_says_that_neighbors_were_protected():
+    with pytest.warns(FairDistrictWarning, match="protects neighbors"):
+        study = compare(loaded(along_equator(range(8))), 2, method="slate", maps=2, protect="communities")
+    assert study.summary["settings"]["protect"] == "neighbors"
