@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fairdistrict.cluster.arrays import Floats, sums_by
+from fairdistrict.cluster.arrays import Floats, Ints, sums_by
 from fairdistrict.geo.plans import Plan
 from fairdistrict.geo.trips import Trips
 from fairdistrict.methods.odds import shares_by_district

@@ -8,7 +8,7 @@ as short as a plan can be, but divides a few units and may leave zones in pieces
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -29,6 +29,8 @@ TRIP_WEIGHT = 30.0
 
 That is under the default limit on detours. A tighter limit raises the weight, and a looser one lowers it.
 """
+MOVING_WEIGHT = 120.0
+"""What it costs to move a mean zone's people from today's sites. A change of school weighs more than one of ward."""
 TRIP_WEIGHT_WITH_CURRENT = 3.0
 """Far below the cost of moving, so that nobody is moved merely for a shorter trip."""
 
@@ -80,7 +82,7 @@ class _Zoning:
         self.homes = None if today is None else today[self.nodes.unit]
         self.node_trips = self._node_trips()
         self.pins, self.warnings = pin_sites(self.nodes, self.sites, np.isfinite(self.node_trips))
-        self.aim = aim_of(self.units, rules.protect)
+        self.aim = replace(aim_of(self.units, rules.protect), moving=MOVING_WEIGHT)
 
     def _sites_today(self, current: Plan) -> Ints:
         return np.append(sites_today(current, self.sites), -1)[current.labels]
