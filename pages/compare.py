@@ -1,13 +1,18 @@
 """What do the classic and the fair map look like, and who gets separated?"""
 
+import streamlit as st
+
 from fairdistrict.present import narrative
 from fairdistrict.ui import downloads, maps, results, text
+from fairdistrict.ui.slate import pointers
 from fairdistrict.ui.visit import page
 
 with page("Who gets separated when districts are drawn?") as visit:
     comparison = visit.comparison
     text.lead(narrative.sentence(comparison, visit.has_odds))
-    results.figure_cards(visit)
+    with st.container(gap="xsmall"):
+        results.figure_cards(visit)
+        pointers.from_compare(comparison)
     overlay = maps.overlay_maps(visit)
     results.caveats(visit)
     downloads.download_row(visit, overlay)

@@ -6,5 +6,6 @@ from fairdistrict.ui.visit import page
 with page("Why does this work?") as visit:
     method.idea()
     method.guarantees()
+    method.slate()
     method.under_the_bound(visit)
     method.reproduced_plots()

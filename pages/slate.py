@@ -13,8 +13,10 @@ from fairdistrict.ui.visit import page
 with page("Publish many sound maps, then draw one") as visit:
     # The answer comes first on the page, but is known only once the rules and the columns below it are.
     answer = st.container()
-    figures, rules = st.container(key="after-maps-figures"), st.container(key="after-maps-rules")
-    twin_maps, all_maps, electorate = st.container(), st.container(), st.container()
+    figures, rules, twin_maps = (
+        st.container(key=f"slate-{name}", gap="xsmall") for name in ("figures", "rules", "maps")
+    )
+    all_maps, electorate = st.container(), st.container()
     with electorate:
         choose_electorate(visit.bench)
     commitment = drawing.uploaded_commitment(visit.bench.units)
@@ -29,7 +31,10 @@ with page("Publish many sound maps, then draw one") as visit:
         on_offer = steps.plans_beside(visit, plain)
         comparison = replace(plain, given=on_offer.get(steps.beside_key(on_offer)))
         with answer:
-            steps.answer(comparison, on_offer)
+            text.lead(slate_page.headline(comparison))
+            steps.legal_warnings(comparison, on_offer)
+        with electorate:  # Again, since whoever has just chosen a group is looking here.
+            steps.legal_warnings(comparison, on_offer)
         with figures:
             steps.figures(comparison)
         with all_maps:
@@ -38,13 +43,14 @@ with page("Publish many sound maps, then draw one") as visit:
             text.step(2, "Look at the maps", "Any of them could be drawn, each as likely as any other.")
             shown = steps.twin_maps(comparison, on_offer, row, locked=commitment is not None)
         with all_maps:
-            text.warn(slate_page.other_caveats(comparison))
             steps.all_maps(comparison, shown)
         text.step(3, "Find my place", "Every chance is an exact count of maps.")
         place.my_place(comparison, shown, row, community)
         text.step(4, "Strike maps", "A struck map is left out of the draw. The others keep their numbers.")
         striking.strike_panel(comparison, shown, locked=commitment is not None)
         text.step(5, "Commit, then draw", "Publish the slate first. Draw only once the fingerprint is public.")
+        with st.container():
+            text.warn(slate_page.own_caveats(plain))
 
     with st.container(key="commit-and-draw"):
         drawing.commit_and_draw(plain, commitment)

@@ -2,10 +2,11 @@
 
 import streamlit as st
 
-from fairdistrict.ui import state, tradeoff
+from fairdistrict.ui import overview, state, tradeoff
 from fairdistrict.ui.visit import page
 
 SECTIONS = {
+    "methods": ("All methods", overview.all_methods_chart),
     "psi": ("As ψ varies", tradeoff.psi_curves),
     "k": ("As k varies", tradeoff.k_curves),
     "choose": ("Choose ψ for me", tradeoff.chooser),

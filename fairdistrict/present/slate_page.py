@@ -1,11 +1,13 @@
 """The Slate page's sentences and figures, which call each plan by its own name."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from fairdistrict.errors import counted
 from fairdistrict.geo.units import Units
 from fairdistrict.present import audit, narrative
-from fairdistrict.present.caveats import caveats, fine_print
+from fairdistrict.present.caveats import caveats, fine_print, plan_notes
 from fairdistrict.present.narrative import Figure
 from fairdistrict.read.roles.plans import GivenPlan
 from fairdistrict.read.sources.bundled import NEW_YORK_PLANS
@@ -29,7 +31,11 @@ def protection_titles(units: Units) -> dict[str, str]:
     if units.grouping is None:
         return {"neighbors": "Close neighbors"}
     plural = units.grouping.plural
-    return {"communities": f"Whole {plural}", "both": f"Both {plural} and neighbors", "neighbors": "Close neighbors"}
+    return {
+        "communities": f"Whole {plural}",
+        "both": f"{plural.capitalize()} and neighbors",
+        "neighbors": "Close neighbors",
+    }
 
 
 def _called(given: GivenPlan) -> str:
@@ -85,13 +91,18 @@ def legal_warnings(comparison: Comparison) -> list[str]:
     return in_own_words(comparison, audit.voting_rights_warnings(comparison))
 
 
-def other_caveats(comparison: Comparison) -> list[str]:
-    legal = legal_warnings(comparison)
-    return [note for note in in_own_words(comparison, caveats(comparison)) if note not in legal]
+def own_caveats(comparison: Comparison) -> list[str]:
+    """What is unusual about the slate itself, which whoever commits to it must know."""
+    plain = replace(comparison, given=None)
+    legal = legal_warnings(plain)
+    return [note for note in in_own_words(plain, caveats(plain)) if note not in legal]
 
 
 def small_print(comparison: Comparison) -> list[str]:
-    return [*fine_print(comparison), *comparison.units.source.warnings]
+    """All the notes that the page has not given above."""
+    given_above = [*legal_warnings(comparison), *own_caveats(comparison), *plan_notes(comparison)]
+    notes = in_own_words(comparison, [*caveats(comparison), *fine_print(comparison)])
+    return [note for note in [*notes, *comparison.units.source.warnings] if note not in given_above]
 
 
 def community_sentence(comparison: Comparison, community: int | None) -> str:

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from fairdistrict.methods.settings import Settings
+from fairdistrict.study.overview import Measures
 from fairdistrict.study.tradeoff import Point, classic_point, lottery_point
 from fairdistrict.study.workbench import Workbench
-from fairdistrict.wording import chance, distance, estimate, estimated, percent
+from fairdistrict.wording import chance, distance, estimate, estimated, mean, percent, spread
 
 
 def curve_status(settings: Settings) -> str:
@@ -26,6 +27,16 @@ def cost_sentence(bench: Workbench, settings: Settings) -> str:
         f"radius averages {distance(fair['radius_km'])} against the classic {distance(classic['radius_km'])}, and "
         f"{fair['districts']:.1f} of {settings.k} districts are drawn."
     )
+
+
+def overview_row(measures: Measures) -> list[str]:
+    """Splits, the worst close pair's chance and the population spread, each marked if it is an estimate."""
+    is_count = measures.splits_error == 0 and measures.splits.is_integer()
+    return [
+        f"{measures.splits:,.0f}" if is_count else mean(measures.splits, measures.splits_error),
+        chance(measures.worst_close_pair, measures.pair_error),
+        f"{'about ' if measures.sampled else ''}{spread(measures.spread)}",
+    ]
 
 
 def choice_of_k_sentence(points: Sequence[Point], plural: str, exact: bool) -> str:

@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
+from fairdistrict.errors import counted
 from fairdistrict.export.spreadsheet import to_csv
 from fairdistrict.present import overlays
 from fairdistrict.present.caveats import too_small_note
@@ -129,8 +130,14 @@ def _details(chosen: Closeup) -> None:
         results.show_table(chosen.pieces(), chosen.comparison)
     with right:
         st.subheader("How many pieces it could be in", anchor=False)
-        charts.show(charts.pieces(chosen.distribution()), "The chance of each number of pieces, and its bound", 250)
-        st.caption(f"Estimated from {chosen.comparison.odds.draws:,} draws. Point at a bar for its standard error.")
+        odds = chosen.comparison.odds
+        charts.show(
+            charts.pieces(chosen.distribution()),
+            "The chance of each number of pieces, and its bound",
+            250,
+        )
+        sampled = f"Estimated from {odds.draws:,} draws. Point at a bar for its standard error."
+        st.caption(f"Exact, counted over {counted(odds.draws, 'map')}." if odds.counted else sampled)
 
 
 def gains_chart(comparison: Comparison) -> None:

@@ -69,14 +69,23 @@ def download_row(visit: Visit, overlay: Overlay) -> None:
 def bundle_row(comparison: Comparison, stage: str, label: str, zones_only: bool = False) -> None:
     """One zip with all that must be published of a commitment or a result, and then each file by itself."""
     files = _files(comparison, zones_only=zones_only)
-    wanted = [outputs.SUMMARY, *comparison.base.files(), *TO_PUBLISH, *(() if comparison.is_example else OF_A_RESULT)]
-    bundle = {name: files[name] for name in wanted if name in files}
     with st.container(horizontal=True):
-        download(label, f"{stage}.zip", partial(_zipped, bundle), primary=True)
+        if zones_only:
+            download(f"{label}, zones only", f"{stage}-public.zip", _bundle(comparison, files), primary=True)
+            download("Private: with every home", f"{stage}-private.zip", _bundle(comparison, _files(comparison)))
+        else:
+            download(label, f"{stage}.zip", _bundle(comparison, files), primary=True)
         with st.popover("Single files"):
             if comparison.is_example:
                 st.caption(f"In these files the fair map is only an example: map {comparison.fair_number}.")
             _one_by_one(files, stage)
+    if zones_only:
+        st.caption("Publish only the first. The private one is for the auditor, and the real draw needs it.")
+
+
+def _bundle(comparison: Comparison, files: Makers) -> Callable[[], bytes]:
+    wanted = [outputs.SUMMARY, *comparison.base.files(), *TO_PUBLISH, *(() if comparison.is_example else OF_A_RESULT)]
+    return partial(_zipped, {name: files[name] for name in wanted if name in files})
 
 
 def _files(comparison: Comparison, overlay: Overlay | None = None, zones_only: bool = False) -> Makers:

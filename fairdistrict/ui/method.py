@@ -10,6 +10,7 @@ from fairdistrict.study.closeup import pairs_by_distance
 from fairdistrict.ui import charts, state, text
 from fairdistrict.ui.circles import growing_circles
 from fairdistrict.ui.sidebar import psi_slider
+from fairdistrict.ui.slate import pointers
 from fairdistrict.ui.visit import Visit
 from fairdistrict.wording import distance, psi_text
 
@@ -50,7 +51,8 @@ def guarantees() -> None:
     with left:
         st.subheader("What is guaranteed", anchor=False)
         st.markdown(
-            "R is the classic plan’s largest radius, and δ = ψR. For **carve** and **shift**:\n"
+            "R is the classic plan’s largest radius, and δ = ψR. "
+            "For growing circles (**carve**) and sliding borders (**shift**):\n"
             "- Two people a distance d apart are separated with a chance of at most 1 − exp(−d/δ), which is "
             "below d/δ.\n"
             "- A community of width D ends in more than t pieces with a chance of at most (1 − exp(−D/δ))ᵗ. "
@@ -69,16 +71,42 @@ def guarantees() -> None:
         )
 
 
+def slate() -> None:
+    st.subheader("The slate: a lottery that can be adopted", anchor=False)
+    left, right = st.columns(2, border=True)
+    with left:
+        st.markdown(
+            "No public body binds itself to a map that it has not seen, or to unequal districts. So a slate lists "
+            "every possible outcome beforehand.\n"
+            "1. A search finds many maps, each with connected districts within a population limit.\n"
+            "2. It chooses them **together**: whoever has lost in many maps so far weighs more in the next.\n"
+            "3. The maps are published with a fingerprint. Some can be struck first.\n"
+            "4. One is drawn, by numbered balls or by a public seed. Of the numbers *i* in the draw, the one whose "
+            "SHA-256 of “*i*:seed” is lowest wins."
+        )
+    with right:
+        st.markdown(
+            "- **Every chance is an exact count,** such as “split in 7 of the 100 maps”. Unlike the paper’s, it is "
+            "not bounded by distance.\n"
+            "- **The aims conflict.** Keeping communities whole puts the lines on their borders again and again, "
+            "so some neighbors lose in most maps.\n"
+            "- **Whoever makes or strikes the maps has power.** Strike all but one, and you have chosen it.\n"
+            "- **The maps are no sample of all lawful maps.** The search sees neither race nor party, and checks "
+            "neither the Voting Rights Act nor any state’s rules."
+        )
+        pointers.link("See a slate")
+
+
 def under_the_bound(visit: Visit) -> None:
     st.subheader("The bound, on the data that is loaded", anchor=False)
     settings = visit.settings
     if not settings.how.odds.guaranteed:
-        st.caption(f"The {settings.method} method has no bound, so this shows {DEFAULT_METHOD}.")
-        settings = settings.under(DEFAULT_METHOD)
+        chosen, settings = settings, visit.settings_under(DEFAULT_METHOD, settings.sites)
+        st.caption(f"“{chosen.how.title}” has no bound, so this shows “{settings.how.title}”.")
     comparison = visit.bench.compare(settings)
     pairs = pairs_by_distance(comparison)
     text.paragraph(
-        f"{len(pairs):,} pairs of places in {comparison.units.source.name}, under {settings.method} with δ = "
+        f"{len(pairs):,} pairs of places in {comparison.units.source.name}, under “{settings.how.title}” with δ = "
         f"{distance(comparison.odds.delta_km or 0)}."
     )
     charts.show(

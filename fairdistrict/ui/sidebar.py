@@ -29,29 +29,33 @@ SOLVER_TITLES = {
     "gonzalez-plus": "Farthest first, best start",
     "scr": "Scoring (Scr)",
 }
-WITH_RULES_OF_THEIR_OWN = ("Slate", "Schools")
 
 
 def sidebar(page: str) -> None:
     """The data set, and the settings that matter on this page."""
-    state.start(about_a_slate=page == "Slate")
+    state.start(page)
     st.html(Path(__file__).with_name("style.css"))
     with st.sidebar:
         st.header("FairDistrict", anchor=False)
-        titles = ({state.UPLOAD: "Your own data"} if "own_bench" in st.session_state else {}) | catalog()
-        st.selectbox(
-            "Data set",
-            list(titles),
-            format_func=titles.__getitem__,
-            on_change=state.forget_data_choices,
-            help=(
-                "Type to search. Tracts and block groups are downloaded from the Census Bureau. The Data page "
-                "takes your own files."
-            ),
-            **state.kept("data"),
-        )
-        if page not in WITH_RULES_OF_THEIR_OWN:
+        if page != "Schools":  # It has data of its own.
+            _data_set()
+        if page not in ("Slate", "Schools"):  # Their rules are on the page.
             _lottery(auditing=page == "Audit")
+
+
+def _data_set() -> None:
+    titles = ({state.UPLOAD: "Your own data"} if "own_bench" in st.session_state else {}) | catalog()
+    st.selectbox(
+        "Data set",
+        list(titles),
+        format_func=titles.__getitem__,
+        on_change=state.forget_data_choices,
+        help=(
+            "Type to search. Tracts and block groups are downloaded from the Census Bureau. The Data page "
+            "takes your own files."
+        ),
+        **state.kept("data"),
+    )
 
 
 def _lottery(auditing: bool) -> None:

@@ -115,7 +115,7 @@ PARAMETERS = {
     "community": Parameter(None),
     "radius_km": _between(None, 0.001, 20_000),
     "picked": _texts(),
-    "section": _one_of("psi", ("psi", "k", "choose", "gallery")),
+    "section": _one_of("psi", ("methods", "psi", "k", "choose", "gallery")),
     "goal": _one_of("budget", ("budget", "whole")),
     "budget_km": _between(None, 0.001, 40_000),
     "whole_percent": _between(90, 1, 100, int),
@@ -130,16 +130,21 @@ OF_THE_DATA += ("votes", "group", "current", "beside")
 KEPT_WITH_THE_DATA = ("sites", "plan_file", "ensemble_file", "ensemble_graph", "commitment_files", "k_is_settled")
 
 
-def start(about_a_slate: bool = False) -> None:
+def start(page: str) -> None:
     """Read the URL once, at the start of a visit. After that the URL follows the choices."""
     if "link_problems" not in st.session_state:
         # A slate starts with as many districts as the data's own plan, unless its link says how many.
         asks_for_maps = "maps" in method_named(_linked_method()).takes
-        st.session_state.k_is_settled = "k" in st.query_params and (about_a_slate or asks_for_maps)
+        st.session_state.k_is_settled = "k" in st.query_params and (page == "Slate" or asks_for_maps)
         st.session_state.link_problems = [problem for name in PARAMETERS if (problem := _adopt(name))]
         st.session_state.as_linked = _as_url()
     elif _as_url() != st.session_state.as_linked:
         st.session_state.link_problems = []
+    if st.session_state.get("last_page") != page:
+        # On another page a widget is a new one, and would start from its own default unless it is told the choice.
+        for name in PARAMETERS:
+            put(name, get(name))
+        st.session_state.update(last_page=page, playing=False)
     mirror()
 
 

@@ -12,13 +12,17 @@ from fairdistrict.export.spreadsheet import to_csv
 from fairdistrict.export.thumbnail import thumbnails
 from fairdistrict.limits import MAX_K
 from fairdistrict.methods import all_methods
+from fairdistrict.methods.settings import Settings
+from fairdistrict.options.lottery import DEFAULT_METHOD
 from fairdistrict.present.tradeoff import choice_of_k_sentence, cost_sentence, curve_status
 from fairdistrict.progress import report
 from fairdistrict.study import tradeoff
 from fairdistrict.study.tradeoff import Point
+from fairdistrict.study.workbench import Workbench
 from fairdistrict.ui import charts, state, text
 from fairdistrict.ui.communities import community_box
 from fairdistrict.ui.downloads import download
+from fairdistrict.ui.slate.shelf import needs_search
 from fairdistrict.ui.visit import Visit
 from fairdistrict.wording import distance, estimate, percent, psi_text, spread
 
@@ -27,15 +31,30 @@ REDRAW_SECONDS = 1.2
 
 
 def headline(visit: Visit) -> None:
-    text.lead(cost_sentence(visit.bench, visit.settings))
+    settings = visit.settings
+    if needs_search(settings) and not visit.bench.has_slate(settings):
+        text.lead("No slate has been made under these rules yet. The other methods can be compared without one.")
+    else:
+        text.lead(cost_sentence(visit.bench, settings))
+
+
+def _with_a_psi(visit: Visit) -> Settings:
+    """The visitor's settings or, if their method has no ψ to vary, the same under the paper's."""
+    settings = visit.settings
+    if "psi" in settings.how.takes:
+        return settings
+    instead = visit.settings_under(DEFAULT_METHOD, settings.sites)
+    st.caption(f"“{settings.how.title}” has no ψ, so this shows “{instead.how.title}”.")
+    return instead
 
 
 def psi_curves(visit: Visit) -> None:
+    settings = _with_a_psi(visit)
     # Methods with one classic plan share one chart.
-    own_base = visit.settings.how.base_key(visit.settings)
-    methods = [method.name for method in all_methods() if method.base_key(visit.settings) == own_base]
-    plural = visit.bench.communities(visit.settings).grouping.plural
-    _legend_note(visit)
+    own_base = settings.how.base_key(settings)
+    methods = [method.name for method in all_methods() if method.base_key(settings) == own_base]
+    plural = visit.bench.communities(settings).grouping.plural
+    _legend_note(settings)
     panels = {
         "Neighbors: fairness against radius": ("radius_km", "worst_close_pair"),
         f"The worst-off of the {plural}, against radius": ("radius_km", "worst_community"),
@@ -47,18 +66,18 @@ def psi_curves(visit: Visit) -> None:
         ),
         "Population spread": ("psi", "population_spread"),
     }
-    _curves(visit, tradeoff.along_psi(visit.bench, visit.settings, methods), panels, tradeoff.table)
+    _curves(visit.bench, settings, tradeoff.along_psi(visit.bench, settings, methods), panels, tradeoff.table)
 
 
 def k_curves(visit: Visit) -> None:
-    bench, settings = visit.bench, visit.settings
+    bench, settings = visit.bench, _with_a_psi(visit)
     plural = bench.communities(settings).grouping.plural
     st.markdown(
         "The paper claims that under the lottery nobody can choose k to hurt a community. Here is a test of it."
     )
     verdict = st.empty()
     chosen = community_box(bench.compare(settings))
-    _legend_note(visit)
+    _legend_note(settings)
     panels = {} if chosen is None else {"The one that you chose": ("k", "chosen")}
     panels |= {
         "Neighbors": ("k", "worst_close_pair"),
@@ -74,28 +93,29 @@ def k_curves(visit: Visit) -> None:
         return table if chosen is None else table.assign(chosen=[point.chances[chosen] for point in points])
 
     ks = tradeoff.nearby_ks(settings.k, min(MAX_K, len(bench.units.places)))
-    points = _curves(visit, tradeoff.along_k(bench, settings, ks), panels, tabulate)
+    points = _curves(bench, settings, tradeoff.along_k(bench, settings, ks), panels, tabulate)
     with verdict:
         text.paragraph(choice_of_k_sentence(points, plural, settings.how.odds.exact))
 
 
-def _legend_note(visit: Visit) -> None:
-    draws = visit.settings.how.curve_draws
+def _legend_note(settings: Settings) -> None:
+    draws = settings.how.curve_draws
     st.caption(
-        f"Chances are {curve_status(visit.settings)}. Radius, districts and spread are estimated, as "
+        f"Chances are {curve_status(settings)}. Radius, districts and spread are estimated, as "
         f"means of {draws} draws; bars and bands hold the middle 80% of the radii. "
         "The gray ring is the present setting."
     )
 
 
 def _curves(
-    visit: Visit,
+    bench: Workbench,
+    settings: Settings,
     arriving: Iterator[Point],
     panels: dict[str, tuple[str, str]],
     tabulate: Callable[[list[Point]], pd.DataFrame],
 ) -> list[Point]:
     """Charts that fill in as their points arrive."""
-    present = tabulate([tradeoff.lottery_point(visit.bench, visit.settings, visit.bench.communities(visit.settings))])
+    present = tabulate([tradeoff.lottery_point(bench, settings, bench.communities(settings))])
     slots = []
     for position, title in enumerate(panels):
         if position % 2 == 0:
@@ -124,7 +144,7 @@ def _curves(
 
 
 def chooser(visit: Visit) -> None:
-    bench, settings = visit.bench, visit.settings
+    bench, settings = visit.bench, _with_a_psi(visit)
     communities = bench.communities(settings)
     goals = {"budget": "The fairest within a radius budget", "whole": f"Keep one {communities.grouping.noun} whole"}
     goal = st.radio("Goal", list(goals), format_func=goals.__getitem__, **state.kept("goal"))
@@ -169,11 +189,12 @@ def chooser(visit: Visit) -> None:
             shown = percent(whole) if settings.how.odds.exact else estimate(whole)
             text.paragraph(f"Its chance of staying whole is then {shown} ({curve_status(settings)}).")
         text.paragraph(cost_sentence(bench, advised))
-        st.button("Use this ψ", type="primary", on_click=_apply, args=(psi,), disabled=advised == settings)
+        st.button("Use this ψ", type="primary", on_click=_apply, args=(advised,), disabled=advised == visit.settings)
 
 
-def _apply(psi: float) -> None:
-    state.put("psi", psi)
+def _apply(advised: Settings) -> None:
+    state.put("method", advised.method)
+    state.put("psi", advised.psi)
     state.put("delta_km", None)
 
 

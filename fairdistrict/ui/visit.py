@@ -75,8 +75,9 @@ class Visit:
     def settings_under(self, method: str, sites: Sites | None = None, **changes: Any) -> Settings:
         """The visitor's choices under any method, as far as it takes them, with no strike and no pick."""
         takes = method_named(method).takes
-        values = {option.name: state.get(option.name) for option in CHOICES if sites or option.needs != "sites"}
-        values = {name: value for name, value in values.items() if name not in ("method", "tally", "strike", "pick")}
+        # The limits on sites belong to the Schools page.
+        names = [option.name for option in CHOICES if option.needs != "sites"]
+        values = {name: state.get(name) for name in names if name not in ("method", "tally", "strike", "pick")}
         values |= {"psi": None} if values["delta_km"] and "delta_km" in takes else {"delta_km": None}
         if values["seed"] == EXAMPLE_SEED:
             values["seed"] = None

@@ -88,9 +88,6 @@ def _commit(comparison: Comparison, zones_only: bool) -> None:
         + ("" if settings.seed_source else " Without those words, nothing shows that nobody chose the seed.")
     )
     downloads.bundle_row(committed, "commitment", "Download the commitment", zones_only)
-    if zones_only:
-        st.caption("The real draw needs the maps too. Keep this second file private, and give it to an auditor.")
-        downloads.bundle_row(committed, "private-commitment", "Download the private commitment")
 
 
 def _fingerprint(sha256: str) -> None:

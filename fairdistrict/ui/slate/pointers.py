@@ -2,11 +2,15 @@
 
 import streamlit as st
 
+from fairdistrict.errors import counted
 from fairdistrict.methods.slate.bundled import BUNDLED_K, bundled_settings
+from fairdistrict.study.comparison import Comparison
 from fairdistrict.ui import state, text
 from fairdistrict.ui.slate.shelf import NoSlateYet, ShelfBench
 
 SLATE_PAGE = "pages/slate.py"
+EQUAL_ENOUGH = 0.1
+"""The spread that US courts usually accept in local and state districts."""
 
 
 def to_the_slate_page(missing: NoSlateYet, bench: ShelfBench) -> None:
@@ -28,6 +32,16 @@ def use_the_ready_slate() -> None:
     state.put("k", BUNDLED_K)
     for name in ("maps", "max_spread", "current"):
         state.put(name, None)
+
+
+def from_compare(comparison: Comparison) -> None:
+    """Beside unequal populations, or beside one map of a slate."""
+    if comparison.settings.sites:
+        return
+    if comparison.slate:
+        link(f"This is one of {counted(len(comparison.slate.remaining), 'map')}. See them all on the Slate page.")
+    elif max(comparison.fixed.spread, comparison.fair.spread) > EQUAL_ENOUGH:
+        link("Populations this unequal could not be adopted. For equal districts, see the Slate page.")
 
 
 def link(label: str) -> None:

@@ -54,7 +54,7 @@ def choose_rules(visit: Visit) -> Settings:
             list(titles),
             format_func=titles.__getitem__,
             disabled=len(titles) == 1,
-            width=220,
+            width=250,
             help="Keeping communities whole puts the lines on their borders, again and again, so the people along "
             "those borders lose in many maps. Protecting them moves the lines, and splits more communities.",
             **_box("protect", settings.protect if settings.protect in titles else "neighbors"),
@@ -64,7 +64,7 @@ def choose_rules(visit: Visit) -> Settings:
             "Stay near today’s map",
             [AFRESH, *on_offer],
             format_func=lambda key: plan_title(on_offer[key]) if key else "No, start afresh",
-            width=200,
+            width=190,
             help="The maps then move as few people from it as they can.",
             **_box("current", state.get("current") or AFRESH, stay_near),
         )

@@ -14,6 +14,7 @@ from fairdistrict.ui import charts, state, text
 HEIGHT = 318
 NO_SCORES = ("map", "struck", "copy_of", "plan_sha256")
 SHORT_HEADINGS = {"population_spread": "Spread", "communities_split": "Splits", "polsby_popper": "Compactness"}
+COLUMNS_FIRST = ["map", "struck", "copy_of", "population_spread", "communities_split", "polsby_popper"]
 IN_THE_DRAW, STRUCK = "In the draw", "Struck"
 
 
@@ -59,8 +60,10 @@ def _table(table: pd.DataFrame, columns: dict[str, display.Column], shares: set[
     st.dataframe(
         table.assign(struck=table.struck.map({0: "", 1: "yes"})),
         height=HEIGHT + 56,
+        row_height=28,
         hide_index=True,
-        column_config=config | dict.fromkeys(unused),
+        column_order=[name for name in dict.fromkeys([*COLUMNS_FIRST, *table]) if name not in unused],
+        column_config=config,
         placeholder="",
         key="slate_table",
         on_select=choose,
@@ -91,7 +94,7 @@ def _plot(points: pd.DataFrame, axes: list[dict[str, str]], shown: int) -> None:
 
     others = [kind for kind in points.kind.unique() if kind not in (IN_THE_DRAW, STRUCK)]
     kinds = [IN_THE_DRAW, STRUCK, *others]
-    legend = {"orient": "top", "title": None, "labelLimit": 240, "offset": 4}
+    legend = {"orient": "top", "title": None, "labelLimit": 240, "offset": 4, "symbolStrokeWidth": 0}
     is_shown = f"datum.map === {shown}"
     spec = {
         "mark": {"type": "point", "filled": True, "cursor": "pointer", "opacity": 0.85, "stroke": "currentColor"},

@@ -54,9 +54,8 @@ def beside_key(on_offer: dict[str, GivenPlan]) -> str:
     return next(key for key in wishes if key in on_offer or key == CLASSIC)
 
 
-def answer(comparison: Comparison, on_offer: dict[str, GivenPlan]) -> None:
+def legal_warnings(comparison: Comparison, on_offer: dict[str, GivenPlan]) -> None:
     given = comparison.given
-    text.lead(slate_page.headline(comparison))
     # Showing the classic map must not hide what the slate would take away from the plan in force.
     against = comparison if given or not on_offer else replace(comparison, given=next(iter(on_offer.values())))
     for warning in slate_page.legal_warnings(against):

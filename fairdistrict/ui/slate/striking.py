@@ -60,9 +60,13 @@ def strike_panel(comparison: Comparison, shown: int, locked: bool = False) -> No
             )
             strike_button(comparison, shown, "strike_below")
     text.paragraph(strikes.summary(comparison))
-    if not slate.struck:
-        return
-    left, right = st.columns(2)
+    with st.container():  # Always there, so that what follows keeps its place.
+        if slate.struck:
+            _effects(comparison)
+
+
+def _effects(comparison: Comparison) -> None:
+    left, right = st.columns(2, gap="large")
     with left:
         text.table(["Exact", "Before", "After"], strikes.effects(comparison), "What the strikes change")
     with right:

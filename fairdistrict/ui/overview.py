@@ -1,0 +1,157 @@
+"""The Trade-off page's chart of all the methods, and of the plans in the data."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from string import ascii_uppercase
+
+import altair as alt
+import pandas as pd
+import streamlit as st
+
+from fairdistrict.errors import InputError, counted
+from fairdistrict.geo.communities import Communities
+from fairdistrict.methods import all_methods
+from fairdistrict.methods.method import Method
+from fairdistrict.methods.settings import Settings
+from fairdistrict.methods.slate.bundled import BUNDLED_K, bundled_settings
+from fairdistrict.options.lottery import AUDIT_PSI, DEFAULT_METHOD, PROTECTIONS
+from fairdistrict.present.caveats import PLAN_NOTES
+from fairdistrict.present.slate_page import plan_title, protection_titles
+from fairdistrict.present.tradeoff import overview_row
+from fairdistrict.study import overview
+from fairdistrict.study.overview import Measures
+from fairdistrict.study.prepared import adopt_prepared
+from fairdistrict.ui import charts, state, text
+from fairdistrict.ui.slate import pointers
+from fairdistrict.ui.slate.choices import strikes_of
+from fairdistrict.ui.slate.plans import plans_on_offer
+from fairdistrict.ui.slate.pointers import EQUAL_ENOUGH
+from fairdistrict.ui.slate.shelf import SLATE_METHOD, needs_search
+from fairdistrict.ui.visit import Visit
+from fairdistrict.wording import psi_text, spread
+
+FIXED, LOTTERY = "One fixed map", "A lottery"
+
+Entry = tuple[str, str, Measures]
+
+
+def all_methods_chart(visit: Visit) -> None:
+    bench, k = visit.bench, _number_of_districts(visit)
+    paper = visit.settings_under(DEFAULT_METHOD, k=k)
+    communities = bench.communities(paper)
+    ready = "" if k == state.get("k") else ", the number for which slates are ready"
+    text.paragraph(
+        f"Every method at {counted(k, 'district')}{ready}. The lower left is best: few {communities.grouping.plural} "
+        "split, and no close neighbors who must lose. The two aims conflict."
+    )
+    classic = ("Classic map, the most compact", FIXED, overview.of_plan(bench.base(paper).classic, communities))
+    chart, notes = st.container(), st.container()
+    with notes:
+        entries = [*_plans(visit, k, communities), classic, *_lotteries(visit, k, communities)]
+    with chart:
+        _show(entries, communities.grouping.plural)
+
+
+def _number_of_districts(visit: Visit) -> int:
+    """The visitor's, unless that would leave out the slate where one is ready."""
+    has_own = visit.bench.has_slate(visit.settings_under(SLATE_METHOD))
+    return BUNDLED_K if not has_own and visit.bench.has_slate(bundled_settings()[0]) else state.get("k")
+
+
+def _plans(visit: Visit, k: int, communities: Communities) -> Iterator[Entry]:
+    plans = plans_on_offer(visit.bench).values()
+    for given in plans:
+        size = "" if given.plan.k == k else f" ({counted(given.plan.k, 'district')})"
+        yield plan_title(given) + size, FIXED, overview.of_plan(given.plan, communities)
+    keys = [(visit.bench.units.source.name, given.name) for given in plans]
+    text.small_print(PLAN_NOTES[key] for key in keys if key in PLAN_NOTES)
+
+
+def _lotteries(visit: Visit, k: int, communities: Communities) -> Iterator[Entry]:
+    for method in all_methods():
+        try:
+            chosen = visit.settings_under(method.name, k=k, delta_km=None, psi=_psi(method))
+            for title, settings in _variants(visit, chosen):
+                adopt_prepared(visit.bench, settings)
+                yield title, LOTTERY, overview.of_lottery(visit.bench, settings, communities)
+        except InputError as error:
+            text.warn([f"{method.title} is left out. {error}"])
+
+
+def _psi(method: Method) -> float:
+    """The slider's. A method without the paper's guarantee has a scale of its own, and gets that of an audit."""
+    return state.get("psi") if method.odds.guaranteed or method.name == state.get("method") else AUDIT_PSI
+
+
+def _variants(visit: Visit, settings: Settings) -> Iterator[tuple[str, Settings]]:
+    """A method's one point or, for slates, a point for each that is at hand."""
+    if not needs_search(settings):
+        yield settings.how.title + (f", ψ = {psi_text(settings.psi)}" if settings.psi else ""), settings
+        return
+    bench, titles = visit.bench, protection_titles(visit.bench.units)
+    slates = [each for each in (replace(settings, protect=name) for name in PROTECTIONS) if bench.has_slate(each)]
+    slates = slates or [each for each in bundled_settings() if each.k == settings.k and bench.has_slate(each)]
+    if not slates:
+        pointers.link("No slate has been made for this data and these rules. Make one, and it joins the chart.")
+    for each in slates:
+        protected = titles.get(each.protect or "", titles["neighbors"]).lower()
+        yield f"Slate, protecting {protected}", replace(each, strike=strikes_of(bench, each))
+
+
+def _show(entries: list[Entry], plural: str) -> None:
+    rows = [
+        {
+            "letter": letter,
+            "title": title,
+            "kind": kind,
+            "splits": measures.splits,
+            "pair": measures.worst_close_pair,
+            "spread": spread(measures.spread),
+            "is_equal": measures.spread <= EQUAL_ENOUGH,
+        }
+        for letter, (title, kind, measures) in zip(ascii_uppercase, entries, strict=False)
+    ]
+    left, right = st.columns(2, gap="large")
+    with left:
+        charts.show(_chart(pd.DataFrame(rows), plural), "Splits against the worst close pair, for every method", 440)
+        st.caption(f"Beside each mark is its population spread. A pale mark’s is above {EQUAL_ENOUGH:.0%}.")
+    with right:
+        headings = ["", "Splits", "Worst pair", "Spread"]
+        listed = [
+            [f"{row['letter']}. {title}", *overview_row(own)]
+            for row, (title, _, own) in zip(rows, entries, strict=True)
+        ]
+        text.table(headings, listed)
+        st.caption(
+            "A lottery’s splits and spread are means over its maps. Figures are exact, but for those with ± or "
+            "“about”, which are estimated from sampled draws."
+        )
+
+
+def _chart(points: pd.DataFrame, plural: str) -> alt.LayerChart:
+    # Fixed maps all stand at 100%, close together, so their labels take turns above and below.
+    points["is_above"] = points.groupby("pair").splits.rank(method="first") % 2 == 1
+    base = alt.Chart(points).encode(
+        x=alt.X("splits:Q", title=f"{plural.capitalize()} split, expected", scale=alt.Scale(padding=24, domainMin=0)),
+        y=alt.Y(
+            "pair:Q",
+            title="Worst chance that close neighbors are separated",
+            axis=alt.Axis(format="%", values=[0, 0.25, 0.5, 0.75, 1]),
+            scale=alt.Scale(domain=[0, 1.1], nice=False),
+        ),
+        tooltip=[
+            alt.Tooltip("title:N", title="What"),
+            alt.Tooltip("splits:Q", title="Splits", format=".1f"),
+            alt.Tooltip("pair:Q", title="Worst pair", format=".1%"),
+            alt.Tooltip("spread:N", title="Spread"),
+        ],
+    )
+    kinds = [FIXED, LOTTERY]
+    color = alt.Color("kind:N", scale=alt.Scale(domain=kinds, range=[charts.ORANGE, charts.BLUE]), legend=charts.LEGEND)
+    shape = alt.Shape("kind:N", scale=alt.Scale(domain=kinds, range=["square", "circle"]), legend=charts.LEGEND)
+    marks = base.mark_point(filled=True, size=420).encode(
+        color=color, shape=shape, opacity=alt.condition("datum.is_equal", alt.value(1), alt.value(0.35))
+    )
+    letters = base.mark_text(fontWeight="bold", color="currentColor").encode(text="letter:N")
+    spreads = base.mark_text(dy=alt.expr("datum.is_above ? -18 : 19"), color="currentColor").encode(text="spread:N")
+    return marks + letters + spreads
