@@ -34,12 +34,12 @@ RAMP = LinearSegmentedColormap.from_list("chance", RAMPS["light"], SHADES)
 LITERAL: dict[str, Any] = {"parse_math": False}
 HALO: dict[str, Any] = {"path_effects": [withStroke(linewidth=2, foreground="white")], "clip_on": True, **LITERAL}
 
-_drawing = threading.Lock()  # Matplotlib's font cache is not safe across threads.
+drawing_lock = threading.Lock()  # Matplotlib's font cache is not safe across threads.
 
 
 def to_picture(comparison: Comparison, overlay: Overlay, file_format: str) -> bytes:
     """Both maps, with a legend, a scale bar, the settings and the data's credit, at 300 dots an inch."""
-    with _drawing, warnings.catch_warnings():
+    with drawing_lock, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")
         figure = _figure(comparison, overlay)
         add_missing_fonts(figure)
@@ -66,8 +66,9 @@ def _figure(comparison: Comparison, overlay: Overlay) -> Figure:
         _draw_scale_bar(axes, vertices)
     _draw_legend(figure, overlay)
     credit = f" Data: {units.source.credit}." if units.source.credit else ""
+    area = f" within {units.source.options['within']}" if units.source.options.get("within") else ""
     footer = [
-        f"FairDistrict: {units.source.name}, {describe(comparison.settings)}.{credit}",
+        f"FairDistrict: {units.source.name}{area}, {describe(comparison.settings)}.{credit}",
         *fine_print(comparison),
         canvas.note,
     ]

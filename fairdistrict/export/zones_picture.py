@@ -12,7 +12,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from fairdistrict.export.fonts import add_missing_fonts
-from fairdistrict.export.picture import FAINT_INK, HALO, INK, LITERAL, _drawing
+from fairdistrict.export.picture import FAINT_INK, HALO, INK, LITERAL, drawing_lock
 from fairdistrict.geo.plans import Plan
 from fairdistrict.present import narrative, story
 from fairdistrict.present.zones_drawing import ZonesDrawing
@@ -21,7 +21,7 @@ from fairdistrict.study.zones_only import ZonesOnly
 
 
 def to_zones_picture(private: ZonesOnly, file_format: str) -> bytes:
-    with _drawing, warnings.catch_warnings():
+    with drawing_lock, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")
         figure = _figure(private)
         add_missing_fonts(figure)

@@ -19,7 +19,7 @@ from fairdistrict.read.formats.files import File, read_table
 from fairdistrict.read.formats.frames import read_frame
 from fairdistrict.read.options import ReadOptions
 from fairdistrict.read.roles.communities import with_communities
-from fairdistrict.read.roles.joins import has_locations, joined, scratch_copy
+from fairdistrict.read.roles.joins import Join, has_locations, joined, scratch_copy
 from fairdistrict.read.roles.plans import read_plan
 from fairdistrict.read.roles.side_files import SideFile
 from fairdistrict.read.roles.units import table_to_units
@@ -38,7 +38,7 @@ class Input:
     recorded: Mapping[str, str | None]
     """What was said of --join and --within, as the settings of summary.json have it."""
     selection: Selection | None = None
-    mismatches: tuple[str, ...] = ()
+    join: Join | None = None
     bundled: Units | None = None
 
     def units(self, options: ReadOptions, communities: SideFile | None = None) -> Units:
@@ -56,10 +56,9 @@ class Input:
         try:
             return table_to_units(scratch_copy(self.table), options)
         except InputError as error:
-            if not self.mismatches:
+            if self.join is None:
                 raise
-            # A blank that is refused often comes from the join, and the file itself shows nothing wrong.
-            raise InputError(" ".join([str(error), *self.mismatches])) from error
+            raise self.join.explained(error) from None
 
 
 def read_units(
@@ -94,26 +93,23 @@ def read_input(
     else:
         opened = Opened(read_table(source, options.opening))
 
-    table, selection = opened.table, None
-    mismatches: list[str] = []
+    table, selection, added = opened.table, None, None
     joins_first = not has_locations(table, options)  # Then the second table must say where the units are.
     if join and joins_first:
-        table, mismatches = joined(table, options, join)
+        table, added = joined(table, options, join)
     if region:
         selection = select(table, options, region, opened.counties)
         table = table.take(selection.kept)
         table.warnings += [*_as_understood(within, selection.region), *selection.warnings]
     table = opened.with_shapes(table)
     if join and not joins_first:
-        table, mismatches = joined(table, options, join)
+        table, added = joined(table, options, join)
 
     recorded = {"join": None, "within": None} | _given(join) | _given(within)
     if selection is not None:
         recorded["within"] = _recorded_name(within, selection.region)
     is_unchanged = join is None and within is None
-    return Input(
-        table, opened.described, recorded, selection, tuple(mismatches), opened.units if is_unchanged else None
-    )
+    return Input(table, opened.described, recorded, selection, added, opened.units if is_unchanged else None)
 
 
 def _given(choice: SideFile | Area | None) -> dict[str, str | None]:

@@ -17,7 +17,7 @@ def test_iowas_zip_is_previewed_used_and_downloaded(visit, outside, tmp_path):
     assert "TOTPOP" in visitor.page.get_by_role("row", name="Column used").inner_text()
     assert share_of(visitor.pixels(0), DISTRICTS[0]) > 0.2
     visitor.press("Use this data").go("Compare")
-    assert "balls of a quarter of the classic radius" in visitor.text
+    assert "balls of a quarter of the largest radius" in visitor.text
     visitor.press("More formats")
     assert gpd.read_file(visitor.download("Fair districts (shapefile)", tmp_path)).population.sum() == 3_046_355
     assert replay(visitor.download("Record of the draw", tmp_path), source).same

@@ -43,7 +43,10 @@ def test_bare_shapes_get_their_people_from_a_table_however_it_writes_the_ids(tab
 
 def test_what_matches_nothing_is_reported_on_both_sides():
     table = f"GEOID,population\n{IDS[0]},5\n01999999999,6\n{IDS[2]},7\n"
-    with pytest.raises(InputError, match=f"--blank-population zero. 1 unit matched no row of table.csv.*{IDS[1]}"):
+    with pytest.raises(
+        InputError,
+        match=f"zero. 'population' comes from table.csv. 1 unit matched no row of table.csv.*{IDS[1]}",
+    ):
         join(table)
     units = join(table, blank_population="zero")
     assert units.population.tolist() == [5, 0, 7]

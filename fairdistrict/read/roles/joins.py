@@ -5,7 +5,7 @@ keeps its own ids and locations, and whatever finds no partner on either side is
 """
 
 import re
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -25,6 +25,22 @@ CODE_COLUMNS = (("state", 2), ("county", 3), ("tract", 6), ("block group", 1), (
 """The Census Bureau's API gives an id in these parts, each with so many digits."""
 
 
+@dataclass(frozen=True)
+class Join:
+    """What was added from which file, and what matched nothing."""
+
+    name: str
+    columns: tuple[str, ...]
+    mismatches: tuple[str, ...]
+
+    def explained(self, error: InputError) -> InputError:
+        """A refusal of a joined column names the input's rows, in which nothing can be seen to be wrong."""
+        blamed = [column for column in self.columns if repr(column) in str(error)]
+        if not blamed:
+            return error
+        return InputError(" ".join([str(error), f"{blamed[0]!r} comes from {self.name}.", *self.mismatches]))
+
+
 def scratch_copy(table: Table) -> Table:
     """A copy that readers may add columns and warnings to."""
     return replace(table, frame=table.frame.copy(deep=False), warnings=list(table.warnings))
@@ -36,8 +52,8 @@ def has_locations(table: Table, options: ReadOptions) -> bool:
     return has_shapes(table) or bool(has_longitude)
 
 
-def joined(table: Table, options: ReadOptions, choice: SideFile) -> tuple[Table, list[str]]:
-    """The table with the other file's columns, blank where that has no row; and what matched nothing."""
+def joined(table: Table, options: ReadOptions, choice: SideFile) -> tuple[Table, Join]:
+    """The table with the other file's columns, blank where that has no row."""
     ids = row_ids(table, options)
     if ids is None:
         raise InputError(
@@ -59,10 +75,10 @@ def joined(table: Table, options: ReadOptions, choice: SideFile) -> tuple[Table,
         delimiter=(other.delimiter or table.delimiter) if _agree(table.delimiter, other.delimiter) else None,
     )
     if other.geometry is not None and not has_locations(table, options):
-        result.geometry, result.crs = np.append(other.geometry, None)[row_of_unit], other.crs
+        result.geometry, result.crs = np.array([*other.geometry, None])[row_of_unit], other.crs
     mismatches = _mismatches(ids[row_of_unit < 0], keys, units < 0, other)
     result.warnings = [*table.warnings, *mismatches, *notes]
-    return result, mismatches
+    return result, Join(other.name, tuple(added.columns), tuple(mismatches))
 
 
 def _agree(delimiter: str | None, other: str | None) -> bool:

@@ -45,6 +45,12 @@ class _CutOffError(OSError):
         super().__init__("the file was cut off, or is not the one expected")
 
 
+class _RefusedError(OSError):
+    def __init__(self, response: requests.Response) -> None:
+        super().__init__(f"the server answered {response.status_code} ({response.reason})")
+        self.status = response.status_code
+
+
 class _Patience(Retry):
     """Says that it is waiting, and does not let a server make it wait for hours."""
 
@@ -108,7 +114,7 @@ def fetch_checked(urls: list[str], name: str, is_whole: Check, remedy: str, stil
             return Path(pooch.retrieve(url, None, fname=name, path=cache_folder(), downloader=download))
         except OSError as error:  # requests' errors are OSErrors too.
             failure = error
-    is_absent = isinstance(failure, requests.HTTPError) and failure.response.status_code == 404
+    is_absent = isinstance(failure, _RefusedError) and failure.status == 404
     refusal = NotPublishedError if is_absent else InputError
     raise refusal(f"Could not download {urls[0]}: {_cause(failure)}. {remedy}")
 
@@ -124,7 +130,8 @@ def _save(url: str, name: str, path: Path) -> bool:
         for scheme in ("http://", "https://"):
             session.mount(scheme, HTTPAdapter(max_retries=patience))
         with session.get(url, headers=headers, stream=True, timeout=TIMEOUT_SECONDS) as response:
-            response.raise_for_status()
+            if not response.ok:
+                raise _RefusedError(response)
             size = response.raw.length_remaining
             task = f"Downloading {name} ({_size_text(size)})"
             report(task)
@@ -145,13 +152,11 @@ def _size_text(size: int | None) -> str:
 
 
 def _cause(failure: OSError) -> str:
-    if isinstance(failure, requests.HTTPError):
-        return f"the server answered {failure.response.status_code} ({failure.response.reason})"
     if isinstance(failure, requests.exceptions.SSLError):
         return "the server's certificate could not be verified"
     if isinstance(failure, requests.ConnectionError | requests.Timeout):
         return "the server could not be reached"
-    if failure.errno or isinstance(failure, PermissionError):
+    if failure.errno:
         return f"it could not be saved in {cache_folder()} ({failure.strerror}); FAIRDISTRICT_CACHE sets that folder"
     return str(failure)[:200]
 
