@@ -44,7 +44,7 @@ def choose(visit: Visit) -> bool:
         st.info("Choose the column that holds a plan, or upload one. The New York data comes with its council plans.")
         return False
     given: GivenPlan = remembered("plan", (units, choice), lambda: read_plan(units, choice))
-    visit.audit(given, *filter(None, [_ensemble(units)]))
+    visit.audit(given, _ensemble(units))
     adopt_prepared(visit.bench, visit.settings)
     return True
 

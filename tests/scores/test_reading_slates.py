@@ -171,3 +171,17 @@ def test_an_endless_chain_and_an_oversized_file_are_refused(units, monkeypatch):
     for source in (Upload("maps.csv.gz", gzip.compress(b"1" * 2000)), zipped({"1.csv": "1" * 2000})):
         with pytest.raises(InputError, match="over the limit"):
             read_slate(units, source)
+
+
+@pytest.mark.parametrize("water", [0, 999])
+def test_a_district_of_water_alone_is_no_district(units, water):
+    slate = read_slate(units, wide(np.where(np.arange(6) == 5, water, MAPS)))
+    assert slate.k == 3 and slate.labels.tolist() == np.where(np.arange(6) == 5, -1, MAPS - 1).tolist()
+    assert "taken to mean unassigned" in slate.warnings[0]
+
+
+def test_files_may_assign_the_counties_that_the_units_lie_in():
+    tracts = loaded(along_equator(range(3)).assign(id=["44001030100", "44001030200", "44003020101"]))
+    files = {"1.csv": "GEOID,District\n44001,1\n44003,2\n", "2.csv": "GEOID,District\n44001,2\n44003,1\n"}
+    slate = read_slate(tracts, zipped(files))
+    assert slate.labels.tolist() == [[0, 0, 1], [1, 1, 0]] and "matched no unit" not in " ".join(slate.warnings)

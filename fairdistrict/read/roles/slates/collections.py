@@ -38,10 +38,11 @@ def read_assignment_files(slate: Gathering, files: Files) -> None:
 def _read_plain(slate: Gathering, path: str, file: Upload) -> bool:
     """Reads a CSV of the units' ids and their districts, and says whether the file was one."""
     table = plain_table(slate, file.name, file.content)
-    if table is None or len(table.frame.columns) != 2 or len(table.frame) > len(slate.units):
+    if table is None or len(table.frame.columns) != 2:
         return False
     ids, districts = table.frame.columns
-    if not matching([ids], "id"):
+    # A file of blocks or of counties, which does not list the units themselves, takes the longer way.
+    if not matching([ids], "id") or not np.isin(slate.units.inhabited, slate.match(table.frame[ids]).rows).all():
         return False
     slate.add(path, slate.rows_of(table.frame[ids]), table.frame[districts])
     return True

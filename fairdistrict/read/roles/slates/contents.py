@@ -1,6 +1,5 @@
 """The bytes of a slate's files, wherever they are kept, and never more of them than the limit."""
 
-import gzip
 import io
 import re
 import zipfile
@@ -9,7 +8,8 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 
 from fairdistrict.errors import InputError, counted, listing
-from fairdistrict.read.formats.files import File, file_name
+from fairdistrict.read.formats.files import File, file_name, gunzip
+from fairdistrict.read.roles.labels import natural
 from fairdistrict.read.table import Upload, check_bytes
 
 Files = dict[str, Callable[[], bytes]]
@@ -19,11 +19,6 @@ OWN_FILE = "maps.csv.gz"
 MAP_SUFFIXES = {".csv", ".tsv", ".txt", ".dbf", ".xlsx", ".xls", ".ods", ".parquet", ".gz"}
 MAP_SUFFIXES |= {".json", ".jsonl", ".ndjson", ".geojson", ".gpkg"}
 NOTES = re.compile(r"(?i)read.?me|licen[sc]e")
-
-
-def natural(name: str) -> tuple[list[str], str]:
-    """A key that sorts "plan 2" before "Plan 10"."""
-    return [part.zfill(20) if part.isdigit() else part.casefold() for part in re.split(r"(\d+)", name)], name
 
 
 def content_of(file: File) -> bytes:
@@ -67,13 +62,17 @@ def _map_files(name: str, paths: list[str], warnings: list[str]) -> list[str]:
     own = [path for path in visible if _parts(path)[-1] == OWN_FILE]
     if len(own) == 1:  # A folder that FairDistrict wrote, whose other tables are no maps.
         return own
-    maps = sorted(filter(_may_hold_a_map, visible), key=natural)
+    maps = sorted(filter(_may_hold_a_map, visible), key=_in_natural_order)
     if not maps:
         raise InputError(f"{name} holds no maps. It needs a file for each, such as a CSV of ids and districts.")
-    others = sorted(set(visible) - set(maps), key=natural)
+    others = sorted(set(visible) - set(maps), key=_in_natural_order)
     if others:
         warnings.append(f"Passed over {counted(len(others), 'file')} in {name}, as no map: {listing(others)}.")
     return maps
+
+
+def _in_natural_order(path: str) -> tuple[object, str]:
+    return natural(path.casefold()), path
 
 
 def _parts(path: str) -> tuple[str, ...]:
@@ -90,9 +89,4 @@ def _member(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
 
 
 def _unpacked(name: str, content: bytes) -> bytes:
-    if not content.startswith(b"\x1f\x8b"):
-        return content
-    with gzip.open(io.BytesIO(content)) as stream:
-        while stream.read(1 << 22):
-            check_bytes(name, stream.tell())
-    return gzip.decompress(content)
+    return gunzip(name, content) if content.startswith(b"\x1f\x8b") else content

@@ -13,12 +13,13 @@ from fairdistrict.geo.plans import UNASSIGNED
 from fairdistrict.geo.units import Units
 from fairdistrict.limits import MAX_K, MAX_MAPS, MAX_SAMPLED_LABELS
 from fairdistrict.read.roles.assignments import IdMatcher
-from fairdistrict.read.roles.slates.contents import natural
+from fairdistrict.read.roles.labels import natural
 from fairdistrict.read.roles.units import id_text
 from fairdistrict.read.table import as_names
 
 NO_DISTRICT = re.compile(r"(?i)|zz+|na|n/a|nan|none|null|unassigned|-1")
 """A blank, the Census Bureau's ZZ, or what R and Python write for a missing value."""
+PLACEHOLDERS = ("0", "99", "999", "9999")
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +40,18 @@ class GivenSlate:
     options: dict[str, str | None]
 
 
+@dataclass(frozen=True, eq=False)
+class Match:
+    ids: pd.Series
+    rows: Ints
+    strangers: tuple[str, ...]
+    """The ids that are no unit's."""
+    ignores_zeros: bool
+
+
 class Gathering:
+    """The maps read so far. Each reader hands its maps to ``add``."""
+
     def __init__(self, units: Units, name: str) -> None:
         self.units, self.name = units, name
         self.matcher = IdMatcher(units)
@@ -50,7 +62,7 @@ class Gathering:
         self._districts: list[tuple[str, ...]] = []
         self._places: list[str] = []
         self._unmatched: dict[str, None] = {}
-        self._last_match: tuple[pd.Series, Ints] | None = None
+        self._last_match: Match | None = None
         self._names: dict[Any, str] = {}
 
     def check_count(self, maps: int) -> None:
@@ -61,16 +73,21 @@ class Gathering:
                 "Keep fewer, such as every hundredth step of a chain."
             )
 
-    def rows_of(self, ids: pd.Series) -> Ints:
-        """Each id's unit, or −1. An ensemble's files usually list the same ids, which are then matched only once."""
-        if self._last_match is None or not self._last_match[0].equals(ids):
+    def match(self, ids: pd.Series) -> Match:
+        """An ensemble's files usually list the same ids, which are then matched only once."""
+        if self._last_match is None or not self._last_match.ids.equals(ids):
             text = id_text(ids)
             rows, rescued = self.matcher.rows(text)
-            if rescued.any():
-                self.warnings.append(f"Some ids in {self.name} were matched only by ignoring their leading zeros.")
-            self._unmatched |= dict.fromkeys(text[(rows < 0) & (text != "")])
-            self._last_match = ids, rows
-        return self._last_match[1]
+            self._last_match = Match(ids, rows, tuple(text[(rows < 0) & (text != "")]), bool(rescued.any()))
+        return self._last_match
+
+    def rows_of(self, ids: pd.Series) -> Ints:
+        """Each id's unit, or −1. Whatever did not match exactly will be among the warnings."""
+        match = self.match(ids)
+        if match.ignores_zeros:
+            self.warnings.append(f"Some ids in {self.name} were matched only by ignoring their leading zeros.")
+        self._unmatched |= dict.fromkeys(match.strangers)
+        return match.rows
 
     def add(self, place: str, rows: Ints, districts: Any) -> None:
         """A map, as a district for each of some units' rows. ``place`` says where it is, such as "column '3'"."""
@@ -82,6 +99,7 @@ class Gathering:
         labels = np.full(len(self.units), UNASSIGNED, np.int16)
         labels[rows] = codes
         self._check_units(title, labels, torn=rows[labels[rows] != codes])
+        names = self._drop_placeholders(labels, names)
         if self._districts and len(names) != len(self._districts[0]):
             raise InputError(
                 f"{title} has {counted(len(names), 'district')}, but map 1 ({self._places[0]}) has "
@@ -105,6 +123,20 @@ class Gathering:
         # A missing value has the code −1, which finds the last entry.
         labels = np.array([*(position.get(text, UNASSIGNED) for text in texts), UNASSIGNED])
         return labels[codes], tuple(names)
+
+    def _drop_placeholders(self, labels: Ints, names: tuple[str, ...]) -> tuple[str, ...]:
+        """Programs put water in a district 0 or 999. As in a single plan, it is none if nobody lives there."""
+        for name in PLACEHOLDERS:
+            is_in_sequence = 0 < int(name) <= len(names)
+            if name not in names or is_in_sequence:
+                continue
+            label = names.index(name)
+            if not (labels[self.units.inhabited] == label).any():
+                labels[labels == label] = UNASSIGNED
+                labels[labels > label] -= 1
+                names = names[:label] + names[label + 1 :]
+                self.warnings.append(f"Where nobody lives in a map's district {name}, it was taken to mean unassigned.")
+        return names
 
     def _names_of(self, values: list[Any]) -> list[str]:
         if not self._names.keys() >= set(values):
