@@ -34,7 +34,8 @@ def ods():
 
 
 def by_gdal(folder, name, frame=None, **options):
-    pyogrio.write_dataframe(groups() if frame is None else frame, folder / name, **options)
+    frame = groups() if frame is None else frame
+    pyogrio.write_dataframe(frame.astype({"population": "int32"}), folder / name, **options)
     return folder / name
 
 
@@ -196,7 +197,7 @@ def test_a_zips_other_formats_are_named_and_can_be_chosen():
     assert len(load(file, layer="map.kml")) == 8
 
 
-def test_a_few_bytes_that_describe_a_vast_table_are_refused(monkeypatch):
+def test_a_few_bytes_that_describe_a_vast_table_are_refused():
     with zipfile.ZipFile(io.BytesIO(ods().content)) as archive:
         parts = {name: archive.read(name) for name in archive.namelist()}
     row = (
@@ -204,7 +205,6 @@ def test_a_few_bytes_that_describe_a_vast_table_are_refused(monkeypatch):
         b'office:value="1" table:number-columns-repeated="16000"/></table:table-row></table:table>'
     )
     parts["content.xml"] = parts["content.xml"].replace(b"</table:table>", row)
-    monkeypatch.setattr(sheets, "MAX_BYTES", 2**27)
     with pytest.raises(InputError, match="over the limit"):
         load(zip_of(parts, "vast.ods"))
     with pytest.raises(InputError, match="over the limit"):
@@ -213,6 +213,12 @@ def test_a_few_bytes_that_describe_a_vast_table_are_refused(monkeypatch):
     topology["objects"]["groups"]["geometries"] = [{"type": "Polygon", "arcs": [[0] * 10_000]}]
     with pytest.raises(InputError, match="over the limit"):
         load(as_file(topology))
+
+
+def test_a_workbook_that_calamine_finds_too_large_is_refused(monkeypatch):
+    monkeypatch.setattr(sheets, "MAX_UNITS", 7 - sheets.HEADER_WITHIN)
+    with pytest.raises(InputError, match="over the limit"):
+        load(xls(data=group_points()))
 
 
 def test_kml_never_follows_a_link_or_an_entity(web_server, town_csv):

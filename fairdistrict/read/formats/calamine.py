@@ -7,6 +7,7 @@ A few damaged bytes must not stop a server, so a child runs this file, with a li
 import contextlib
 import io
 import json
+import os
 import subprocess
 import sys
 from typing import Any
@@ -19,8 +20,9 @@ def read_sheets(data: bytes, most_rows: int, most_bytes: int) -> dict[str, list[
     """Each sheet's rows by its title, or else TOO_LARGE or DAMAGED."""
     # -P keeps this folder, whose files are named after formats and libraries, off the child's import path.
     command = [sys.executable, "-P", __file__, str(most_rows), str(most_bytes)]
+    quiet = {**os.environ, "RUST_BACKTRACE": "0"}
     try:
-        child = subprocess.run(command, input=data, capture_output=True, timeout=_SECONDS, check=False)
+        child = subprocess.run(command, input=data, capture_output=True, timeout=_SECONDS, env=quiet, check=False)
     except subprocess.TimeoutExpired:
         return TOO_LARGE
     if child.returncode:
