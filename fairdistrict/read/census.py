@@ -27,6 +27,8 @@ _DATED_COLUMN = r"(?:geoid|statefp|countyfp|tractce|blockce|vtdst|intptlat)(\d\d
 
 def bare_ids(ids: pd.Series) -> pd.Series:
     """Ids without the dress that a publisher gave them: 1500000US440070001001 and G44000700001001 are 440070001001."""
+    if ids.str.fullmatch("[0-9]+").all():
+        return ids
     bare = ids.str.replace(_PREFIX, "", regex=True).str.replace(_NHGIS, r"\1\2", regex=True)
     # A tract's number is often written as it is spoken, with a point before its last two digits.
     return bare.str.replace(r"^(\d{9})\.(\d\d)$", r"\1\2", regex=True)

@@ -46,12 +46,20 @@ PLANS = {
     ),
     "NHGIS": table([f"G{unit[:2]}0{unit[2:5]}0{unit[5:]}" for unit in GROUP_IDS]),
     "ids as decimals": table([unit + ".0" for unit in GROUP_IDS]),
+    "ids with thousands": table([f"{int(unit):,}" for unit in GROUP_IDS]),
+    "ids with an exponent and all their digits": table([f"{int(unit):.11E}" for unit in GROUP_IDS]),
+    "blocks as decimals": BLOCKS.assign(GEOID20=BLOCKS.GEOID20 + ".0"),
+    "values padded with zero bytes": table(GROUP_IDS).to_csv(index=False).replace("2\n", "2\0\n"),
     "blocks": BLOCKS,
     "blocks and no header": BLOCKS.to_csv(index=False, header=False, sep="|"),
     "whole units beside blocks": pd.concat([BLOCKS[3:], pd.DataFrame([[GROUP_IDS[0], "1"]], columns=BLOCKS.columns)]),
     "tracts": table(["10003040100", "10003040200"], District=[1, 2]),
     "totals and a note": table(GROUP_IDS).to_csv(index=False) + "Total,8\nSource: the clerk's office\n",
     "points with ids": as_points(group_points().assign(district=HALVES)),
+    "points without ids": group_points().drop(columns="GEOID").assign(district=HALVES),
+    "ids in parts": pd.DataFrame(
+        {"STATEFP": 10, "COUNTYFP": 3, "TRACTCE": [40100] * 4 + [40200] * 4, "BLKGRPCE": [1, 2, 3, 4] * 2, "CD": HALVES}
+    ),
     "a graph": {"nodes": [{"id": n, "GEOID20": unit, "CD": int(HALVES[n])} for n, unit in enumerate(GROUP_IDS)]},
     "ids with their values": dict(zip(GROUP_IDS, HALVES, strict=True)),
     "features without shapes": with_features(TWO[:0], *(feature(None, **row) for row in BLOCKS.to_dict("records"))),
@@ -87,6 +95,7 @@ def test_a_plan_in_any_form_is_the_same_plan(kind):
     "content",
     [
         PRECINCTS,
+        table(GROUP_IDS, NAME=list("abcdefgh")),
         PRECINCTS.assign(A=HALVES, B=[1, 2] * 4),
         SHAPES.assign(NAME=list("abcdefgh"), OBJECTID=range(8)),
     ],
@@ -107,6 +116,11 @@ def test_a_cut_unit_goes_with_most_of_its_people_or_else_of_its_blocks():
     labels, warnings = plan_of(UNITS, blocks.assign(POP20=[300] + [5] * 23))
     assert labels == ["2", *HALVES[1:]]
     assert "most of its people" in warnings
+
+
+def test_ids_that_a_spreadsheet_rounded_are_refused():
+    with pytest.raises(InputError, match="has rounded the ids"):
+        plan_of(UNITS, table([f"{int(unit):.5E}" for unit in GROUP_IDS]))
 
 
 def test_a_block_in_two_districts_is_refused():
@@ -164,6 +178,7 @@ LISTED = table([unit for unit, _ in PAIRS], name=[name for _, name in PAIRS])
     "content",
     [
         LISTED,
+        table(GROUP_IDS, West=[1, 1, 1, 1, 0, 0, 0, 0], East=["", "", "", "x", "x", "x", "", ""]),
         LISTED.to_csv(index=False, header=False),
         LISTED.assign(GEOID=LISTED.GEOID + "001"),
         LISTED.rename(columns={"name": "COI"}).assign(NAME=[f"Precinct {row}" for row in range(7)]),
@@ -179,6 +194,16 @@ def test_communities_as_ids_may_overlap(content):
     units = loaded(group_points(), communities=as_file(content))
     assert members_of(units) == WEST_AND_EAST
     assert "2 units of 8 belong to no community" in warnings_of(units)
+
+
+def test_a_bare_list_of_ids_is_one_community_named_after_its_file():
+    file = upload("\n".join(GROUP_IDS[:3]), "Old Town.txt")
+    assert members_of(loaded(group_points(), communities=file)) == {"Old Town": [0, 1, 2]}
+
+
+def test_districts_numbers_are_not_taken_for_the_ids_of_numbered_units():
+    points = group_points().drop(columns="GEOID")
+    assert plan_of(loaded(points), points.assign(district=HALVES))[0] == HALVES
 
 
 def test_districtrs_csv_gives_a_unit_each_of_its_communities():

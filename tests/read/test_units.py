@@ -85,6 +85,8 @@ def test_a_population_that_is_wrong_is_no_blank():
         (f"{HEADER}\n,degrees,degrees,persons\n{BODY}", "a second header: row 2"),
         (CLEAN.replace("\n100030402001", f"\n{HEADER}\n100030402001"), "a repeat of the header: row 6"),
         (CLEAN + 'Total,,,"5,560"\n', "totals: row 10"),
+        (f"{HEADER}\n---,---,---,---\n{BODY}", "a rule: row 2"),
+        (CLEAN + "West total,-75.5,39.7,1900\nEast total,-75.5,39.7,3660\nTotal,-75.5,39.7,5560\n", "rows 10, 11, 12"),
         (CLEAN + ",,,5560\n", "totals: row 10"),
         (f"{HEADER}\nNew Castle County total,,,5560\n{BODY}", "totals: row 2"),
         (CLEAN.replace("\n100030402001", "\nSubtotal,,,1900\n100030402001"), "totals: row 6"),
@@ -112,7 +114,7 @@ def test_naming_every_column_keeps_a_row_that_has_coordinates_whatever_it_is_cal
     content = "a,b,c,d\n" + BODY + "Total,-75.58,39.71,5560\n"
     units = loaded(content, id="a", lon="b", lat="c", population="d")
     assert units.population.sum() == 2 * 5560
-    assert "as many people as all the others" in warnings_of(units)
+    assert "look like totals of others: row 10" in warnings_of(units)
 
 
 def test_a_table_without_coordinates_loses_its_labels_and_totals_too():

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import zipfile
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -61,6 +62,8 @@ class Content:
     def document(self) -> Any:
         """The parsed JSON, or None if the text is not meant as JSON. A value on each line gives a list."""
         start = self.text[:1000].lstrip()
+        if re.match(r"(//|```).*\n\s*[{\[]", start):
+            raise InputError(f"{self.name} has a line before its JSON, which does not allow one. Delete that line.")
         if not (start.startswith(("{", "[")) and start[1:].lstrip().startswith(('"', "{", "[", "}", "]"))):
             return None
         check_rows(self.name, max(self.text.count(mark) for mark in _ONCE_A_ROW))

@@ -7,7 +7,7 @@ import pandas as pd
 
 from fairdistrict.read.formats.content import Content, Format
 from fairdistrict.read.formats.delimited import delimited_rows
-from fairdistrict.read.table import Table, as_text, check_rows
+from fairdistrict.read.table import Table, as_text, cell_text, check_rows
 
 _CSV_HEADER = re.compile(r'"?id-[^\n]*-\d+-\w+"?[,;]assignment\r?\n')
 
@@ -33,15 +33,14 @@ def _read_json(name: str, plan: dict[str, Any]) -> Table:
     """The file counts from 0. Districts get the numbers that Districtr shows, and communities their names."""
     check_rows(name, len(plan["assignment"]))
     are_communities = (plan.get("problem") or {}).get("type") == "community"
-    parts = {part.get("id"): part for part in plan.get("parts") or []}
+    parts = {cell_text(part.get("id")): part for part in plan.get("parts") or []}
 
     def label(index: Any) -> Any:
-        if not isinstance(index, int):
-            return index
-        if index < 0:
-            return None
-        part = parts.get(index, {})
-        number = part.get("displayNumber", index + 1)
+        text = cell_text(index)
+        if not text.isdecimal():
+            return "" if text == "-1" else text
+        part = parts.get(text, {})
+        number = part.get("displayNumber", int(text) + 1)
         return (part.get("name") or f"Community {number}") if are_communities else number
 
     rows = [

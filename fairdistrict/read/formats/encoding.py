@@ -43,9 +43,12 @@ def decode(name: str, content: bytes, encoding: str | None, warnings: list[str])
             f"{name} is not UTF-8, and was read as {encoding}, giving {example!r}. If that is wrong, pass --encoding."
         )
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
-    if "\0" in text:
+    if "\0" not in text:
+        return text
+    # Fixed-width exports pad their values with zeros. A binary file has other control codes too.
+    if re.search("[\1-\x08\x0e-\x1f]", text) or text.count("\0") > len(text) / 3:
         raise InputError(f"{name} is not text, nor another format that can be read. Save it as CSV or GeoJSON.")
-    return text
+    return text.replace("\0", "")
 
 
 def _declared(content: bytes) -> str | None:

@@ -21,6 +21,7 @@ _NOTE = re.compile(
 )
 _NUMBER = re.compile(r"""=?["']?[+−-]?[\d.,]*\d[\d.,'’\s]*([eE][+-]?\d+)?[°%"]?""")
 _WORDS = re.compile(r"[^\W\d_]{2}")
+_RULE = re.compile(r"[-–—=_`~*]+")
 _LAST_ROWS = 40
 _SAMPLE = 200
 
@@ -32,14 +33,21 @@ def stray_rows(header: Sequence[Any], body: Sequence[Sequence[Any]], named: Sequ
     if len(body) > 1 and data.is_second_header(0):
         found[0] = "a second header"
     end = data.start_of_notes()
+    for position in (0, end - 1):
+        if _RULE.fullmatch("".join(data.texts(position))):
+            found[position] = "a rule"
     found |= dict.fromkeys(range(end, len(body)), "notes")
     for position in range(end):
         # To look at every cell of a large file would be slow, and subtotals are labeled on the left.
         cells = body[position] if position < 2 or position >= end - _LAST_ROWS else body[position][:2]
-        is_labeled = any(isinstance(cell, str) and not cell.isdigit() and TOTAL.fullmatch(cell) for cell in cells)
+        is_labeled = any(map(_is_total, cells))
         if (is_labeled or position == end - 1) and position not in found and data.is_totals(position, end, is_labeled):
             found[position] = "totals"
     return found if len(found) < len(body) else {}
+
+
+def _is_total(cell: Any) -> bool:
+    return isinstance(cell, str) and not cell[-2:].isdigit() and TOTAL.fullmatch(cell) is not None
 
 
 def _is_number(text: str) -> bool:

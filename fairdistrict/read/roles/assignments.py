@@ -18,14 +18,29 @@ from fairdistrict.read.columns import header_score, matching
 from fairdistrict.read.formats.rows import Rows
 from fairdistrict.read.roles import nesting
 from fairdistrict.read.roles.ids import id_text, refuse_rounded
-from fairdistrict.read.table import Table, as_names, cell_text
+from fairdistrict.read.table import Table, cell_text
 
 _SAMPLE = 2000
 
 
 def _undressed(ids: pd.Series) -> pd.Series:
+    """Ids without what publishers and spreadsheets add to them."""
+    if ids.str.fullmatch("[0-9]+").all():
+        return ids
     # FairDistrict's own files put an apostrophe before an id that looks like a formula.
-    return census.bare_ids(as_names(ids).str.removeprefix("'"))
+    text = ids.str.normalize("NFKC").str.removeprefix("'")
+    is_grouped = text.str.fullmatch(r"\d{1,3}([., ]\d{3}){2,}")
+    text = text.where(~is_grouped, text.str.replace(r"\D", "", regex=True))
+    text = text.str.replace(r"^(\d{10,})\.0+$", r"\1", regex=True)
+    return census.bare_ids(_without_exponents(text))
+
+
+def _without_exponents(ids: pd.Series) -> pd.Series:
+    """4.40070001001E+11 is still a whole id, if it has as many decimals as its exponent says."""
+    written = ids[ids.str.fullmatch(r"\d[.,]\d+E\+\d\d")]
+    digits = written.str[0] + written.str[2:-4]
+    is_whole = digits.str.len() == written.str[-2:].astype(int) + 1
+    return ids.mask(ids.index.isin(digits.index[is_whole]), digits)
 
 
 def _as_number(ids: pd.Series) -> pd.Series:
@@ -49,6 +64,7 @@ class IdMatcher:
 
     def rows(self, ids: pd.Series) -> tuple[Ints, Bools]:
         """Each id's unit, or -1; and which ids fit only once leading zeros are ignored."""
+        ids = ids.reset_index(drop=True)
         rows = self._known.get_indexer(ids)
         rescued = np.zeros(len(rows), bool)
         if (rows >= 0).all():
@@ -60,11 +76,11 @@ class IdMatcher:
             rows[missing] = np.append(known.to_numpy(), -1)[known.index.get_indexer(spell(ids[missing]))]
         return rows, missing & (rows >= 0)
 
-    def table(self, rows: Rows, named: list[str]) -> Table:
+    def table(self, rows: Rows, named: list[str], needs_labels: bool = True) -> Table:
         """The rows as a table. A first row that could be data is taken as data, and given a header."""
         first = [cell_text(cell) for cell in rows.cells[rows.header_position(named)]] if rows.cells else []
-        if len(first) == 1:
-            raise InputError(f"{rows.name} has one column. It needs two: the id, then the district or community.")
+        if len(first) == 1 and needs_labels:
+            raise InputError(f"{rows.name} has one column. An assignment file needs two: the id, then the district.")
         cells = id_text(pd.Series(first, dtype="str"))
         is_unit = bool((self.rows(cells)[0] >= 0).any() or self._are_census_areas(cells).any())
         if first and not is_unit and not header_score(first, named):
@@ -119,7 +135,7 @@ class IdMatcher:
             )
         found = [pd.DataFrame({"row": np.flatnonzero(rows >= 0), "unit": rows[rows >= 0], "is_block": False})]
         others = ids[rows < 0]
-        refuse_rounded(table, ids.where(rows < 0, ""))
+        refuse_rounded(table, _undressed(ids).where(rows < 0, ""))
         # A file that lists every unit by its own id says all there is to say.
         if len(np.unique(rows[rows >= 0])) < len(self.units) and self._census_ids is not None:
             areas = census.with_lost_zeros(_undressed(others[self._are_census_areas(others)]))

@@ -1,6 +1,7 @@
 """Named communities: from a column, from polygons, or from a table of ids. The last two may overlap."""
 
 from dataclasses import replace
+from pathlib import PurePath
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,8 @@ from fairdistrict.read.roles.members import ById, ByShape, open_members
 from fairdistrict.read.roles.side_files import SideFile
 from fairdistrict.read.sources import bundled
 from fairdistrict.read.table import Table, as_names
+
+_TICKED, _UNTICKED = ("1", "true", "yes", "y", "x"), ("0", "false", "no", "n", "")
 
 
 def with_communities(units: Units, choice: SideFile | None) -> Units:
@@ -50,7 +53,8 @@ def with_communities(units: Units, choice: SideFile | None) -> Units:
 def _detected(units: Units) -> str:
     """The column with the most telling name. One county that holds every unit is split by any plan, so it is none."""
     for column in matching(units.attributes.columns, "communities"):
-        if not county_columns([column]) or _told_apart(units, column, []).nunique() > 1:
+        varies = as_names(units.attributes[column]).nunique() > 1
+        if varies or not county_columns([column]) or _told_apart(units, column, []).nunique() > 1:
             return column
     return NO_COLUMN
 
@@ -75,11 +79,10 @@ def _told_apart(units: Units, column: str, warnings: list[str]) -> pd.Series:
     """A column's names, changed where one stands for two places: thirty states have a Washington County."""
     names = as_names(units.attributes[column]).reset_index(drop=True)
     is_county = plain(column).startswith(("county", "cnty"))
-    codes = census.county_codes(units.ids) if is_county else None
-    if codes is not None:
+    codes = census.county_codes(units.ids) if is_county or units.source.census_ids else None
+    if is_county and codes is not None:
         official = bundled.county_names(codes)
-        number = pd.to_numeric(names, errors="coerce")
-        if ((number == codes.astype(int)) | (number == codes.str[2:].astype(int))).all():
+        if ((names.str.zfill(5) == codes) | (names.str.zfill(3) == codes.str[2:])).all():
             return official
         # Baltimore is both a county and a city, but a file's counties need not be the Bureau's.
         shared = (codes.groupby(names).transform("nunique") > 1) & (names != "")
@@ -88,7 +91,7 @@ def _told_apart(units: Units, column: str, warnings: list[str]) -> pd.Series:
         if kinds.size and all(agree):
             warnings.append(f"Counties that share a name were kept apart: {listing(sorted(kinds.official))}.")
             return names.where(~shared, official)
-    states = _states(units.attributes, census.county_codes(units.ids) if units.source.census_ids else codes)
+    states = _states(units.attributes, codes)
     return _by_state(names, states, is_county, warnings)
 
 
@@ -142,12 +145,31 @@ def _names(table: Table, choice: SideFile, ids: str | None, are_units: bool) -> 
     return _by_state(names, _states(table.frame, None), are_counties, table.warnings).rename(column)
 
 
+def _ticked(table: Table, ids: str) -> pd.Series | None:
+    """Names by row, where each other column is a community that is ticked or not. Bare ids are all of one."""
+    others = table.frame.drop(columns=ids)
+    if not len(others.columns):
+        return pd.Series(PurePath(table.name).stem, others.index, dtype="str")
+    if matching(others.columns, "communities") or matching(others.columns, "district"):
+        return None
+    ticks = []
+    for column in others.columns:
+        text = as_names(others[column]).str.lower()
+        if column.startswith("Column ") or not text.isin([*_TICKED, *_UNTICKED]).all():
+            return None
+        ticks.append(pd.Series(column, text.index[text.isin(_TICKED)], dtype="str"))
+    table.warnings.append(f"Each column of {table.name} was read as a community, of the units that it marks.")
+    return pd.concat(ticks)
+
+
 def _by_id(members: ById, choice: SideFile) -> tuple[pd.Series, list[str]]:
     table = members.table
     pairs = members.matcher.pairs(table, members.column)
     if pairs.empty:
         raise members.no_match()
-    names = _names(table, choice, members.column, are_units=True)
+    names = _ticked(table, members.column) if choice.column is None else None
+    if names is None:
+        names = _names(table, choice, members.column, are_units=True)
     if pairs.is_block.any():
         table.warnings.append(f"{table.name} lists blocks. A unit belongs to each community that any of its own is in.")
     strangers = id_text(table.frame[members.column]).drop(pairs.row)
@@ -155,7 +177,7 @@ def _by_id(members: ById, choice: SideFile) -> tuple[pd.Series, list[str]]:
         table.warnings.append(
             f"{counted(len(strangers), 'row')} of {table.name} matched no unit: {listing(strangers)}."
         )
-    found = names.iloc[pairs.row].set_axis(pairs.unit)
+    found = pairs.join(names.rename("name"), on="row", how="inner").set_index("unit")["name"]
     return found[found != ""], list(names[names != ""].unique())
 
 

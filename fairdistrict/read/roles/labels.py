@@ -130,7 +130,10 @@ class _Columns:
 
     def _is_row_number(self, column: str) -> bool:
         text = self.text(column)
-        return bool(_ROW_NUMBER.fullmatch(plain(column)) and text.is_unique and text.str.fullmatch(r"\d+").all())
+        if not (_ROW_NUMBER.fullmatch(plain(column)) and text.is_unique and text.str.fullmatch(r"\d+").all()):
+            return False
+        # A bare "id" that does not simply count the rows is somebody's own numbering.
+        return plain(column) != "id" or max(map(int, text)) <= len(text)
 
     def grouping(self) -> list[str]:
         """Columns that could be labels, and give several rows the same one."""
@@ -155,8 +158,9 @@ class _Columns:
         """The label, where no column's name says that it is one."""
         if not self.varying and not are_units:
             return None
-        # A table of ids and one other column can mean nothing else. With shapes, it may be the units' own names.
-        if len(self.varying) == 1 and not (are_units and self.table.geometry is not None):
+        # The only column there is must be meant, unless it gives each of many units a name of its own.
+        may_name_units = self.table.geometry is not None or (self.named_as("name") and len(self.table.frame) > 3)
+        if len(self.varying) == 1 and not (are_units and may_name_units):
             return self.varying[0]
         if are_units:
             return self.only(self.grouping())
@@ -165,8 +169,8 @@ class _Columns:
         if self.look_like_small_areas() and self.grouping():
             return self.only(groups or self.grouping())
         if own:
-            best = self.named_as(roles[0]) or own
-            return self.only([column for column in best if column in own] + groups)
+            names = [column for column in own if column in self.named_as("name")]
+            return self.only((names or own) + groups)
         # A feature's number is the last resort, since a district can be drawn as several features.
         numbers = [column for column in self.varying if self._is_row_number(column)]
         others = [column for column in self.varying if column not in numbers and self._could_label(column)]
@@ -179,6 +183,8 @@ class _Columns:
         divisions = {pd.factorize(self.text(column))[0].tobytes() for column in found}
         if len(divisions) != 1:
             what = "communities" if self.choice.kind == "community" else "districts"
+            if self.all and not self.varying:
+                raise InputError(f"{self.table.name} has no {what}: {listing(self.all)} is blank. Fill it in.")
             raise InputError(
                 f"Which column of {self.table.name} holds the {what}? Give --{self.choice.kind}-column one of: "
                 f"{listing(found or self.all, 40) or 'none, so add one'}."

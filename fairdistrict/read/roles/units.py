@@ -7,7 +7,7 @@ from fairdistrict.cluster.arrays import Floats, Ints
 from fairdistrict.errors import InputError, counted, listing
 from fairdistrict.geo.units import Source, Units
 from fairdistrict.read import census
-from fairdistrict.read.columns import county_columns, plain
+from fairdistrict.read.columns import county_columns, matching, plain
 from fairdistrict.read.formats.stray_rows import TOTAL
 from fairdistrict.read.numbers import loose_numbers, read_numbers
 from fairdistrict.read.options import ReadOptions
@@ -88,26 +88,33 @@ def table_to_units(table: Table, options: ReadOptions) -> Units:
 
 
 def _without_totals(table: Table, column: str, options: ReadOptions) -> Table:
-    """A row that holds as many people as all the others together would count everyone twice.
+    """Rows of totals that have locations, and so look like units, would count everyone again.
 
-    It is left out if it is called a total, or is the county or state that the others lie in. Whoever names all four
-    columns gets every row, which is also how an old record's file is read again.
+    They are left out if they are called totals, or are the county or state that the others lie in, and add up to
+    the others. Whoever names all four columns gets every row, which is also how an old record's file is read again.
     """
     people = np.nan_to_num(loose_numbers(table, column))
-    row = int(people.argmax())
-    if len(people) < 3 or people[row] <= 0 or not np.isclose(2 * people[row], people.sum(), rtol=1e-9):
-        return table
-    is_it = np.arange(len(people)) == row
-    is_total = any(TOTAL.fullmatch(cell_text(cell)) for cell in table.frame.iloc[row]) or _holds_the_rest(
-        table, row, options
-    )
-    if is_total and None in (options.id, options.population, options.lon, options.lat):
-        table.warnings.append(f"Left out of {table.name} as totals: {table.where(is_it)}.")
-        return table.take(~is_it)
-    if is_total or np.count_nonzero(people) > 5:
+    largest = int(people.argmax())
+    is_half = len(people) > 2 and people[largest] > 0 and np.isclose(2 * people[largest], people.sum(), rtol=1e-9)
+    totals = np.zeros(len(people), bool)
+    for label in [*matching(table.frame.columns, "id"), *matching(table.frame.columns, "name")]:
+        text = as_text(table.frame[label])
+        likely = text.str.contains("total", case=False).to_numpy(bool)
+        totals[likely] |= np.array([bool(TOTAL.fullmatch(cell)) for cell in text[likely]], bool)
+    if is_half:
+        is_called_so = any(TOTAL.fullmatch(cell_text(cell)) for cell in table.frame.iloc[largest])
+        totals[largest] = is_called_so or _holds_the_rest(table, largest, options)
+    rest = people[~totals].sum()
+    # Each level of subtotals counts everyone once more.
+    adds_up = rest > 0 and np.isclose(people[totals].sum() / rest, (1, 2, 3), rtol=1e-9).any()
+    if adds_up and None in (options.id, options.population, options.lon, options.lat):
+        table.warnings.append(f"Left out of {table.name} as totals: {table.where(totals)}.")
+        return table.take(~totals)
+    totals[largest] |= is_half and np.count_nonzero(people) > 5
+    if totals.any():
         table.warnings.append(
-            f"In {table.name}, {table.where(is_it)} has as many people as all the others together, and counts as a "
-            "unit. If it is their total, remove it."
+            f"Counted as units, though they look like totals of others: {table.where(totals)} of {table.name}. "
+            "If they are, remove them."
         )
     return table
 
