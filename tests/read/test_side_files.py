@@ -253,6 +253,10 @@ def test_a_schools_code_is_not_its_name_and_namesakes_are_told_apart():
     assert (rest.frame.LEA_NAME.tolist(), rest.row_numbers.tolist()) == (AGENCIES[::-1], [3, 2])
 
 
+def test_sites_are_not_named_by_their_capacities():
+    assert sites_of(pd.DataFrame({"capacity": [300, 400], **PLACES})).names == ("Site 1", "Site 2")
+
+
 def test_a_map_of_pins_and_zones_gives_its_pins_as_sites():
     sites = sites_of(with_features(TWO.assign(name=["a", "b"]), feature(shapely.Point(-75.59, 39.71), name="Alder")))
     assert sites.names == ("Alder",)

@@ -122,6 +122,11 @@ def test_a_table_without_coordinates_loses_its_labels_and_totals_too():
     assert read_table(upload(content), ReadOptions().opening).frame.P1_001N.tolist() == ["5", "6"]
 
 
+def test_a_column_that_says_total_throughout_marks_no_row():
+    content = "sex,id,people\nTotal,a,5\nTotal,b,\nTotal,c,5\n"
+    assert read_table(upload(content), ReadOptions().opening).frame.id.tolist() == ["a", "b", "c"]
+
+
 def test_a_file_without_a_header_is_refused_as_that():
     with pytest.raises(InputError, match="no header row"):
         loaded(BODY)

@@ -62,7 +62,7 @@ def _area(rings: list[shapely.LinearRing]) -> shapely.Geometry:
     holes: list[list[shapely.LinearRing]] = [[] for _ in outlines]
     strays = []
     for ring in (ring for ring in rings if ring.is_ccw):
-        around = np.flatnonzero(shapely.covers(outlines, ring)) if outlines else []
+        around = np.flatnonzero(shapely.covers(np.array(outlines, dtype=object), ring))
         if len(around):
             holes[around[0]].append(ring)
         else:  # Some programs wind their outlines the other way.

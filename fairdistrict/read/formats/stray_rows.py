@@ -40,7 +40,7 @@ def stray_rows(header: Sequence[Any], body: Sequence[Sequence[Any]], named: Sequ
     for position in range(end):
         # To look at every cell of a large file would be slow, and subtotals are labeled on the left.
         cells = body[position] if position < 2 or position >= end - _LAST_ROWS else body[position][:2]
-        is_labeled = any(map(_is_total, cells))
+        is_labeled = any(_is_total(cell) for at, cell in enumerate(cells) if at not in data.categories)
         if (is_labeled or position == end - 1) and position not in found and data.is_totals(position, end, is_labeled):
             found[position] = "totals"
     return found if len(found) < len(body) else {}
@@ -70,6 +70,10 @@ class _Data:
         self.numeric = [
             column for column in range(self.width) if 2 * sum(_is_number(row[column]) for row in sample) >= len(sample)
         ]
+        # A column such as "Sex" can say Total on every row.
+        self.categories = {
+            column for column in range(self.width) if 2 * sum(_is_total(row[column]) for row in sample) > len(sample)
+        }
         locating = [*matching(columns, "lon"), *matching(columns, "lat"), *(lookup(columns, name) for name in named)]
         self.locating = {columns.index(column) for column in locating if column}
         self.shapes = [columns.index(column) for column in matching(columns, "geometry")]

@@ -31,10 +31,11 @@ def with_communities(units: Units, choice: SideFile | None) -> Units:
     if choice.source == NO_COLUMN:
         return units
     warnings: list[str] = []
+    others: list[str] = []
     origin = choice.column_of(units)
     if origin:
         text = _told_apart(units, origin, warnings)
-        members, others = text[text != ""], []
+        members = text[text != ""]
     else:
         origin = file_name(choice.source)
         with choice.explaining():

@@ -78,7 +78,7 @@ def open_members(units: Units, choice: SideFile) -> ById | ByShape:
 def _holds_ids(table: Table, column: str, matcher: IdMatcher) -> bool:
     """A few values of any column can equal ids by chance, as districts 1 and 2 do those of numbered units."""
     ids = id_text(table.frame[column]).drop_duplicates()
-    found = np.count_nonzero(matcher.rows(ids)[0] >= 0)
+    found = int(np.count_nonzero(matcher.rows(ids)[0] >= 0))
     is_named_so = bool(matching([column], "id")) and (found > 0 or ids.str.len().min() >= _SHORTEST_SURE_ID)
     return is_named_so or 2 * found > len(table.frame)
 

@@ -14,6 +14,7 @@ from fairdistrict.limits import MAX_K
 from fairdistrict.read.columns import lookup, matching, named, words
 from fairdistrict.read.formats.files import read_table
 from fairdistrict.read.options import ReadOptions
+from fairdistrict.read.roles.capacities import capacity_columns
 from fairdistrict.read.roles.locations import POINTS, Locations, locate
 from fairdistrict.read.roles.side_files import SideFile
 from fairdistrict.read.table import Table, as_names
@@ -85,8 +86,9 @@ def _name_columns(table: Table, choice: SideFile) -> list[str]:
     # A column called "school" may hold codes, with the names beside it.
     found.sort(key=lambda column: bool(texts[column].str.fullmatch(r"[\d\W]*").all()))
     found += matching(own, "id")
-    if found or len(varying) == 1:
-        return found or varying
+    remaining = [column for column in varying if column not in capacity_columns(varying)]
+    if found or len(remaining) == 1:
+        return found or remaining
     return matching(filled, "site") if lookup(filled, "NCESSCH") else []
 
 

@@ -13,13 +13,11 @@ from fairdistrict.read.numbers import loose_numbers, read_numbers
 from fairdistrict.read.options import ReadOptions
 from fairdistrict.read.roles.coverage import fit_together
 from fairdistrict.read.roles.ids import checked_ids, id_column, id_text, join_census_codes, row_ids
-from fairdistrict.read.roles.ids import distinct_names as _distinct_names
 from fairdistrict.read.roles.locations import Locations, locate
 from fairdistrict.read.sources import bundled
 from fairdistrict.read.table import MISSING, Table, as_text, cell_text
 
-_join_census_codes = join_census_codes
-__all__ = ["_distinct_names", "column_values", "id_text", "table_to_units"]
+__all__ = ["NO_POPULATION", "NO_POPULATION_FOR_AREAS", "column_values", "id_text", "table_to_units"]
 
 NO_POPULATION = (
     "No population column was found, so every unit counts 1. To use one, pass --population, or add one from another "
@@ -49,7 +47,7 @@ def table_to_units(table: Table, options: ReadOptions) -> Units:
     if column:
         columns["id"] = column
         ids = checked_ids(table, column)
-        order = np.argsort(ids, kind="stable")
+        order: Ints = np.argsort(ids, kind="stable")
         ids = ids[order]
     else:
         ids, order = _numbered(table, options, locations, population)
