@@ -52,7 +52,8 @@ def place_picker() -> Place | None:
     needs_area = family.is_large and not area_name and not st.session_state.get("within_file")
     notes = [f"{family.about}."]
     if not family.is_bundled:
-        notes.append("They are downloaded once, which for a large state’s blocks takes minutes.")
+        wait = ", which can take minutes" if family.is_large else ""
+        notes.append(f"They are downloaded once{wait}.")
     if state_name and needs_area:
         notes.append("For blocks, choose a county, city or school district.")
     st.caption(text.literal(" ".join([*notes, family.terms])))
