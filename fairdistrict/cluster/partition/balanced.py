@@ -19,7 +19,7 @@ from fairdistrict.progress import report
 
 CENTROID_STEPS = 25
 SOFTNESS = (0.5, 0.15, 0.05, 0.02)
-"""The stages of one solve, as shares of each point's own scale."""
+"""The stages of one solve, as shares of each point's own scale. Each starts from the softer one's weights."""
 COARSE_POINTS_PER_DISTRICT = 120
 
 
@@ -56,6 +56,7 @@ class Territory:
         return KDTree(self.points).query(centers)[1]
 
     def plan(self, centers: Floats, weights: Floats) -> Ints:
+        """Each point's district: the diagram's cells, made connected and nearly equal."""
         labels = power_labels(self.points, centers, weights)
         return round_plan(self.graph, labels, self.points, self.masses, self.scales, centers, weights)
 
@@ -70,14 +71,21 @@ class Diagram:
 
 
 def classic_diagram(territory: Territory) -> Diagram:
-    """The deterministic diagram, with its centers in the order of the points nearest to them."""
+    """The deterministic diagram, with its centers in the order of the points nearest to them.
+
+    As in Lloyd's algorithm, two steps alternate: find weights that equalize the cells, and move each center to its
+    cell's centroid. The cells grow rounder each time.
+    """
     points, masses, k = territory.points, territory.masses, territory.k
     centers, weights = _centroids(points, masses, _bisect(points, masses, k)), np.zeros(k)
     for step in range(CENTROID_STEPS):
         report("Balancing populations", step / CENTROID_STEPS)
-        weights = territory.weights(centers, weights, SOFTNESS[:-1] if step < 3 else SOFTNESS[1:-1])
+        # Only the first steps move the centers far enough to need the softest stage, and none needs the sharpest.
+        stages = SOFTNESS[:-1] if step < 3 else SOFTNESS[1:-1]
+        weights = territory.weights(centers, weights, stages)
         labels = power_labels(points, centers, weights)
-        centers[np.unique(labels)] = _centroids(points, masses, np.unique(labels, return_inverse=True)[1])
+        occupied, cell_of_point = np.unique(labels, return_inverse=True)
+        centers[occupied] = _centroids(points, masses, cell_of_point)
     order = np.argsort(territory.nearest(centers), kind="stable")
     centers = centers[order]
     weights = territory.weights(centers, weights[order])
@@ -101,6 +109,7 @@ class Balanced:
 
     def _draw_one(self, ticket: Floats) -> Ints:
         diagram = self.diagram
+        # A ticket holds uniform numbers, which the inverse of the normal distribution turns into steps.
         centers = diagram.centers + self.psi * diagram.rms_radii[:, None] * ndtri(ticket)
         return self.territory.plan(centers, self.territory.weights(centers, diagram.weights))
 
@@ -108,6 +117,7 @@ class Balanced:
 def _capped(masses: Floats, k: int) -> Floats:
     """Masses with each point too heavy for a district cut down to exactly one district's worth."""
     heaviest = np.sort(masses)[::-1][:k]
+    # Entry i is a district's share of what is left once the i heaviest points have each taken a district.
     fair_shares = (masses.sum() - np.cumsum(heaviest) + heaviest) / (k - np.arange(k))
     return np.minimum(masses, fair_shares[np.argmax(heaviest <= fair_shares * (1 + 1e-9))])
 
@@ -130,7 +140,7 @@ def _bisect(points: Floats, masses: Floats, count: int) -> Ints:
         rows = rows[np.argsort(inside[:, np.ptp(inside, axis=0).argmax()], kind="stable")]
         running, half = np.cumsum(masses[rows]), boxes // 2
         cut = int(np.searchsorted(running, running[-1] * half / boxes)) + 1
-        cut = min(max(cut, half), len(rows) - (boxes - half))
+        cut = min(max(cut, half), len(rows) - (boxes - half))  # Each side needs a point for each of its boxes.
         pending += [(rows[:cut], first, half), (rows[cut:], first + half, boxes - half)]
     return labels
 
@@ -148,5 +158,7 @@ def _district_scales(points: Floats, masses: Floats, k: int) -> Floats:
     for part in chunks(len(points), nearest):
         distances, found = tree.query(points[part], k=np.arange(1, nearest + 1))
         short = (np.cumsum(box_masses[found], axis=1) < masses.sum() / k).sum(axis=1)
-        scales[part] = distances[np.arange(len(found)), np.clip(short, min(1, nearest - 1), nearest - 1)] ** 2
+        # Never the very nearest box, whose centroid may be the point itself.
+        enough = np.clip(short, min(1, nearest - 1), nearest - 1)
+        scales[part] = distances[np.arange(len(found)), enough] ** 2
     return np.maximum(scales, 1e-12)

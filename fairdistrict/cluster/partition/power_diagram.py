@@ -1,4 +1,8 @@
-"""Power diagrams with equal masses: point u goes to the center i with least |u − c_i|² − w_i."""
+"""Power diagrams with equal masses: point u goes to the center i with least |u − c_i|² − w_i.
+
+The cells are convex, and raising a center's weight w_i enlarges its cell. The weights that make all masses equal are
+the prices of a transport problem from points to centers, so they maximize its dual, a concave function of k numbers.
+"""
 
 import numpy as np
 
@@ -21,21 +25,26 @@ def equalizing_weights(
     axes = centers.T.copy()
 
     def measure(weights: Floats) -> tuple[float, Floats, Floats]:
+        """The dual, its gradient (the mass that each center lacks), and its curvature."""
         held, curvature = np.zeros(k), np.zeros((k, k))
         value = _soft_assign(points, masses, softness, axes, weights, held, curvature)
         return value + target * weights.sum(), target - held, curvature
 
     value, lacking, curvature = measure(weights)
+    # Adding one number to all weights changes nothing, so the curvature is singular without a little on its diagonal.
     floor = (masses / softness).sum() / k * 1e-7
     damping = 1e-3
     for _ in range(80):
         if np.abs(lacking).max() <= tolerance * target or damping > 1e14:
             break
         diagonal = np.diag(curvature)
-        trial = weights + _solve_positive(curvature + np.diag(damping * (diagonal + 1e3 * floor) + floor), lacking)
+        damped = curvature + np.diag(damping * (diagonal + 1e3 * floor) + floor)
+        trial = weights + _solve_positive(damped, lacking)
         measured = measure(trial)
         if measured[0] > value:
-            weights, (value, lacking, curvature), damping = trial, measured, damping / 5
+            weights = trial
+            value, lacking, curvature = measured
+            damping /= 5
         else:
             damping = max(damping * 8, 0.05)
     return weights - weights.mean()
@@ -50,6 +59,7 @@ def power_labels(points: Floats, centers: Floats, weights: Floats) -> Ints:
 
 @compiled
 def _costs(x: float, y: float, axes: Floats, weights: Floats, costs: Floats) -> int:
+    """Fill in one point's cost at each center, and return the cheapest. Two loops let the first be vectorized."""
     xs, ys = axes[0], axes[1]
     for center in range(len(costs)):
         costs[center] = (x - xs[center]) ** 2 + (y - ys[center]) ** 2 - weights[center]
@@ -71,6 +81,7 @@ def _hard_assign(points: Floats, axes: Floats, weights: Floats, labels: Ints) ->
 def _soft_assign(
     points: Floats, masses: Floats, softness: Floats, axes: Floats, weights: Floats, held: Floats, curvature: Floats
 ) -> float:
+    """Add each point's shares to ``held`` and ``curvature``, and return the sum of mass × the soft minimum of cost."""
     k = len(weights)
     costs, shares, sharers = np.empty(k), np.empty(k), np.empty(k, np.int64)
     value = 0.0
@@ -83,7 +94,7 @@ def _soft_assign(
                 sharers[count], shares[count] = center, np.exp((least - costs[center]) / soft)
                 total += shares[count]
                 count += 1
-        if count == 0:
+        if count == 0:  # Most points lie deep inside one cell.
             held[best] += mass
             value += mass * least
             continue
@@ -93,6 +104,7 @@ def _soft_assign(
         scale = mass / (soft * total * total)
         for first in range(count + 1):
             held[sharers[first]] += mass * shares[first] / total
+            # Raising one center's weight draws mass from another in proportion to both their shares.
             for second in range(first):
                 a, b, flow = sharers[first], sharers[second], scale * shares[first] * shares[second]
                 curvature[a, b] -= flow

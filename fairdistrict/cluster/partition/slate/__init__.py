@@ -1,9 +1,9 @@
 """The search for a slate: valid maps, chosen together so that nobody loses in many of them.
 
-``problem`` says what a valid map is, and ``aims`` what a good one is. ``one_map`` improves a single map, by
-``annealing`` on the ``levels`` of a coarsened graph, from one of the ``starts``; ``settling`` evens out its last few
-people. ``search`` makes many maps on the ``workers``, under ``prices`` that rise for whoever loses most often, and
-keeps the best of them by ``choosing``.
+``problem`` says what a valid map is, ``aims`` what a good slate is, and ``objective`` what one map costs. ``one_map``
+lowers that cost from one of the ``starts``, by ``annealing`` on the ``levels`` of a coarsened graph; ``settling`` evens
+out the last few people. ``search`` makes many maps on the ``workers``, under ``prices`` that rise for whoever loses
+most often, and keeps the best of them by ``choosing``.
 """
 
 from fairdistrict.cluster.partition.slate.aims import AIMS, Aim

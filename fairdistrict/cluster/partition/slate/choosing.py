@@ -14,7 +14,7 @@ from fairdistrict.cluster.partition.slate.aims import Aim
 from fairdistrict.cluster.partition.slate.prices import Losses, Prices, Tally
 from fairdistrict.cluster.partition.slate.problem import Problem
 
-REPEAT = 0.1
+REPEAT = 0.2
 """The cost, for each district, of seating a second version of a map. A copy costs twice that."""
 
 

@@ -99,10 +99,13 @@ class Problem:
         return Graph(self.size, self.edges)
 
     @cached_property
+    def community_masses(self) -> Floats:
+        return sums_by(self.communities.owners, self.masses[self.communities.members], len(self.communities))
+
+    @cached_property
     def forced(self) -> Bools:
         """Which communities are too heavy for any district."""
-        members = self.communities
-        return sums_by(members.owners, self.masses[members.members], len(members)) > self.high.max()
+        return self.community_masses > self.high.max()
 
     @cached_property
     def kinds(self) -> tuple[Ints, Groups]:

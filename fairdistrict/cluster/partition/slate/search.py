@@ -7,15 +7,17 @@ round, all the maps ever found compete for the seats.
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from fairdistrict.cluster.arrays import Ints
+from fairdistrict.cluster.groups import Groups
 from fairdistrict.cluster.partition.slate.aims import Aim
 from fairdistrict.cluster.partition.slate.choosing import Candidate, Seats, within_tolerance
-from fairdistrict.cluster.partition.slate.one_map import Mapmaker
+from fairdistrict.cluster.partition.slate.objective import Objective
+from fairdistrict.cluster.partition.slate.one_map import Check, fresh_map, revised_map
 from fairdistrict.cluster.partition.slate.problem import Problem
 from fairdistrict.cluster.partition.slate.workers import Workers
 from fairdistrict.progress import report
@@ -66,6 +68,8 @@ def find_maps(problem: Problem, count: int, aim: Aim, on_map: Callable[[Ints], N
         if on_map:
             on_map(only_map)
         return np.tile(only_map, (count, 1))
+    if not aim.split:  # Communities that count for nothing would only hinder the coarsening.
+        problem = replace(problem, communities=Groups.from_lists([]))
     return _Search(problem, count, aim, on_map).run()
 
 
@@ -85,7 +89,7 @@ class _Search:
     def __init__(self, problem: Problem, count: int, aim: Aim, on_map: Callable[[Ints], None] | None) -> None:
         self._problem, self._count, self._aim, self._on_map = problem, count, aim, on_map
         self._workers: Workers[_Outcome] = Workers(self._report)
-        self._maker = Mapmaker(problem, aim, self._workers.check)
+        self._objective = Objective(problem, aim)
         self._jobs_planned = self._steps_done = 0
         self._closest: Ints | None = None
         self._least_excess = np.inf
@@ -123,23 +127,23 @@ class _Search:
         for _ in range(attempts):
             if seats.full:
                 return
-            yield self._job(partial(self._maker.fresh, seats.tally.prices()))
+            yield self._job(partial(fresh_map, self._objective, seats.tally.prices()))
 
     def _revisions(self, seats: Seats) -> Iterator[Job]:
         for seat in range(seats.size):
-            revise = partial(self._maker.revised, seats[seat].labels, seats.prices_without(seat))
+            revise = partial(revised_map, seats[seat].labels, self._objective, seats.prices_without(seat))
             yield self._job(revise, seat, seats[seat].family)
 
-    def _job(self, make: Callable[[np.random.Generator], Ints], seat: int | None = None, family: int = 0) -> Job:
+    def _job(self, make: Callable[[np.random.Generator, Check], Ints], seat: int | None = None, family: int = 0) -> Job:
         """Jobs are numbered as they are planned, and each one's number is the seed of all its random choices."""
         self._jobs_planned += 1
         number = self._jobs_planned
 
         def job() -> _Outcome:
-            labels = make(np.random.default_rng(number))
+            labels = make(np.random.default_rng(number), self._workers.check)
             if not self._problem.is_valid(labels):
                 return _Outcome(labels, None, seat)
-            candidate = Candidate.of(self._problem, labels, self._maker.plain_cost(labels), family or number)
+            candidate = Candidate.of(self._problem, labels, self._objective.plain_cost(labels), family or number)
             return _Outcome(labels, candidate, seat)
 
         return job
