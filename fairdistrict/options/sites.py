@@ -58,7 +58,7 @@ SITE_FILES = (
         decides=Decides.BASE,
         python_type="path",
     ),
-    *side_file_options("sites", "the sites' names", needs="sites"),
+    *side_file_options("sites", "the sites' names"),
     Option(
         "capacity",
         "How many of the units' population each site has room for: a column of the sites, in place of the one "
