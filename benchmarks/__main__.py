@@ -9,7 +9,20 @@ from importlib import import_module
 from benchmarks.measuring import OUTSIDE
 from fairdistrict.cluster.arrays import cores
 
-GROUPS = ("start", "dashboard", "solvers", "lotteries", "balanced", "slate", "schools", "scores", "scale", "paper")
+GROUPS = (
+    "start",
+    "dashboard",
+    "solvers",
+    "lotteries",
+    "balanced",
+    "slate",
+    "schools",
+    "scores",
+    "places",
+    "report",
+    "scale",
+    "paper",
+)
 
 os.environ["FAIRDISTRICT_GEOCODER"] = ""  # The dashboards that are measured ask no outside service.
 chosen = sys.argv[1:] or GROUPS
