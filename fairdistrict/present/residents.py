@@ -43,5 +43,5 @@ def credit_lines(comparison: Comparison) -> list[str]:
     source, trips = comparison.units.source, comparison.settings.trips
     lines = [f"Data: {source.credit}."] if source.credit else []
     if trips and trips.credit:
-        lines.append(f"Trips: {trips.credit}.")
+        lines.append(f"{trips.credit}.")
     return lines

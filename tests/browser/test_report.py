@@ -14,10 +14,11 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from fairdistrict import compare
+from fairdistrict.present import canvas
 from fairdistrict.present.colors import DISTRICTS, RAMPS
 from fairdistrict.wording import estimate, percent
 from tests.browser.driver import Visitor, changed, share_of
-from tests.samples import HOSTILE_NAMES, loaded, squares, town, upload
+from tests.samples import HOSTILE_NAMES, km, loaded, squares, town, upload
 
 WEST, EAST = "</script><b>West</b>", "Peñasco {x}"
 SEED, SOURCE = "04 11 <i>é</i>", "Friday’s <b>numbers</b>"
@@ -241,10 +242,17 @@ def test_from_here_works_for_any_place_and_agrees_with_the_library(read, tmp_pat
 
 
 @pytest.mark.parametrize("method", ["carve", "shift"])
-def test_each_site_is_named_with_its_exact_chance_and_can_be_found(read, tmp_path, method):
+def test_with_a_table_of_trips_each_site_is_named_with_its_exact_chance(read, tmp_path, method):
     sites = town(6, seed=9)[["lon", "lat"]].assign(name=HOSTILE_NAMES)
-    study = compare(loaded(town(100)), sites=upload(sites, "sites.csv"), method=method, psi=0.5, seed="1")
-    reader = read(saved(study, tmp_path)).find("00042")
+    homes = town(100)
+    trips = homes.merge(sites, how="cross", suffixes=("", "_site"))
+    detours = np.random.default_rng(0).uniform(2, 3, len(trips))
+    trips["minutes"] = detours * km(trips.lon, trips.lat, trips.lon_site, trips.lat_site)
+    reachable = upload(trips[trips.index % 7 > 0][["id", "name", "minutes"]], "trips.csv")
+    options = {"sites": upload(sites, "sites.csv"), "distances": reachable, "trip_column": "minutes"}
+    study = compare(loaded(homes), **options, method=method, psi=0.5, seed="1")
+    reader = read(saved(study, tmp_path))
+    assert apart_in_page(reader, "00042") == pytest.approx(study.from_unit("00042").probability.tolist(), abs=1e-6)
     names = study.sites.set_index("district").name
     chances = study.site_chances.query("id == '00042' and probability >= 0.001")
     assert len(chances) > 2
@@ -255,6 +263,33 @@ def test_each_site_is_named_with_its_exact_chance_and_can_be_found(read, tmp_pat
     assert reader.find("@@=1").words("#answer h3") == "@@=1"
     assert set(HOSTILE_NAMES) <= set(reader.page.locator("td").all_text_contents())
     assert not reader.page.locator("img, .bars b").count()
+
+
+def test_a_slate_of_zones_counts_each_school_and_credits_the_roads(read, tmp_path):
+    schools = pd.DataFrame({"name": ["<b>Ash</b>", "Élm"], "lon": [10.005, 10.055], "lat": [50.005, 50.035]})
+    nodes = "".join(f'<node id="{step + 1}" lon="{10 + step / 100}" lat="50.015"/>' for step in range(7))
+    street = "".join(f'<nd ref="{step + 1}"/>' for step in range(7))
+    roads = f'<osm version="0.6">{nodes}<way id="1">{street}<tag k="highway" v="residential"/></way></osm>'
+    named = maps().set_index("id").replace({1: "<b>Ash</b>", 2: "Élm"}).reset_index()
+    files = {"sites": upload(schools, "schools.csv"), "roads": upload(roads, "roads.osm")}
+    study = compare(loaded(grid()), **files, slate=upload(named, "maps.csv"), strike=STRUCK)
+    reader = read(saved(study, tmp_path), width=390, height=844).find("c1")
+    assert reader.bars("#answer") == {"<b>Ash</b>": "in 7 of the 10 maps", "Élm": "in 3 of the 10 maps"}
+    assert reader.page.locator(".dots .yes").count() == 7
+    assert reader.words("#badge") == "✓ The maps match the fingerprint"
+    assert "© OpenStreetMap contributors" in reader.words("#credits")
+
+
+def test_any_unit_is_found_on_a_coarse_map_across_the_180th_meridian(read, tmp_path, monkeypatch):
+    monkeypatch.setattr(canvas, "MOST_CELLS", 40)
+    homes = town(200)
+    homes["lon"] = (homes.lon + 86.4) % 360 - 180
+    study = compare(loaded(homes), 4, seed="1")
+    reader = read(saved(study, tmp_path))
+    assert "Drawn coarsely" in reader.words("#maps")
+    for row in homes.lon.idxmin(), homes.lon.idxmax():
+        answer = reader.find(f"{homes.lat[row]}, {homes.lon[row]}").words("#answer")
+        assert f"Unit {homes.id[row]}:" in answer and f"is in District {study.units.fair[row]}." in answer
 
 
 def test_a_unit_that_shares_its_place_shows_its_own_people(read, tmp_path):
