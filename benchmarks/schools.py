@@ -72,10 +72,12 @@ def real_cities(folder: Path) -> None:
 
 def show_detours(place: str, results: Path, most: float | None = None) -> None:
     bound = json.loads((results / "summary.json").read_text("utf-8"))["least_mean_trip"]
-    over = 100 * (pd.read_csv(results / "slate.csv").mean_trip / bound - 1)
+    slate = pd.read_csv(results / "slate.csv")
+    over = 100 * (slate.mean_trip / bound - 1)
     show(f"{place}: mean trip over the bound, on average", over.mean(), "%", most=most)
-    show(f"{place}: the same, in the shortest map", over.min(), "%")
-    show(f"{place}: the same, in the longest map", over.max(), "%")
+    show(f"{place}: different maps", slate.copy_of.isna().sum())
+    show(f"{place}: over the bound, in the shortest map", over.min(), "%")
+    show(f"{place}: over the bound, in the longest map", over.max(), "%")
 
 
 def against_osmnx(folder: Path, travel: str) -> None:

@@ -175,7 +175,7 @@ def test_new_yorks_council_plan_has_its_known_spread_and_splits(nyc):
         ({"k": 3, "method": "slice"}, "carve, shift, balanced"),
         ({"k": 3, "draws": 0}, "draws"),
         ({"k": 3, "tally": "neighborhood"}, "cannot be summed"),
-        ({"k": 2, "sites": upload(SCHOOLS)}, "Leave out k"),
+        ({"k": 4, "sites": upload(SCHOOLS)}, "Leave out k"),
         ({"sites": upload(SCHOOLS), "method": "balanced"}, "cannot keep sites"),
         ({"sites": upload(SCHOOLS.assign(name="Same"))}, "a name of its own"),
     ],

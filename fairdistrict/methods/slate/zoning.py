@@ -24,7 +24,7 @@ from fairdistrict.methods.slate.search import Found, Rules, aim_of
 from fairdistrict.options.sites import DEFAULT_MAX_DETOUR
 from fairdistrict.progress import report
 
-TRIP_WEIGHT = 30.0
+TRIP_WEIGHT = 20.0
 """What a mean zone's trips cost at their shortest, where the borders of a plain map cost 1 a zone.
 
 That is under the default limit on detours. A tighter limit raises the weight, and a looser one lowers it.
