@@ -69,7 +69,7 @@ def test_a_place_is_found_by_name_id_coordinates_or_location_and_is_picked(visit
     unit = rhode_island.loc["02881"]
     assert status(visitor).inner_text() == (
         f"Washington County · 02881: {unit.population:,.0f} people · "
-        f"Classic: District {unit.classic:.0f} · Fair: District {unit.fair:.0f}"
+        f"Classic: District {unit.classic:.0f} · Fair (example): District {unit.fair:.0f}"
     )
     assert visitor.query["here"] == "02881"
     assert share_of(whole, PIN) == 0 < share_of(visitor.pixels(1), PIN)
