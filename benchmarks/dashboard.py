@@ -8,6 +8,7 @@ from statistics import median
 import psutil
 
 from benchmarks.measuring import show, timed
+from fairdistrict.methods import method_named
 from tests.browser.driver import Visitor, chromium, dashboard_server
 
 CHANGES = 200
@@ -42,18 +43,29 @@ def run() -> None:
         for k in (5, 20, 51, 100):
             show(f"New k of {k}, server time", cost(partial(visitor.type, "Any k", str(k)))[0], "s", most=3)
 
+        show("Slate, first opened, server time", cost(partial(visitor.open, "slate"))[0], "s")
+        for name, label in (("Another map of the slate", "Next"), ("Striking a map", "Strike map")):
+            costs = []
+            for overlay in overlays:
+                visitor.choose(overlay).press("Next")
+                costs.append(cost(partial(visitor.press, label)))
+            seconds, kilobytes = zip(*costs, strict=True)
+            show(f"{name}, server time, worst over the four overlays", max(seconds), "s", most=0.3)
+            show(f"{name}, sent, worst", max(kilobytes), "KB", most=300)
+
         visitor.open()
-        for title in ("Neighborhoods", "Trade-off", "Audit", "Data", "Method", "Compare"):
+        for title in ("Neighborhoods", "Trade-off", "Audit", "Data", "Method", "Compare", "Slate"):
             first = timed(partial(_first_answer, visitor, title))[1]
             show(f"{title}: its sentence, or progress", first, "s", most=2)
             show(f"{title}: complete", first + timed(visitor.settle)[1] - 0.6, "s")
 
+        visitor.open()
         peak = 0.0
         for change in range(CHANGES):
             if change % 50 == 49:
                 visitor.select("Data set", ("Texas, ZIP", "New York City")[change // 50 % 2])
             elif change % 20 == 19:
-                visitor.select("Lottery method", ("shift", "balanced", "carve")[change // 20 % 3])
+                visitor.select("Lottery method", method_named(("shift", "balanced", "carve")[change // 20 % 3]).title)
             else:
                 visitor.nudge(*(("Districts", 1) if change % 4 == 0 else ("Fairness", 1 if change // 8 % 2 else -1)))
                 time.sleep(1.2 if change % 4 == 0 else 0.5)

@@ -69,12 +69,13 @@ def costs(comparison: Comparison) -> list[str]:
     return [
         f"Compactness (Polsby-Popper; higher is better) averages {drawn.polsby_popper.mean():.3f}, against {compact}.",
         f"The population spread is {widest}, against {equal}.",
-        *_moves(comparison),
+        *moves(comparison),
         variety(comparison),
     ]
 
 
-def _moves(comparison: Comparison) -> list[str]:
+def moves(comparison: Comparison) -> list[str]:
+    """How many people change district, where the slate stays near a current plan."""
     slate, current = slate_of(comparison), comparison.current
     if current is None or slate.maps.moved is None:
         return []

@@ -25,7 +25,7 @@ SUMMARY = "summary.json"
 
 @dataclass(frozen=True, eq=False)
 class Commitment:
-    """A record that was checked against its maps and its data. In ``comparison`` nothing is drawn yet."""
+    """A record that was checked against its maps and its data."""
 
     comparison: Comparison
     record: Mapping[str, Any]
@@ -38,6 +38,10 @@ class Commitment:
     @property
     def is_result(self) -> bool:
         return self.record.get("stage") == RESULT
+
+    def as_recorded(self) -> Comparison:
+        """A result's own draw."""
+        return self.drawn(self.record["settings"]["seed"], self.record["settings"]["pick"])
 
     def drawn(self, seed: str | None, pick: int | None) -> Comparison:
         return _with_seed(self.comparison, seed, pick)

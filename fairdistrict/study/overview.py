@@ -1,6 +1,6 @@
 """Every method and every given plan by the same three measures, so that one chart can hold them all."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -32,7 +32,7 @@ def of_plan(plan: Plan, communities: Communities) -> Measures:
 
 def of_lottery(bench: Workbench, settings: Settings, communities: Communities) -> Measures:
     def measure() -> Measures:
-        odds, places = bench.odds(replace(settings, draws=settings.how.curve_draws)), bench.units.places
+        odds, places = bench.odds(settings), bench.units.places
         people = np.array([np.bincount(plan, places.population, odds.base.k) for plan in odds.plans])
         worst = bench.units.neighbors.worst_close(odds.neighbors)
         splits_in_draws = (odds.pieces(communities) > 1).sum(axis=1)
@@ -45,4 +45,4 @@ def of_lottery(bench: Workbench, settings: Settings, communities: Communities) -
             sampled=0 if odds.counted else odds.draws,
         )
 
-    return bench.figures.recall(("measures", settings.key(Decides.LOTTERY), communities.key), measure)
+    return bench.figures.recall(("measures", settings.key(Decides.LOTTERY), settings.draws, communities.key), measure)

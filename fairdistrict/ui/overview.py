@@ -5,6 +5,7 @@ from dataclasses import replace
 from string import ascii_uppercase
 
 import altair as alt
+import numpy as np
 import pandas as pd
 import streamlit as st
 
@@ -128,9 +129,16 @@ def _show(entries: list[Entry], plural: str) -> None:
         )
 
 
+def _labels_above(points: pd.DataFrame) -> pd.Series:
+    """Marks at one height take turns, as the fixed maps do at 100%. A mark just under another has its label below."""
+    takes_turn = points.groupby("pair").splits.rank(method="first") % 2 == 1
+    across, up = (np.subtract.outer(values, values) for values in (points.splits.to_numpy(), points.pair.to_numpy()))
+    is_just_under = (np.abs(across) < 0.08 * points.splits.max()) & (up < 0) & (up > -0.12)
+    return takes_turn & ~is_just_under.any(axis=1)
+
+
 def _chart(points: pd.DataFrame, plural: str) -> alt.LayerChart:
-    # Fixed maps all stand at 100%, close together, so their labels take turns above and below.
-    points["is_above"] = points.groupby("pair").splits.rank(method="first") % 2 == 1
+    points["is_above"] = _labels_above(points)
     base = alt.Chart(points).encode(
         x=alt.X("splits:Q", title=f"{plural.capitalize()} split, expected", scale=alt.Scale(padding=24, domainMin=0)),
         y=alt.Y(

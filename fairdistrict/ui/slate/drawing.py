@@ -44,7 +44,13 @@ def uploaded_commitment(units: Units, name: str = "commitment") -> Commitment | 
 
     opened = remembered(name, (files, units), attempt)
     st.session_state[f"{name}_problem"] = opened if isinstance(opened, InputError) else None
-    return opened if isinstance(opened, Commitment) else None
+    if isinstance(opened, InputError):
+        return None
+    # Once it is drawn from, the page's maps say which of them was drawn.
+    draws: list[Draw] = remembered("real_draws", opened.sha256, list)
+    if opened.is_result:
+        return replace(opened, comparison=opened.as_recorded())
+    return replace(opened, comparison=opened.drawn(draws[0].seed, draws[0].pick)) if draws else opened
 
 
 def commit_and_draw(
@@ -109,14 +115,14 @@ def _ask_for_commitment(name: str) -> None:
         st.session_state[f"{name}_files"] = tuple(Upload(file.name, file.getvalue()) for file in files)
         state.put("map", None)
 
-    shown = st.file_uploader(
+    st.file_uploader(
         "The published commitment: its zip, or summary.json with maps.csv.gz",
         accept_multiple_files=True,
         key=f"{name}_uploader",
         on_change=keep,
     )
     st.caption("The real draw starts from the files that everyone has seen. Choose the data that they were made from.")
-    if shown and st.session_state.get(f"{name}_problem"):
+    if st.session_state.get(f"{name}_files") and st.session_state.get(f"{name}_problem"):
         text.refuse(st.session_state[f"{name}_problem"])
 
 
@@ -130,7 +136,8 @@ def _draw_in_earnest(commitment: Commitment, name: str, zones_only: bool) -> Non
     _fingerprint(commitment.sha256)
     if source is not None:
         text.paragraph(f"The seed’s source, as committed: {source}")
-    text.warn(commitment.warnings)
+    with st.container():
+        text.warn(commitment.warnings)
     draws = _draw_form("real", "Draw the map", slate, commitment.sha256)
     if draws:
         _result(commitment, draws, zones_only)

@@ -67,7 +67,7 @@ def figures(comparison: Comparison) -> None:
     fixed = slate_page.plan_title(given) if given else f"Map {slate_of(comparison).classic} alone"
     results.cards(slate_page.figures(comparison), fixed, "The slate")
     limits = [slate_page.NO_LEGAL_CHECK, *plan_notes(comparison)]
-    text.small_print([" ".join(sentences.risks(comparison)), " ".join(limits)])
+    text.small_print([" ".join(sentences.risks(comparison)), *sentences.moves(comparison), " ".join(limits)])
 
 
 def twin_maps(comparison: Comparison, on_offer: dict[str, GivenPlan], row: int, locked: bool) -> int:
@@ -83,6 +83,7 @@ def twin_maps(comparison: Comparison, on_offer: dict[str, GivenPlan], row: int, 
     if comparison.given:
         left = replace(left, title=slate_page.plan_title(comparison.given), subtitle="One fixed map")
     maps.twin_map(replace(overlay, sides=(left, right)), place.pick)
+    pickers.gallery(slate_of(comparison), shown)
     if on_offer:
         _choose_beside(on_offer)
     return shown
@@ -104,7 +105,6 @@ def _choose_beside(on_offer: dict[str, GivenPlan]) -> None:
 
 
 def all_maps(comparison: Comparison, shown: int) -> None:
-    pickers.gallery(slate_of(comparison), shown)
     scores.table_and_plot(comparison, shown, slate_page.plan_title(comparison.given) if comparison.given else "")
 
 

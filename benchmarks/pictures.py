@@ -1,0 +1,37 @@
+"""Takes the manual's pictures from the running dashboard: `python -m benchmarks.pictures`."""
+
+import io
+from pathlib import Path
+
+from PIL import Image
+
+from tests.browser.driver import Visitor, chromium, dashboard_server
+
+DOCS = Path(__file__).parents[1] / "docs"
+WIDTH = 1440
+
+
+def take_pictures() -> None:
+    with dashboard_server(FAIRDISTRICT_TILES="", FAIRDISTRICT_GEOCODER="") as (address, _), chromium() as browser:
+        visitor = Visitor(browser, address, WIDTH, 3600)
+        _save("compare", _down_to(visitor.open("?overlay=risk"), ".fd-twin"))
+        _save("slate", _down_to(visitor.open("slate"), ".fd-gallery"))
+        visitor.open("slate?strike=3,17&seed_source=Numbered balls, drawn at the meeting of 3 May")
+        visitor.choose("A numbered ball").type("A trial number", "42")
+        _save("commit", visitor.page.locator(".st-key-commit-and-draw").screenshot())
+
+
+def _down_to(visitor: Visitor, selector: str) -> bytes:
+    box = visitor.page.locator(selector).bounding_box()
+    assert box
+    return visitor.page.screenshot(clip={"x": 0, "y": 0, "width": WIDTH, "height": box["y"] + box["height"] + 8})
+
+
+def _save(name: str, png: bytes) -> None:
+    """With a palette, which takes a third of the room."""
+    picture = Image.open(io.BytesIO(png)).convert("RGB").quantize(256, Image.Quantize.FASTOCTREE)
+    picture.save(DOCS / f"{name}.png", optimize=True)
+
+
+if __name__ == "__main__":
+    take_pictures()
