@@ -60,10 +60,13 @@ def opening(comparison: Comparison) -> str:
     if not splits:
         return f"{own} {theirs}"
     rare, rare_in_draws = rare_splits(comparison)
-    chance = f"{'an exact' if odds.exact else 'an estimated'} chance below {RARELY:.0%}"
+    if odds.exact and not odds.counted:
+        rule = f"its exact chance under the lottery is below {RARELY:.0%}"
+    else:
+        rule = f"under {RARELY:.0%} of the {noun}s make it"
     return (
         f"{own} {theirs} The plan makes {counted(rare, 'rare split')}, and a typical {noun} makes "
-        f"{median_low(rare_in_draws):,}. (A split is rare if the lottery gives it {chance}.)"
+        f"{median_low(rare_in_draws):,}. (A split is rare if {rule}.)"
     )
 
 
@@ -71,12 +74,13 @@ def rank_sentence(rank: Rank, noun: str) -> str:
     """``noun`` is "map" or "draw"."""
     text, count = rank.score.text, len(rank.values)
     if np.isnan(rank.audited):
-        median = f" The median {noun} has {text(rank.median)}." if count else f" Nor does any {noun}."
+        median = f" The {noun}s’ median is {text(rank.median)}." if count else f" Nor does any {noun}."
         return f"The plan does not have this score.{median}"
     if not count:
         return f"The plan has {text(rank.audited)}. No {noun} has this score."
     if rank.equal == count:
-        return f"The plan has {text(rank.audited)}, and so {_all_of(count, noun, 'does', 'do')}."
+        others = f"do all {count:,} {noun}s" if count > 1 else f"does the one {noun}"
+        return f"The plan has {text(rank.audited)}, and so {others}."
     sides = {"lower": rank.below, "the same": rank.equal, "higher": rank.above}
     parts = [f"{number:,} {'is' if number == 1 else 'are'} {side}" for side, number in sides.items() if number]
     if len(parts) == 1:
@@ -84,11 +88,7 @@ def rank_sentence(rank: Rank, noun: str) -> str:
         where = f"All {count:,} {noun}s are {side}" if count > 1 else f"That is the only {noun}"
     else:
         where = f"Of {count:,} {noun}s, {', '.join(parts[:-1])} and {parts[-1]}"
-    return f"The plan has {text(rank.audited)}, and the median {noun} {text(rank.median)}. {where}."
-
-
-def _all_of(count: int, noun: str, singular: str, plural: str) -> str:
-    return f"{singular} the one {noun}" if count == 1 else f"{plural} all {count:,} {noun}s"
+    return f"The plan has {text(rank.audited)}, and the {noun}s’ median is {text(rank.median)}. {where}."
 
 
 def share_titles(electorate: Electorate) -> dict[str, str]:

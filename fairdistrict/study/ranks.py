@@ -1,7 +1,7 @@
 """Where a plan's scores stand among those of the lottery's draws, or of the slate's maps that are not struck."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -65,8 +65,10 @@ class Rank:
 
 def ranks(comparison: Comparison) -> list[Rank]:
     audited, maps = comparison.scores.loc["audited"], comparison.draw_scores
-    scores = scores_for(comparison.electorate).values()
-    return [Rank(score, float(audited[score.name]), maps[score.name].dropna().to_numpy(float)) for score in scores]
+    scores = scores_for(comparison.electorate)
+    by_their_name = f"{comparison.communities.grouping.plural.capitalize()} split"
+    scores["communities_split"] = replace(scores["communities_split"], title=by_their_name)
+    return [Rank(score, float(audited[name]), maps[name].dropna().to_numpy(float)) for name, score in scores.items()]
 
 
 def ranks_table(comparison: Comparison) -> pd.DataFrame:

@@ -27,8 +27,6 @@ CHARTS_IN_A_ROW = 3
 def choose(visit: Visit) -> bool:
     """The plan, the maps to hold it against, and the parties and groups. Says whether there is a plan to audit."""
     units = visit.bench.units
-    # A widget that another page had too forgets its value on this page's first run, unless it is told again.
-    state.put("overlay", state.get("overlay"))
     with st.container(horizontal=True, vertical_alignment="bottom"):
         menu = st.container(width=380)
         with st.popover("Or upload a plan", icon=":material/upload:"):

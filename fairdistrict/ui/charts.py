@@ -73,10 +73,11 @@ def gains(table: pd.DataFrame, plural: str) -> Any:
     return lottery.mark_rule(opacity=0.35).encode(y2="classic:Q") + classic + lottery.mark_circle(size=28, opacity=1)
 
 
-def pieces(table: pd.DataFrame) -> Any:
-    palette = {"Estimated": BLUE} | ({"Bound": ORANGE} if table.bound.notna().any() else {})
+def pieces(table: pd.DataFrame, counted: bool = False) -> Any:
+    status = "Exact" if counted else "Estimated"
+    palette = {status: BLUE} | ({"Bound": ORANGE} if table.bound.notna().any() else {})
     tooltip = [alt.Tooltip(f"{field}:Q", format=".1%") for field in ("exactly", "at_least", "std_error", "bound")]
-    base = alt.Chart(table.assign(bars="Estimated", ticks="Bound")).encode(
+    base = alt.Chart(table.assign(bars=status, ticks="Bound")).encode(
         x=alt.X("pieces:O", title="At least this many pieces", axis=alt.Axis(labelAngle=0)), tooltip=tooltip
     )
     bars = base.mark_bar(size=30).encode(y=_chance_axis("at_least", "Chance"), color=_colors("bars", palette))

@@ -132,7 +132,7 @@ def _details(chosen: Closeup) -> None:
         st.subheader("How many pieces it could be in", anchor=False)
         odds = chosen.comparison.odds
         charts.show(
-            charts.pieces(chosen.distribution()),
+            charts.pieces(chosen.distribution(), odds.counted),
             "The chance of each number of pieces, and its bound",
             250,
         )

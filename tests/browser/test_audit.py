@@ -1,6 +1,5 @@
 """The Audit page: its bundled draws, parties and groups, and uploaded ensembles."""
 
-import json
 import zipfile
 
 import pandas as pd
@@ -44,8 +43,8 @@ def test_north_carolina_is_held_against_uploaded_ensembles(visit, outside, tmp_p
 
     visitor.select("Two parties", "DEM_VOTES against REP_VOTES").select("Groups", "MINORITY_VAP of TOTAL_VAP")
     close_popover(visitor)
-    assert json.loads(visitor.query["votes"]) == ["DEM_VOTES", "REP_VOTES"]
-    assert "The plan has 6.37, and the median map" in visitor.text and "The plan has +3.3%" in visitor.text
+    assert visitor.query["votes"] == "DEM_VOTES,REP_VOTES"
+    assert "The plan has 6.37, and the maps’ median is 6.50" in visitor.text and "The plan has +3.3%" in visitor.text
     assert "MINORITY_VAP as a share of TOTAL_VAP" in visitor.text
     # Each score but the vote share, which no map can change, and a box plot each for the votes and the group.
     expect(charts(visitor)).to_have_count(10 + 2)

@@ -144,11 +144,11 @@ def test_a_sampled_draw_is_judged_rare_by_the_other_draws():
         (
             2,
             [1, 2, 2, 5],
-            "The plan has 2, and the median map 2. Of 4 maps, 1 is lower, 2 are the same and 1 is higher.",
+            "The plan has 2, and the maps’ median is 2. Of 4 maps, 1 is lower, 2 are the same and 1 is higher.",
         ),
-        (90, [1, 2], "The plan has 90, and the median map 1.5. All 2 maps are lower."),
+        (90, [1, 2], "The plan has 90, and the maps’ median is 1.5. All 2 maps are lower."),
         (2, [2, 2], "The plan has 2, and so do all 2 maps."),
-        (np.nan, [3], "The plan does not have this score. The median map has 3."),
+        (np.nan, [3], "The plan does not have this score. The maps’ median is 3."),
         (1, [], "The plan has 1. No map has this score."),
     ],
 )
