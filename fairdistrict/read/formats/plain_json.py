@@ -12,6 +12,8 @@ from fairdistrict.read.table import Table, check_rows
 
 def read(content: Content) -> Table | Rows:
     name, document = content.name, content.document
+    if isinstance(document, list) and all(map(_is_page_of_records, document)):
+        document = [record for page in document for record in page]
     check_rows(name, len(document))
     if isinstance(document, list) and all(isinstance(row, dict) for row in document):
         return Table.of_features(name, records_frame(name, document), None, None)
@@ -25,6 +27,11 @@ def read(content: Content) -> Table | Rows:
         f"{name} is JSON, but holds no features, graph, assignment or table. Export it as GeoJSON or CSV; from Dave's "
         "Redistricting, export the block or precinct assignments, or the district shapes."
     )
+
+
+def _is_page_of_records(item: object) -> bool:
+    """As a service that answers a page at a time leaves them."""
+    return isinstance(item, list) and all(isinstance(record, dict) for record in item)
 
 
 FORMAT = Format((".json",), lambda content: content.document is not None, read)

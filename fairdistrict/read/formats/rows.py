@@ -12,7 +12,7 @@ import pandas as pd
 from fairdistrict.errors import InputError, listing
 from fairdistrict.read.columns import header_score
 from fairdistrict.read.formats.stray_rows import stray_rows
-from fairdistrict.read.nested import flattened
+from fairdistrict.read.nested import check_cells, flattened
 from fairdistrict.read.table import Table, cell_text, check_rows, distinct_names
 
 HEADER_WITHIN = 60
@@ -83,6 +83,8 @@ class Rows:
             raise InputError(f"{self.name} has no rows below its header. Add one row for each unit.")
         lengths = np.array([len(row) for row in body])
         width = max(len(header), lengths.max())
+        if lengths.min() < width:
+            check_cells(self.name, len(body), width)  # One very wide row would have all the others padded to it.
         padded = [row if len(row) == width else (*row, *[None] * (width - len(row))) for row in body]
         frame = pd.DataFrame(padded, dtype="str" if self.delimiter else object)
         table = Table(self.name, frame, np.array(self.numbers[start:]), None, None, self.delimiter, list(self.warnings))

@@ -23,7 +23,7 @@ from fairdistrict.read.table import Table, cell_text
 _SAMPLE = 2000
 
 
-def _undressed(ids: pd.Series) -> pd.Series:
+def undressed(ids: pd.Series) -> pd.Series:
     """Ids without what publishers and spreadsheets add to them."""
     if ids.str.fullmatch("[0-9]+").all():
         return ids
@@ -43,9 +43,9 @@ def _without_exponents(ids: pd.Series) -> pd.Series:
     return ids.mask(ids.index.isin(digits.index[is_whole]), digits)
 
 
-def _as_number(ids: pd.Series) -> pd.Series:
+def as_number(ids: pd.Series) -> pd.Series:
     """Ids as a program that took them for numbers would write them."""
-    return _undressed(ids).str.replace(r"^0*(\d+)(\.0+)?$", r"\1", regex=True)
+    return undressed(ids).str.replace(r"^0*(\d+)(\.0+)?$", r"\1", regex=True)
 
 
 class IdMatcher:
@@ -59,7 +59,7 @@ class IdMatcher:
     def _spellings(self) -> list[pd.Series]:
         """The units' rows by their ids in looser spellings. One that two units share finds neither."""
         rows = np.arange(len(self._known))
-        spelled = [pd.Series(rows, spell(pd.Series(self._known))) for spell in (_undressed, _as_number)]
+        spelled = [pd.Series(rows, spell(pd.Series(self._known))) for spell in (undressed, as_number)]
         return [known[~known.index.duplicated(keep=False)] for known in spelled]
 
     def rows(self, ids: pd.Series) -> tuple[Ints, Bools]:
@@ -71,7 +71,7 @@ class IdMatcher:
             return rows, rescued
         missing = rows < 0
         rows[missing] = self._known.get_indexer(ids[missing].str.removeprefix("'"))
-        for spell, known in zip((_undressed, _as_number), self._spellings, strict=True):
+        for spell, known in zip((undressed, as_number), self._spellings, strict=True):
             missing = rows < 0
             rows[missing] = np.append(known.to_numpy(), -1)[known.index.get_indexer(spell(ids[missing]))]
         return rows, missing & (rows >= 0)
@@ -101,7 +101,7 @@ class IdMatcher:
         """Which ids could be of Census areas in the units' states."""
         if self._census_ids is None:
             return np.zeros(len(ids), bool)
-        areas = census.with_lost_zeros(_undressed(ids))
+        areas = census.with_lost_zeros(undressed(ids))
         in_states = areas.str[:2].isin(self._census_ids.str[:2].unique())
         return (in_states & census.start_with_counties(areas)).to_numpy(bool)
 
@@ -135,10 +135,10 @@ class IdMatcher:
             )
         found = [pd.DataFrame({"row": np.flatnonzero(rows >= 0), "unit": rows[rows >= 0], "is_block": False})]
         others = ids[rows < 0]
-        refuse_rounded(table, _undressed(ids).where(rows < 0, ""))
+        refuse_rounded(table, undressed(ids).where(rows < 0, ""))
         # A file that lists every unit by its own id says all there is to say.
         if len(np.unique(rows[rows >= 0])) < len(self.units) and self._census_ids is not None:
-            areas = census.with_lost_zeros(_undressed(others[self._are_census_areas(others)]))
+            areas = census.with_lost_zeros(undressed(others[self._are_census_areas(others)]))
             nested = nesting.pairs(self._census_ids, areas, has_exact=bool((rows >= 0).any()), warnings=table.warnings)
             found.append(nested[~nested.unit.isin(rows)])
         self._warn_of_other_census(table, id_column)

@@ -16,10 +16,11 @@ from fairdistrict.read import census
 from fairdistrict.read.columns import lookup, matching, named, plain
 from fairdistrict.read.formats.files import read_table
 from fairdistrict.read.options import ReadOptions
+from fairdistrict.read.roles.assignments import as_number, undressed
 from fairdistrict.read.roles.ids import id_text, join_census_codes, refuse_rounded, row_ids
 from fairdistrict.read.roles.locations import has_shapes
 from fairdistrict.read.roles.side_files import SideFile
-from fairdistrict.read.table import Table, as_names, as_text, distinct_names
+from fairdistrict.read.table import Table, as_text, distinct_names
 
 CODE_COLUMNS = (("state", 2), ("county", 3), ("tract", 6), ("block group", 1), ("block", 4))
 """The Census Bureau's API gives an id in these parts, each with so many digits."""
@@ -88,12 +89,7 @@ def _agree(delimiter: str | None, other: str | None) -> bool:
 def _positions(ids: pd.Series, keys: pd.Series) -> Ints:
     """For each key, the position of the id that it names, or -1. An id may be in another dress, or lack its zeros."""
     found = np.full(len(keys), -1)
-    spellings = (
-        lambda text: text,
-        lambda text: census.bare_ids(as_names(text).str.removeprefix("'")),
-        lambda text: census.bare_ids(text.str.removeprefix("'")).str.replace(r"^0*(\d+)(\.0+)?$", r"\1", regex=True),
-    )
-    for spelled in spellings:
+    for spelled in (pd.Series.copy, undressed, as_number):
         known = pd.Series(np.arange(len(ids)), spelled(ids))
         known = known[~known.index.duplicated(keep=False) & (known.index != "")]
         missing = found < 0
@@ -138,7 +134,7 @@ def _key_column(ids: pd.Series, other: Table, choice: SideFile) -> tuple[pd.Seri
             )
         if tried is not rounds[0]:
             other.warnings.append(f"The rows of {other.name} were matched to units by {candidates[best].name!r}.")
-        refuse_rounded(other, candidates[best])
+        refuse_rounded(other, candidates[best].where(found[best] < 0, ""))
         return candidates[best], found[best]
 
     likeliest = (rounds[0] or columns)[0]

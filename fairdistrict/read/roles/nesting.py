@@ -88,8 +88,10 @@ def _units_inside(unit_ids: pd.Series, areas: pd.Series) -> pd.DataFrame:
 def majorities(units: Units, table: Table, blocks: pd.DataFrame) -> pd.Series:
     """For each ``unit``, the ``label`` that most of its blocks' people have. A warning says how many units were cut."""
     people = _people(table)
-    blocks = blocks[~blocks.label.str.fullmatch(UNASSIGNED)]
     blocks = blocks.assign(people=0.0 if people is None else people[blocks.row], blocks=1)
+    is_left_out = blocks.label.str.fullmatch(UNASSIGNED)
+    _warn_of_parts_left_out(units, table, blocks.assign(left_out=is_left_out))
+    blocks = blocks[~is_left_out]
     pieces = blocks.groupby(["unit", "label"], as_index=False)[["people", "blocks"]].sum()
     # An exact tie goes to the label that sorts first, so the order of the file does not matter.
     pieces = pieces.sort_values(["people", "blocks", "label"], ascending=[False, False, True])
@@ -107,6 +109,18 @@ def majorities(units: Units, table: Table, blocks: pd.DataFrame) -> pd.Series:
     else:
         table.warnings.append(f"{message} they were matched to the units that they lie in. No unit was cut.")
     return chosen
+
+
+def _warn_of_parts_left_out(units: Units, table: Table, blocks: pd.DataFrame) -> None:
+    """A few blocks without a district are usually water. Inhabited ones, or most of a unit's, deserve a word."""
+    share = blocks.groupby("unit").left_out.mean()
+    has_people = share.index.isin(blocks.unit[blocks.left_out & (blocks.people > 0)])
+    partly = share.index[(share < 1) & (has_people | (share > 0.5))]
+    if len(partly):
+        table.warnings.append(
+            f"{table.name} leaves much of {counted(len(partly), 'unit')} without a district: "
+            f"{listing(units.ids[partly], 5)}. Each went whole to the district of its other blocks."
+        )
 
 
 def _people(table: Table) -> np.ndarray | None:

@@ -67,8 +67,11 @@ class SideFile:
         columns = list(units.attributes.columns)
         if not isinstance(self.source, str):
             return None
-        path = Path(self.source).expanduser()
-        is_file = path.is_file() or (path.suffix.lower() == ".gdb" and path.is_dir())
+        try:
+            path = Path(self.source).expanduser()
+            is_file = path.is_file() or (path.suffix.lower() == ".gdb" and path.is_dir())
+        except (OSError, RuntimeError):  # Too long for a path, or it begins with the ~ of nobody's home.
+            is_file = False
         if self.source not in columns and is_file:
             return None
         remedy = f"--{self.option} a file that exists, or"

@@ -120,7 +120,7 @@ def select(table: Table, options: ReadOptions, within: SideFile | Region, counti
         assert counties is not None
         kept = (counties == region.code).to_numpy(bool)
         how = "" if are_whole else "most of whose people live in"
-    elif isinstance(region, Area) and (listed := _listed_blocks(region, ids)) is not None:
+    elif isinstance(region, Area) and (listed := _listed_blocks(region, table, ids)) is not None:
         kept, how = listed, ""
     else:
         kept, how = _inside(region.outline, located), "whose points lie in"
@@ -143,10 +143,12 @@ def _states(counties: pd.Series | None, located: Locations) -> set[str]:
     return set(counties.str[:2]) if are_real else set()
 
 
-def _listed_blocks(area: Area, ids: pd.Series | None) -> Bools | None:
+def _listed_blocks(area: Area, table: Table, ids: pd.Series | None) -> Bools | None:
     """Which units the Bureau lists in an area, if the units are its blocks."""
-    blocks = None if ids is None else census.bare_ids(ids)
-    if blocks is None or not blocks.str.fullmatch(r"\d{14,15}").all():
+    if ids is None or census.census_year(str(ids.name), table.frame.columns, table.name) not in (None, 2020):
+        return None  # The Bureau's list is of 2020's blocks, and an earlier census used the same ids for other places.
+    blocks = census.bare_ids(ids)
+    if not blocks.str.fullmatch(r"\d{14,15}").all():
         return None
     codes = block_areas(area.code[:2], area.kind.blocks)
     blocks = blocks.str.zfill(census.BLOCK)
