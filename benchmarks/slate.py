@@ -137,9 +137,7 @@ def gerrychain() -> None:
         runs = [_gerrychain_run(units, slate.seconds, in_bursts, seed) for seed in range(3)]
         splits = [run.split.sum(axis=1) for run in runs]
         mean, best = np.mean([counts.mean() for counts in splits]), min(counts.min() for counts in splits)
-        show(
-            f"GerryChain, {name}: maps kept from a run of {slate.seconds:.1f} s", np.mean(list(map(len, splits)))
-        )
+        show(f"GerryChain, {name}: maps kept from a run of {slate.seconds:.1f} s", np.mean(list(map(len, splits))))
         show(f"GerryChain, {name}: mean Polsby-Popper", np.mean([run.compactness for run in runs]))
         show(f"Counties split on average: {mean:.2f} by {name}, and by the slate", ours.mean(), most=round(mean, 2))
         show(f"Counties split at best: {best} by {name} in any run, and by the slate", ours.min(), most=best - 1)

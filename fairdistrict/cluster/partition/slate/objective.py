@@ -40,7 +40,7 @@ class Objective:
             self._pinned[kinds[problem.pins]] = True
         if problem.homes is not None:
             self._homes[kinds] = problem.homes
-        may_stay_whole = sums_by(of_kind.owners, 1.0 * ~problem.forced[of_kind.members], len(of_kind)) > 0
+        may_stay_whole = sums_by(of_kind.owners, (~problem.forced[of_kind.members]).astype(float), len(of_kind)) > 0
         self.heaviest = np.where(may_stay_whole, np.inf, LARGEST_CLUSTER)
         """For each kind, the most mass that may be merged into one node."""
 

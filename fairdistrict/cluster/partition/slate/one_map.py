@@ -123,5 +123,5 @@ class _Attempt:
         low, high = self._bounds[0] / ideal, self._bounds[1] / ideal
         # Bounds much narrower than a node would freeze the borders. They are widened here, and met by settling.
         widening = np.maximum(self._leeway - (high - low), 0) / 2
-        seed = self._generator.integers(2**62)
+        seed = int(self._generator.integers(2**62))
         anneal(*ladder.level, *self._terms, ladder.labels, low - widening, high + widening, heats, stiffnesses, seed)

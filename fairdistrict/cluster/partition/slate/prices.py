@@ -94,8 +94,9 @@ class Tally:
         lowest = care.enough * self.maps + 2 / self._sharpness
         thresholds = np.linspace(lowest, self.maps + 12 / self._sharpness, 24)
         for _ in range(2):  # A coarse search, and then a fine one.
-            curves = self._curve(counts - thresholds[:, None])
-            affordable = min(np.count_nonzero((curves * stakes).sum(axis=1) > care.budget * self._problem.k), 23)
+            curves = self._curve(counts.astype(float) - thresholds[:, None])
+            too_dear = (curves * stakes).sum(axis=1) > care.budget * self._problem.k
+            affordable = min(int(too_dear.sum()), len(thresholds) - 1)
             thresholds = np.linspace(thresholds[max(affordable - 1, 0)], thresholds[affordable], 24)
         return curves[affordable][losses]
 

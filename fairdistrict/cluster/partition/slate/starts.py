@@ -42,6 +42,7 @@ def made_connected(problem: Problem, labels: Ints, generator: np.random.Generato
         labels[_seed_for_new_district(problem, labels, generator)] = empty
 
     parts = graph.parts(labels)
+    kept: Ints
     if problem.pins is None:
         part_labels = np.empty(parts.max() + 1, np.int16)
         part_labels[parts] = labels
