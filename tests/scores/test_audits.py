@@ -73,6 +73,7 @@ def test_north_carolina_is_audited_against_an_outside_ensemble(outside, command,
     assert json.loads((tmp_path / "summary.json").read_text())["settings"]["slate"] == "plans.zip"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_shuffling_votes_and_groups_changes_no_map(method):
     homes = town().assign(blue=np.arange(60), red=30, latino=lambda table: table.children)

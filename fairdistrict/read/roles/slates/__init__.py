@@ -6,7 +6,7 @@ import zlib
 from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -20,7 +20,7 @@ from fairdistrict.read.table import Upload
 
 __all__ = ["GivenSlate", "SlateSource", "read_slate"]
 
-SlateSource = File | pd.DataFrame | Iterable[Mapping[Any, Any]]
+SlateSource: TypeAlias = File | pd.DataFrame | Iterable[Mapping[Any, Any]]
 
 
 def read_slate(units: Units, source: SlateSource, graph: File | None = None) -> GivenSlate:
@@ -39,7 +39,7 @@ def read_slate(units: Units, source: SlateSource, graph: File | None = None) -> 
         else:
             slate = Gathering(units, "the list of maps")
             collections.read_mappings(slate, source)
-    return slate.finished({"slate": slate.name, "slate_graph": graph and file_name(graph)})
+    return slate.finished({"slate": slate.name, "slate_graph": None if graph is None else file_name(graph)})
 
 
 def _read_file(slate: Gathering, source: File, graph: File | None) -> None:
