@@ -22,7 +22,8 @@ FORMULAS_IN_THE_PAGE = ("carve", "shift")
 MOST_SAMPLED_LABELS = 40_000_000
 """A phone holds every label in memory, so the page of a large data set gets only the first of the sampled draws."""
 
-Header, Arrays = dict[str, Any], dict[str, np.ndarray]
+Header = dict[str, Any]
+Arrays = dict[str, np.ndarray]
 
 
 def lottery_payload(comparison: Comparison, fixed: str) -> bytes:
