@@ -26,8 +26,11 @@ RADIUS_STEP_KM = 0.1
 OF_ONE_HOME = ("radius", "longest", "lower_bound")
 """A figure with one of these in its name is a distance from a single home."""
 OF_THE_SHAPE = ("polsby_popper", "reock", "compactness")
-HEAD_COUNTS = ("plan", "district", "name", "population", "deviation", "capacity", "fill")
-"""All that is said of a district with very few homes: the columns with one of these in their name."""
+HEAD_COUNTS = (
+    *("plan", "district", "name", "population", "deviation", "capacity", "expected_population"),
+    *("population_classic", "population_fair", "population_least", "population_most", "fill_classic", "fill_fair"),
+)
+"""All that is said of a district with very few homes."""
 MOST_IN_A_HOME = 4
 """Units look like single homes if half of the inhabited ones have no more people than this."""
 
@@ -95,11 +98,10 @@ class ZonesOnly:
 
     def record(self, summary: Mapping[str, Any], warnings: list[str]) -> dict[str, Any]:
         """The summary, with these warnings in place of its own, which may quote any id, row or cell."""
-        record = _without_distances(summary) | {"base": summary["base"], "settings": summary["settings"]}
-        return record | {
-            "centers": summary["centers"] if self.comparison.settings.sites else None,
-            "warnings": warnings,
-        }
+        # What was committed or asked for stays, and so do the sites, whose names are keys here.
+        untouched = {name: summary[name] for name in ("base", "settings", "sites") if name in summary}
+        centers = summary["centers"] if self.comparison.settings.sites else None
+        return _without_distances(summary) | untouched | {"centers": centers, "warnings": warnings}
 
 
 def _is_among(name: object, parts: tuple[str, ...]) -> bool:
@@ -119,5 +121,5 @@ def _without_small_districts(table: pd.DataFrame, plans: list[Plan]) -> pd.DataF
     homes = np.concatenate([np.bincount(plan.place_labels + 1, minlength=plan.k + 1)[1:] for plan in plans])
     if homes.min() >= LEAST_HOMES:
         return table
-    telling = [name for name in table if not _is_among(name, HEAD_COUNTS)]
+    telling = [name for name in table if name not in HEAD_COUNTS]
     return table.assign(**{name: table[name].where(homes >= LEAST_HOMES) for name in telling})
