@@ -9,6 +9,7 @@ import pandas as pd
 from fairdistrict.export.gis import district_features
 from fairdistrict.export.report import to_report
 from fairdistrict.export.zones_report import to_zones_report
+from fairdistrict.methods.stored_sites import CREDIT_FILE
 from fairdistrict.present.overlays import Overlay, districts
 from fairdistrict.present.zones_only import public_warnings
 from fairdistrict.study.catalog import tables_of
@@ -85,7 +86,7 @@ class ZonesEdition(ZonesOnly):
         return to_zones_report(self, summary)
 
     def base_files(self) -> dict[str, Maker]:
-        return {}
+        return {name: make for name, make in self.comparison.base.files().items() if name == CREDIT_FILE}
 
     def summary(self, full: Mapping[str, Any]) -> Mapping[str, Any]:
         marked = {**full, "settings": full["settings"] | {"zones_only": True}}

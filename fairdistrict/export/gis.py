@@ -22,21 +22,23 @@ def district_features(table: pd.DataFrame, shapes: list[shapely.Geometry]) -> gp
     return features[~features.geometry.is_empty]
 
 
-def to_geojson(features: gpd.GeoDataFrame) -> bytes:
-    collection = features.to_geo_dict(drop_id=True)
+def to_geojson(features: gpd.GeoDataFrame, credit: str = "") -> bytes:
+    """Here and below, ``credit`` names what the districts are derived from, where its license asks for that."""
+    collection = features.to_geo_dict(drop_id=True) | ({"attribution": credit} if credit else {})
     return json.dumps(collection, ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode()
 
 
-def to_geopackage(layers: Mapping[str, gpd.GeoDataFrame]) -> bytes:
+def to_geopackage(layers: Mapping[str, gpd.GeoDataFrame], credit: str = "") -> bytes:
     """One layer for each plan, the fair one first."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "districts.gpkg")
+        about = {"DESCRIPTION": credit} if credit else None
         for plan in sorted(layers, key=lambda name: name != "fair"):
-            pyogrio.write_dataframe(layers[plan], path, layer=plan, promote_to_multi=True)
+            pyogrio.write_dataframe(layers[plan], path, layer=plan, promote_to_multi=True, layer_metadata=about)
         return path.read_bytes()
 
 
-def to_zipped_shapefile(features: gpd.GeoDataFrame, plan: str) -> bytes:
+def to_zipped_shapefile(features: gpd.GeoDataFrame, plan: str, credit: str = "") -> bytes:
     names = shapefile_names([column for column in features if column != "geometry"])
     packed = io.BytesIO()
     with tempfile.TemporaryDirectory() as folder, zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
@@ -44,6 +46,8 @@ def to_zipped_shapefile(features: gpd.GeoDataFrame, plan: str) -> bytes:
         for part in sorted(Path(folder).iterdir()):
             archive.write(part, part.name)
         archive.writestr("columns.txt", "".join(f"{short}: {full}\n" for full, short in names.items()))
+        if credit:
+            archive.writestr("credit.txt", f"{credit}\n")
     return packed.getvalue()
 
 

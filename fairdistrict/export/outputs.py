@@ -46,7 +46,7 @@ def makers(
         "csv": {f"{name}.csv": partial(_csv, edition, name) for name in edition.table_names},
         "xlsx": {"tables.xlsx": partial(_workbook, edition)},
         "geojson": {f"{plan}.geojson": partial(_geojson, edition, plan) for plan in plans},
-        "gpkg": {"districts.gpkg": lambda: gis.to_geopackage({plan: edition.features(plan) for plan in plans})},
+        "gpkg": {"districts.gpkg": partial(_geopackage, edition)},
         "shp": {f"{plan}.shp.zip": partial(_shapefile, edition, plan) for plan in plans},
         "png": {"map.png": partial(edition.picture, "png")},
         "pdf": {"map.pdf": partial(edition.picture, "pdf")},
@@ -105,11 +105,20 @@ def _workbook(edition: Edition) -> bytes:
 
 
 def _geojson(edition: Edition, plan: str) -> bytes:
-    return gis.to_geojson(edition.features(plan))
+    return gis.to_geojson(edition.features(plan), _credit(edition))
+
+
+def _geopackage(edition: Edition) -> bytes:
+    return gis.to_geopackage({plan: edition.features(plan) for plan in edition.comparison.plans}, _credit(edition))
+
+
+def _credit(edition: Edition) -> str:
+    trips = edition.comparison.base.trips
+    return trips.credit if trips else ""
 
 
 def _shapefile(edition: Edition, plan: str) -> bytes:
-    return gis.to_zipped_shapefile(edition.features(plan), plan)
+    return gis.to_zipped_shapefile(edition.features(plan), plan, _credit(edition))
 
 
 def _blocks(comparison: Comparison, blocks: UnitBlocks | None) -> bytes:

@@ -59,7 +59,7 @@ def public_findings(comparison: Comparison) -> list[str]:
 
 
 def credits(comparison: Comparison) -> str:
-    trips = comparison.settings.trips
+    trips = comparison.base.trips
     sources = filter(None, [comparison.units.source.credit, trips.credit if trips else ""])
     return " ".join(f"Data: {source.rstrip('.')}." for source in sources)
 

@@ -78,7 +78,7 @@ class ZonesOnly:
     @cached_property
     def trip_step(self) -> float:
         """The power of ten nearest to a tenth of the mean trip: 0.1 km, 100 m or 1 minute, as a rule."""
-        trips = self.comparison.settings.trips
+        trips = self.comparison.base.trips
         mean = trips.mean(self.comparison.classic.labels) if trips else 0
         return float(10 ** np.round(np.log10(mean / 10))) if mean > 0 else RADIUS_STEP_KM
 

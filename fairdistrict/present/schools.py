@@ -1,0 +1,171 @@
+"""The Schools page's sentences, figures and rows."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from fairdistrict.errors import counted, listing
+from fairdistrict.geo.trips import Trips
+from fairdistrict.present.sites import fill_text, trip_text
+from fairdistrict.study.schools import Baseline, SchoolSlate
+from fairdistrict.study.site_tables import certain_share, least_mean_trip
+from fairdistrict.wording import in_maps, percent
+
+MADE_UP = (
+    "This is an example. The blocks are Staten Island’s, but the students, the schools, their seats and today’s "
+    "zones are made up."
+)
+MOST_MOVES = 8
+
+
+@dataclass(frozen=True)
+class Card:
+    label: str
+    rows: list[tuple[str, str]]
+    status: str
+    meaning: str
+
+
+def baseline_title(baseline: Baseline) -> str:
+    return "Today" if baseline.is_today else "Nearest school"
+
+
+def _students(count: float) -> str:
+    return counted(round(count), "student")
+
+
+def _length(length: float, trips: Trips) -> str:
+    return "unknown" if not math.isfinite(length) else trip_text(length, trips.unit)
+
+
+def _crowding(baseline: Baseline) -> str:
+    when = "Today" if baseline.is_today else "With everyone at the nearest school"
+    fills, enrollment = baseline.fills, baseline.enrollment
+    if fills is None:
+        return f"{when}, the schools have from {enrollment.min():,.0f} to {_students(enrollment.max())}."
+    over = int((fills > 1).sum())
+    if not over:
+        return f"{when}, no school is over capacity."
+    return (
+        f"{when}, {counted(over, 'school is', 'schools are')} over capacity, and {fills.idxmax()} is "
+        f"{fill_text(fills.max())} full."
+    )
+
+
+def before_the_search(baseline: Baseline, trips: Trips) -> str:
+    """``trips`` are those to the schools that stay open."""
+    capacity = trips.sites.capacity
+    seats = "no capacities, so zones will be of equal size" if capacity is None else f"{sum(capacity):,.0f} seats"
+    return (
+        f"There are {_students(trips.units.population.sum())} for {counted(len(trips.sites), 'open school')} with "
+        f"{seats}. {_crowding(baseline)} Make a slate: many sound maps, of which one is drawn in public."
+    )
+
+
+def headline(schools: SchoolSlate) -> str:
+    maps, fills = len(schools.labels), schools.fills
+    every = "In the only map" if maps == 1 else f"In each of these {maps:,} maps"
+    if fills is None:
+        fit = f"they have from {schools.enrollments.min():,.0f} to {schools.enrollments.max():,.0f}"
+    else:
+        fit = "every student has a seat" if fills.max() <= 1 else f"no school is over {fill_text(fills.max())} full"
+    certain = certain_share(schools.comparison) or 0
+    rest = "" if certain == 1 else "; a public draw decides for the rest"
+    return (
+        f"{_crowding(schools.baseline)} {every}, {fit}. For {percent(certain)} of the students the school is the same "
+        f"in every map{rest}."
+    )
+
+
+def closings(names: list[str]) -> str:
+    return f"Closed: {listing(names, 12)}."
+
+
+def cards(schools: SchoolSlate) -> list[Card]:
+    baseline, trips, title = schools.baseline, schools.trips, baseline_title(schools.baseline)
+    measured = "in a straight line" if trips.is_straight else "as measured or given"
+    means = [(title, _length(baseline.mean_trip, trips)), ("Slate", _length(schools.over_maps("mean_trip").mean(), trips))]
+    status, bound = "exact", least_mean_trip(schools.comparison)
+    if bound is not None:
+        means.append(("Best that fits", f"≥ {trip_text(bound, trips.unit, is_bound=True)}"))
+        status = "exact; the last is a bound"
+    longest = schools.over_maps("longest_trip").max()
+    found = [
+        Card(
+            f"Mean trip{', straight line' if trips.is_straight else ''}",
+            means,
+            status,
+            f"A student’s mean trip to school, {measured}, on average over the maps. “Best that fits” is a linear "
+            "program’s bound: no plan within these fills can be shorter, even with zones in pieces.",
+        ),
+        Card(
+            "Longest trip",
+            [(title, _length(baseline.longest_trip, trips)), ("Slate", _length(longest, trips))],
+            "exact",
+            "The longest trip of any student, in any map that is in the draw.",
+        ),
+        Card(
+            "Students whose school is certain",
+            [(title, "100%"), ("Slate", percent(certain_share(schools.comparison) or 0))],
+            "exact",
+            "Those with the same school in every map that is in the draw. Doubt for the others is the lottery’s cost.",
+        ),
+    ]
+    if schools.fills is not None and baseline.fills is not None:
+        fullest = [(title, fill_text(baseline.fills.max())), ("Slate", fill_text(schools.fills.max()))]
+        meaning = "Its students as a share of its seats; for the slate, in any map that is in the draw."
+        found.insert(0, Card("Fullest school", fullest, "exact", meaning))
+    if baseline.is_today:
+        moved = schools.over_maps("moved")
+        rows = [("On average", percent(moved.mean())), ("At most", percent(moved.max()))]
+        found.append(Card("Students who change school", rows, "exact", "Against today’s zones, over the maps."))
+    return found
+
+
+def labeled_bands(schools: SchoolSlate) -> pd.DataFrame:
+    """``trip_bands`` with a row for each band and series, in words. A series with unknown trips is left out."""
+    bands = schools.trip_bands()
+    labels = [f"{low:g}–{high:g}" if high < np.inf else f"{low:g}+" for low, high in zip(bands.low, bands.high, strict=True)]
+    series = {baseline_title(schools.baseline): bands.baseline, "Slate, on average": bands.slate}
+    return pd.DataFrame({"band": labels, **series}).melt("band", var_name="series", value_name="share").dropna()
+
+
+def moves_sentence(schools: SchoolSlate) -> str:
+    moved = schools.over_maps("moved") * schools.baseline.plan.population.sum()
+    if moved.max() == 0:
+        return "Nobody changes school in any map."
+    if np.ptp(moved.round()) == 0:
+        return f"Every map moves {_students(moved.max())} to another school (exact)."
+    return f"The maps move from {moved.min():,.0f} to {_students(moved.max())} to another school (exact)."
+
+
+def moves_rows(schools: SchoolSlate) -> list[tuple[str, str, str]]:
+    """The largest moves, and then all the others as one."""
+    table = schools.moves_table()
+    rows = [
+        (f"{move.leaves} → {move.joins}", f"{move.mean:,.1f}", f"{move.fewest:,.0f}–{move.most:,.0f}")
+        for move in table.head(MOST_MOVES).itertuples()
+    ]
+    others = table["mean"][MOST_MOVES:]
+    return rows + [(counted(len(others), "other move"), f"{others.sum():,.1f}", "")] * bool(len(others))
+
+
+def home_sentence(schools: SchoolSlate, row: int) -> str:
+    units, today = schools.comparison.units, schools.baseline.plan
+    likeliest = schools.home_chances(row).iloc[0]
+    now = ""
+    if schools.baseline.is_today and today.labels[row] >= 0:
+        now = f" Today it is zoned for {(today.names or today.districts)[today.labels[row]]}."
+    return (
+        f"{units.ids[row]} ({_students(units.population[row])}) goes to {likeliest.school} "
+        f"{in_maps(likeliest.chance, len(schools.labels))}.{now}"
+    )
+
+
+def home_rows(schools: SchoolSlate, row: int) -> list[tuple[str, str, str]]:
+    return [
+        (each.school, percent(each.chance), _length(each.trip, schools.trips))
+        for each in schools.home_chances(row).itertuples()
+    ]
