@@ -9,6 +9,7 @@ page = st.navigation(
         st.Page("pages/neighborhoods.py", title="Neighborhoods"),
         st.Page("pages/tradeoff.py", title="Trade-off"),
         st.Page("pages/slate.py", title="Slate"),
+        st.Page("pages/schools.py", title="Schools"),
         st.Page("pages/audit.py", title="Audit"),
         st.Page("pages/data.py", title="Data"),
         st.Page("pages/method.py", title="Method"),

@@ -9,14 +9,9 @@ from fairdistrict.ui.schools import files, rules, steps
 from fairdistrict.ui.slate import drawing, striking
 from fairdistrict.ui.visit import page
 
-with page("Which school does each home go to?"):
-    answer = st.container()
-    text.step(1, "Set the rules", "Every map gives each school one connected zone, within these limits.")
-    data = files.choose_data()
-    if data is None:
-        with answer:
-            text.lead("Give the homes and the schools, and choose how trips are measured. Or remove your files.")
-        st.stop()
+
+def zoning(data: files.SchoolData, answer: st.delta_generator.DeltaGenerator) -> None:
+    """``answer`` is the place at the top of the page."""
     if data.is_example:
         answer.info(words.MADE_UP, icon=":material/info:")
 
@@ -50,3 +45,14 @@ with page("Which school does each home go to?"):
         drawing.commit_and_draw(schools.comparison if schools else None, commitment, steps.COMMITMENT, zones_only)
     if schools is not None:
         steps.before_you_quote(schools)
+
+
+with page("Which school does each home go to?"):
+    top = st.container()
+    text.step(1, "Set the rules", "Every map gives each school one connected zone, within these limits.")
+    chosen = files.choose_data()
+    if chosen:
+        zoning(chosen, top)
+    else:
+        with top:
+            text.lead("Give the homes and the schools, and choose how trips are measured. Or remove your files.")

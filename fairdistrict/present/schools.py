@@ -86,7 +86,10 @@ def closings(names: list[str]) -> str:
 def cards(schools: SchoolSlate) -> list[Card]:
     baseline, trips, title = schools.baseline, schools.trips, baseline_title(schools.baseline)
     measured = "in a straight line" if trips.is_straight else "as measured or given"
-    means = [(title, _length(baseline.mean_trip, trips)), ("Slate", _length(schools.over_maps("mean_trip").mean(), trips))]
+    means = [
+        (title, _length(baseline.mean_trip, trips)),
+        ("Slate", _length(schools.over_maps("mean_trip").mean(), trips)),
+    ]
     status, bound = "exact", least_mean_trip(schools.comparison)
     if bound is not None:
         means.append(("Best that fits", f"≥ {trip_text(bound, trips.unit, is_bound=True)}"))
@@ -127,7 +130,9 @@ def cards(schools: SchoolSlate) -> list[Card]:
 def labeled_bands(schools: SchoolSlate) -> pd.DataFrame:
     """``trip_bands`` with a row for each band and series, in words. A series with unknown trips is left out."""
     bands = schools.trip_bands()
-    labels = [f"{low:g}–{high:g}" if high < np.inf else f"{low:g}+" for low, high in zip(bands.low, bands.high, strict=True)]
+    labels = [
+        f"{low:g}–{high:g}" if high < np.inf else f"{low:g}+" for low, high in zip(bands.low, bands.high, strict=True)
+    ]
     series = {baseline_title(schools.baseline): bands.baseline, "Slate, on average": bands.slate}
     return pd.DataFrame({"band": labels, **series}).melt("band", var_name="series", value_name="share").dropna()
 

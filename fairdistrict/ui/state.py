@@ -106,6 +106,8 @@ PARAMETERS = {
     # These two, like "plan", are looked up among the data's columns, and never opened as files.
     "current": Parameter(None),
     "beside": Parameter(None),
+    "today": Parameter(None),
+    "closed": _texts(),
     "across": Parameter("communities_split"),
     "up": Parameter("polsby_popper"),
     "overlay": _one_of("districts", ("districts", "risk", "fractured", "here")),

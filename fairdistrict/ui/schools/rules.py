@@ -72,7 +72,9 @@ def _percent_box(label: str, name: str, usual: float, most: int, meaning: str) -
 
     chosen = usual if state.get(name) is None else state.get(name)
     shown = float(min(round(chosen * 100, 10), most))
-    st.number_input(label, 0.0, float(most), step=1.0, format="%g", width=140, help=meaning, **_box(name, shown, as_share))
+    st.number_input(
+        label, 0.0, float(most), step=1.0, format="%g", width=140, help=meaning, **_box(name, shown, as_share)
+    )
     return {name: state.get(name)}
 
 

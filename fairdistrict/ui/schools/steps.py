@@ -117,7 +117,9 @@ def home_chances(schools: SchoolSlate, shown: int) -> None:
         text.statement(f"For example: {sentence}" if _chosen_home(schools) is None else sentence)
         kinds = ("its likeliest school", "another school")
         pickers.dots("school_dots", slate_of(schools.comparison), shown, schools.misses_likeliest(row), kinds)
-        st.caption("A mark for each map: a blue dot for that school, an orange square for another. Click one to see it.")
+        st.caption(
+            "A mark for each map: a blue dot for that school, an orange square for another. Click one to see it."
+        )
     with right:
         headings = ["School", "Chance (exact)", "Trip"]
         text.table(headings, words.home_rows(schools, row), "The pinned home. Click or find any other on the maps.")
