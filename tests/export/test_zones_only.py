@@ -75,12 +75,13 @@ def giveaways(out, study):
     homes = private_homes()
     secrets = {f"{abs(degrees):.7f}".rstrip("0") for degrees in [*homes.lon, *homes.lat]}
     farthest = [*study.districts.radius_km, *([] if study.sites is None else study.sites.longest_trip)]
-    distances = re.compile("|".join(rf"(?<![\d.]){re.escape(f'{length:.9f}'[:7])}" for length in farthest))
+    digits = [f"{length:.9f}"[:7] for length in farthest if length > 0]
+    distances = re.compile(rf"(?<![\d.])({'|'.join(map(re.escape, digits))})")
     found = set()
     for path in out.iterdir():
         text = "\n".join(texts(path))
-        # The base of carve and shift is hashed, and so keeps its radii, with a warning.
-        text = re.sub(r'"radii_km": \[[^\]]*\]', "", text)
+        # The base of carve and shift is hashed, and so keeps its radii and δ, with a warning.
+        text = re.sub(r'"radii_km": \[[^\]]*\]|"delta_km": [\d.]+', "", text)
         has_coordinate = len(secrets & set(re.findall(r"\d+\.\d+", text))) > 5  # A corner may share one by chance.
         if "pupil" in text or has_coordinate or (path.suffix != ".pdf" and distances.search(text)):
             found.add(path.name)

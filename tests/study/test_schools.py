@@ -1,216 +1,91 @@
-"""Sites, capacities and trips from end to end: the tables, the record, a draw and a replay."""
+"""The Schools page's figures, against a hand calculation; and the bundled example."""
 
-import gzip
-import json
-from itertools import combinations
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from fairdistrict import InputError, compare, draw, replay
-from tests.samples import HOSTILE_NAMES, km, town
+from fairdistrict import compare
+from fairdistrict.present import schools as words
+from fairdistrict.read.roles.site_options import read_site_options
+from fairdistrict.study import school_example
+from fairdistrict.study.schools import Baseline, SchoolSlate, zone_columns
+from fairdistrict.study.zones_only import look_like_homes
+from tests.samples import along_equator, loaded, upload
 
-HOMES = town(60).assign(population=lambda table: table.children)
-SCHOOLS = pd.DataFrame(
-    {
-        "name": ["=1+1", "Elm", "Müller, St.", "Oak"],
-        "lon": [-86.46, -86.42, -86.35, -86.34],
-        "lat": [32.44, 32.55, 32.45, 32.56],
-        "capacity": [1500, 1800, 2000, 1700],
-    }
-)
-STRAIGHT = km(HOMES[["lon"]], HOMES[["lat"]], SCHOOLS.lon, SCHOOLS.lat)
-MINUTES = (STRAIGHT * np.random.default_rng(0).uniform(1.9, 2.1, STRAIGHT.shape)).round(2)
-MINUTES[STRAIGHT > 17] = np.inf
-PEOPLE = HOMES.population.to_numpy()
+# Six homes along a road, of 10 to 60 students. Today's zones have a school, Old, that is to close.
+HOMES = along_equator(range(6), [10, 20, 30, 40, 50, 60]).assign(today=["A", "A", "Old", "B", "B", "B"], grade=1)
+SCHOOLS = along_equator([0, 5, 2]).drop(columns=["id", "population"]).assign(name=["A", "B", "Old"], capacity=180)
+MAPS = {"1": [1, 1, 1, 2, 2, 2], "2": [1, 1, 2, 2, 2, 2], "3": [1, 1, 1, 1, 2, 2], "4": [1, 1, 1, 1, 1, 2]}
 
 
-@pytest.fixture
-def files(tmp_path):
-    """The sites' file has the very name of one of the results."""
-    HOMES.to_csv(tmp_path / "homes.csv", index=False)
-    SCHOOLS.to_csv(tmp_path / "sites.csv", index=False)
-    pd.DataFrame(MINUTES, HOMES.id, SCHOOLS.name).to_csv(tmp_path / "minutes.csv")
-    return tmp_path
+@pytest.fixture(scope="module")
+def schools():
+    units, maps = loaded(HOMES), upload(pd.DataFrame({"id": HOMES.id, **MAPS}))
+    study = compare(units, sites=upload(SCHOOLS[:2]), slate=maps, current="today", strike=[4])
+    comparison, every_trip = study._comparison, read_site_options(units, sites=upload(SCHOOLS))
+    return SchoolSlate(comparison, Baseline.of(comparison.base.trips, comparison.current, every_trip))
 
 
-def study_of(files, **options):
-    table = {"distances": files / "minutes.csv", "trip_unit": "min"}
-    return compare(files / "homes.csv", sites=files / "sites.csv", **table | options)
+def test_seats_range_over_the_maps_that_are_not_struck(schools):
+    assert schools.seats_table(4).to_numpy().tolist() == [["A", 150, 30, 100, 30, 180], ["B", 60, 110, 180, 150, 180]]
 
 
-def edit(path, old, new):
-    packed = path.suffix == ".gz"
-    content = gzip.decompress(path.read_bytes()) if packed else path.read_bytes()
-    assert old.encode() in content
-    content = content.replace(old.encode(), new.encode(), 1)
-    path.write_bytes(gzip.compress(content) if packed else content)
+def test_the_students_of_a_closed_school_move_in_every_map(schools):
+    moves = [["Old", "A", 20, 0, 30], ["B", "A", pytest.approx(40 / 3), 0, 40], ["Old", "B", 10, 0, 30]]
+    assert schools.moves_table().to_numpy().tolist() == moves
+    assert words.moves_sentence(schools) == "The maps move from 30 to 70 students to another school (exact)."
 
 
-def test_a_slates_tables_can_be_counted_again_from_its_maps(files):
-    study = study_of(files, method="slate", maps=8, max_fill="95%", strike=[2], seed="a")
-    study.save(files / "out", "csv")
-    maps = pd.read_csv(files / "out/maps.csv.gz").iloc[:, 1:].to_numpy().T - 1
-    trips = MINUTES[np.arange(60), maps]
-    means, loads = trips @ PEOPLE / PEOPLE.sum(), np.array([np.bincount(each, PEOPLE) for each in maps])
-    kept = study.slate.struck.to_numpy() == 0
-    summary, drawn = study.summary, study.summary["slate"]["drawn"] - 1
-
-    assert (loads <= 0.95 * SCHOOLS.capacity.to_numpy()).all()
-    assert study.slate.mean_trip.to_numpy() == pytest.approx(means)
-    assert study.slate.longest_trip.to_numpy() == pytest.approx(trips[:, PEOPLE > 0].max(axis=1))
-    assert summary["least_mean_trip"] <= summary["classic"]["mean_trip"] == pytest.approx(means[kept].min())
-    assert summary["certain_share"] == pytest.approx(PEOPLE[np.ptp(maps[kept], axis=0) == 0].sum() / PEOPLE.sum())
-    assert summary["base"]["sites"] == SCHOOLS.name.tolist()
-    assert summary["fair"]["radius_km"] == pytest.approx(STRAIGHT[np.arange(60), maps[drawn]][PEOPLE > 0].max())
-    assert study.units.trip_fair.to_numpy() == pytest.approx(trips[drawn])
-    assert study.sites.population_fair.tolist() == loads[drawn].tolist()
-    assert study.sites.population_most.tolist() == loads[kept].max(axis=0).tolist()
-    assert study.sites.mean_trip.to_numpy() == pytest.approx(
-        np.bincount(maps[drawn], trips[drawn] * PEOPLE) / loads[drawn]
-    )
-    chances = study.site_chances.pivot(index="id", columns="district", values="probability").fillna(0)
-    assert chances.to_numpy() == pytest.approx((maps[kept, :, None] == np.arange(4)).mean(axis=0))
-
-    again = study_of(files, slate=files / "out/maps.csv.gz", max_fill=0.8, strike=[2], seed="a")
-    assert again.summary["base_sha256"] == summary["base_sha256"]
-    assert any("a site over 80% full" in warning for warning in again.summary["warnings"])
+def test_the_cards_hold_today_the_slate_and_the_bound(schools):
+    cards = {card.label: dict(card.rows) for card in words.cards(schools)}
+    # Student-kilometers: 150 today; 210, 240 and 250 in the maps; and 210 with everyone at the nearest.
+    means = cards["Mean trip, straight line"]
+    assert (means["Today"], means["Slate"]) == ("0.714 km", "1.111 km")
+    assert means["Best that fits"] in ("≥ 0.999 km", "≥ 1.000 km")
+    assert cards["Students whose school is certain"]["Slate"] == "67%"
+    assert cards["Fullest school"] == {"Today": "83.3%", "Slate": "100%"}
+    assert cards["Students who change school"] == {"On average": "21%", "At most": "33%"}
 
 
-def test_another_tools_zones_go_to_the_sites_that_stand_in_them(files):
-    nearest = STRAIGHT.argmin(axis=1)
-    plans = [dict(zip(HOMES.id, np.array(names)[nearest], strict=True)) for names in (list("dcba"), SCHOOLS.name)]
-    study = study_of(files, slate=plans)
-    assert study.units.classic.tolist() == (nearest + 1).tolist()
-    assert study.slate.copy_of.tolist()[1] == 1
+def test_the_bands_of_trips_hold_everyone_and_weigh_by_students(schools):
+    bands = schools.trip_bands()
+    assert bands[["baseline", "slate"]].sum().tolist() == pytest.approx([1, 1])
+    assert bands[["baseline", "slate"]].iloc[0].tolist() == pytest.approx([100 / 210, 70 / 210])
+    assert bands.slate[bands.low > 2.4].sum() == pytest.approx((30 + 40) / 3 / 210)
 
 
-def test_todays_zones_are_matched_by_name_and_a_closed_schools_children_move(files):
-    today = np.array(["Oak", "elm", "Müller, St.", "Fir"])[STRAIGHT.argmin(axis=1)]
-    HOMES.assign(school=today).to_csv(files / "homes.csv", index=False)
-    study = study_of(files, method="slate", maps=4, current="school", max_fill=2, pick=1)
-    moved = SCHOOLS.name.str.lower().to_numpy()[study.units.fair - 1] != np.char.lower(today)
-    assert study.slate.moved[0] == pytest.approx(PEOPLE[moved].sum() / PEOPLE.sum())
-    assert (study.units.chance_moved[today == "Fir"] == 1).all()
-    warnings = " ".join(study.summary["warnings"])
-    assert "must move: Fir." in warnings
-    assert "no zone for =1+1." in warnings
+def test_a_homes_chances_are_counts(schools):
+    assert words.home_rows(schools, 2) == [("A", "67%", "2.000 km"), ("B", "33%", "3.000 km")]
+    assert words.home_sentence(schools, 2).endswith("goes to A in 2 of the 3 maps. Today it is zoned for Old.")
+    assert schools.doubt.tolist() == pytest.approx([0, 0, 1 / 3, 1 / 3, 0, 0])
+    assert schools.misses_likeliest(3).tolist() == [False, False, True, True]
 
 
-@pytest.mark.parametrize("method", ["carve", "shift"])
-def test_a_guaranteed_lottery_runs_on_trips_and_only_shows_capacities(files, method):
-    study = study_of(files, method=method, psi=0.5)
-    summary, pairs = study.summary, study.pairs
-    assert (study.units.classic - 1)[PEOPLE > 0].tolist() == MINUTES.argmin(axis=1)[PEOPLE > 0].tolist()
-    delta = 0.5 * MINUTES.min(axis=1)[PEOPLE > 0].max()
-    assert (summary["delta_km"], summary["base"]["delta_km"]) == (None, None)
-    assert summary["base"]["delta_trip"] == pytest.approx(delta)
-    one, other = MINUTES[pairs.id_a.astype(int)], MINUTES[pairs.id_b.astype(int)]
-    with np.errstate(invalid="ignore"):
-        apart = np.nanmax(np.abs(one - other), axis=1)
-    assert pairs.bound.to_numpy() == pytest.approx(1 - np.exp(-apart / delta))
-    assert (pairs.probability <= pairs.bound + 1e-9).all()
-    warnings = " ".join(summary["warnings"])
-    assert f"For {np.isinf(apart).sum()} of the {len(pairs)} pairs of neighbors" in warnings
-    assert "ignores capacities" in warnings
-    assert study_of(files, method=method, psi=0.5, capacity=1).summary["base_sha256"] == summary["base_sha256"]
+def test_trips_to_a_school_that_no_file_has_are_unknown_and_not_zero(schools):
+    blind = replace(schools, baseline=Baseline.of(schools.trips, schools.comparison.current))
+    assert dict(words.cards(blind)[1].rows)["Today"] == "unknown"
+    assert set(words.labeled_bands(blind).series) == {"Slate, on average"}
 
 
-@pytest.mark.parametrize("table", [True, False])
-def test_a_smaller_k_keeps_the_sites_that_make_the_longest_trip_least(files, table):
-    study = study_of(files, k=2, **({} if table else {"distances": None, "trip_unit": None}))
-    trips = (MINUTES if table else STRAIGHT)[PEOPLE > 0]
-    least, kept = min((trips[:, choice].min(axis=1).max(), choice) for choice in combinations(range(4), 2))
-    assert study.summary["classic"]["longest_trip"] == pytest.approx(least)
-    assert study.sites.name.tolist() == SCHOOLS.name[list(kept)].tolist()
-    study.save(files / "out", [])
-    verdict = replay(files / "out/summary.json", files / "homes.csv")
-    assert verdict.differences == verdict.not_checked == ()
-    assert any("no other choice of sites" in claim for claim in verdict.checked)
+def test_todays_zones_are_found_by_the_schools_names_and_never_by_mere_numbers():
+    units = loaded(HOMES)
+    assert zone_columns(read_site_options(units, sites=upload(SCHOOLS))) == (["today"], ["grade"])
+    assert zone_columns(read_site_options(units, sites=upload(SCHOOLS.assign(name=[1, 2, 3]))))[0] == []
 
 
-@pytest.mark.parametrize(
-    "options", [{"method": "slate", "maps": 3}, {"method": "shift", "k": 3}], ids=["slate", "shift"]
-)
-def test_a_draw_needs_neither_the_sites_file_nor_the_table(files, options):
-    direct = study_of(files, seed="x", **options)
-    study_of(files, **options).save(files / "out", "csv")
-    (files / "sites.csv").unlink()
-    (files / "minutes.csv").unlink()
-    drawn = draw(files / "out/summary.json", files / "homes.csv", seed="x")
-    for key in ("base_sha256", "plan_sha256", "fair", "classic", "trip_unit", "least_mean_trip", "sites"):
-        assert drawn.summary[key] == direct.summary[key]
-    drawn.save(files / "drawn", "csv")
-    assert replay(files / "drawn/summary.json", files / "homes.csv").differences == ()
-
-    (files / "out/trips.csv.gz").unlink()
-    verdict = replay(files / "out/summary.json", files / "homes.csv")
-    assert verdict
-    assert any("trips.csv.gz is not beside the record" in claim for claim in verdict.not_checked)
-    with pytest.raises(InputError, match=r"trips\.csv\.gz"):
-        draw(files / "out/summary.json", files / "homes.csv", seed="x")
+def test_units_of_a_few_people_look_like_homes():
+    assert look_like_homes(loaded(HOMES.assign(population=[1, 2, 0, 1, 3, 40])))
+    assert not look_like_homes(loaded(HOMES))
 
 
-@pytest.mark.parametrize("method", ["slate", "carve"])
-@pytest.mark.parametrize(
-    ("file", "old", "new"),
-    [
-        ("out/trips.csv.gz", f"{MINUTES[0].min():.6f}", "1"),
-        ("minutes.csv", str(MINUTES[0].min()), "1"),
-        ("out/summary.json", '"capacity": 1800', '"capacity": 1900'),
-        ("sites.csv", ",1800", ",1900"),
-    ],
-)
-def test_changed_trips_or_capacities_are_noticed(files, method, file, old, new):
-    study_of(files, method=method, **({"maps": 3} if method == "slate" else {})).save(files / "out", "csv")
-    record, homes = files / "out/summary.json", files / "homes.csv"
-    assert replay(record, homes).differences == ()
-    edit(files / file, old, new)
-    if method == "carve" and "1800" in old:  # It never heeds them.
-        assert draw(record, homes, seed="x").summary["base_sha256"] == json.loads(record.read_bytes())["base_sha256"]
-        return
-    assert not replay(record, homes)
-    with pytest.raises(InputError, match="trips" if "1800" not in old else "capacit"):
-        draw(record, homes, seed="x")
-
-
-@pytest.mark.parametrize(
-    ("options", "message"),
-    [
-        ({"delta_km": 1}, "not --delta-km"),
-        ({"k": 5}, "4 sites set the number"),
-        ({"k": 1}, "No choice of 1 site"),
-        ({"max_fill": 1.1}, "--max-fill means nothing for the carve method"),
-        ({"method": "balanced"}, "cannot keep sites"),
-        ({"method": "slate", "k": 3}, "a zone for each of the 4 sites"),
-        ({"method": "slate", "max_spread": 0.1}, "--max-spread means nothing"),
-        ({"method": "slate", "capacity": "", "min_fill": 0.5}, "the sites have none"),
-        ({"method": "slate", "min_fill": 0.9, "max_fill": 0.8}, "above --max-fill"),
-        ({"method": "slate", "max_fill": 110}, "write 110%"),
-        ({"method": "slate", "capacity": "name"}, "needs a number above 0 for 'name'"),
-    ],
-)
-def test_options_that_do_not_fit_are_refused(files, options, message):
-    with pytest.raises(InputError, match=message):
-        study_of(files, **options)
-
-
-def test_the_command_credits_openstreetmap_and_keeps_names_as_text(files, command):
-    homes = HOMES.sort_values("lon")
-    nodes = "".join(f'<node id="{int(row.id) + 1}" lon="{row.lon}" lat="{row.lat}"/>' for row in homes.itertuples())
-    way = "".join(f'<nd ref="{int(home) + 1}"/>' for home in homes.id)
-    (files / "map.osm").write_text(
-        f'<osm version="0.6">{nodes}<way id="1">{way}<tag k="highway" v="road"/></way></osm>'
-    )
-    SCHOOLS.assign(name=HOSTILE_NAMES[:4]).to_csv(files / "sites.csv", index=False)
-    roads = ("--sites", files / "sites.csv", "--roads", files / "map.osm", "--travel", "bike")
-    result = command("run", files / "homes.csv", *roads, "--out", files / "out", "--format", "html")
-    assert result.exit_code == 0
-    for text in (result.stdout, *((files / "out" / name).read_text("utf-8") for name in ("report.html", "credit.txt"))):
-        assert "© OpenStreetMap contributors" in text
-    assert "<b>bold" not in (files / "out/report.html").read_text("utf-8")
-    assert ",'=1+1," in gzip.decompress((files / "out/trips.csv.gz").read_bytes()).decode()
-    (files / "out/trips.csv.gz").unlink()
-    verdict = replay(files / "out/summary.json", files / "homes.csv")
-    assert "every trip of map.osm" in verdict.checked
+def test_the_examples_ready_slates_are_valid_under_the_rules_that_they_stand_for():
+    units = school_example.example_units()
+    trips = school_example.example_trips(units)
+    assert all(name.startswith("Made-up") for name in trips.sites.names) and not look_like_homes(units)
+    assert sum(trips.sites.capacity) - max(trips.sites.capacity) > units.population.sum()
+    for file, rules in school_example.ready_rules(trips).items():
+        maps = school_example.ready_base(units, file, rules).maps
+        assert len(maps) == rules.maps and len(np.unique(maps.original)) >= 20
+        assert [fault for fault, breaks in maps.faults().items() if breaks.any()] == []

@@ -1,5 +1,6 @@
 """The Schools page's two charts."""
 
+import json
 from typing import Any
 
 import altair as alt
@@ -27,7 +28,8 @@ def seats(table: pd.DataFrame, shown: str, baseline: str) -> Any:
     legend = alt.Legend(orient="top", title=None, columns={"expr": "width < 380 ? 2 : 4"}, symbolOpacity=1)
 
     def layer(chart: Any, column: str, series: str) -> Any:
-        return chart.encode(alt.X(f"{column}:Q", title="Students"), color=alt.datum(series, scale=scale, legend=legend))
+        named = chart.transform_calculate(series=json.dumps(series))
+        return named.encode(alt.X(f"{column}:Q", title="Students"), alt.Color("series:N", scale=scale, legend=legend))
 
     layers = [
         layer(rows.mark_bar(size=16), "students", shown),
