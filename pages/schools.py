@@ -1,6 +1,7 @@
 """Which school does each home go to, if none may overflow?"""
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from fairdistrict.present import school_maps
 from fairdistrict.present import schools as words
@@ -10,8 +11,8 @@ from fairdistrict.ui.slate import drawing, striking
 from fairdistrict.ui.visit import page
 
 
-def zoning(data: files.SchoolData, answer: st.delta_generator.DeltaGenerator) -> None:
-    """``answer`` is the place at the top of the page."""
+def zoning(data: files.SchoolData, answer: DeltaGenerator, figures: DeltaGenerator) -> None:
+    """``answer`` and ``figures`` are the places at the top of the page."""
     if data.is_example:
         answer.info(words.MADE_UP, icon=":material/info:")
 
@@ -30,6 +31,7 @@ def zoning(data: files.SchoolData, answer: st.delta_generator.DeltaGenerator) ->
     else:
         with answer:
             text.lead(words.headline(schools))
+        with figures:
             steps.figures(schools)
         text.step(2, "Look at the zones", "Any of these maps could be drawn, each as likely as any other.")
         shown = steps.twin_maps(schools, locked=commitment is not None)
@@ -48,11 +50,11 @@ def zoning(data: files.SchoolData, answer: st.delta_generator.DeltaGenerator) ->
 
 
 with page("Which school does each home go to?"):
-    top = st.container()
+    top, cards = st.container(), st.container()
     text.step(1, "Set the rules", "Every map gives each school one connected zone, within these limits.")
     chosen = files.choose_data()
     if chosen:
-        zoning(chosen, top)
+        zoning(chosen, top, cards)
     else:
         with top:
             text.lead("Give the homes and the schools, and choose how trips are measured. Or remove your files.")

@@ -118,7 +118,8 @@ class SchoolSlate:
         """The share of the students with a trip from ``low`` to under ``high``: the baseline's, and the maps' mean."""
         inhabited = self.comparison.units.inhabited
         people = self.comparison.units.population[inhabited]
-        edges = _band_edges(self.trips.under(self.labels[0])[inhabited], people)
+        farthest = self.labels[self.over_maps("longest_trip").argmax()]
+        edges = _band_edges(self.trips.under(farthest)[inhabited], people)
 
         def shares(lengths: Floats) -> Floats:
             own = lengths[inhabited]

@@ -21,6 +21,8 @@ from fairdistrict.options.saving import FORMATS
 from tests.samples import km, loaded, upload
 from tests.school_samples import private_homes, private_schools
 
+pytestmark = pytest.mark.slow
+
 MERCATOR_TILE_METERS = 2 * np.pi * 6378137 / 2**17
 
 

@@ -60,7 +60,10 @@ def test_too_few_seats_are_refused_with_the_fill_that_would_do():
 
 
 def test_schools_without_capacities_get_equal_zones_whatever_fill_was_set():
-    files = {"homes_file": upload(private_homes(90)), "schools_file": upload(private_schools().drop(columns="capacity"))}
+    files = {
+        "homes_file": upload(private_homes(90)),
+        "schools_file": upload(private_schools().drop(columns="capacity")),
+    }
     app = made(opened(**files, maps=2, max_fill=1.1, today=""))
     assert "With everyone at the nearest school, the schools have from" in words(app) and not app.error
     for view in ("doubt", "risk", "moves"):

@@ -21,6 +21,7 @@ from fairdistrict.ui.uploads import file_box, layer_box, remembered
 
 STRAIGHT, ROADS, TABLE = "Straight lines", "Along roads", "From a table"
 HOME_COLUMNS = {"population": "Students in each row", "id": "Id", "lon": "Longitude or x", "lat": "Latitude or y"}
+OF_STUDENTS = ("students", "pupils", "children")
 
 _example = Memory(1)
 """Shared by all visitors, so nothing that they upload is ever put with it."""
@@ -90,13 +91,15 @@ def _homes() -> Workbench | None:
     layer = layer_box(file, "Layer of the homes")
     opening = ReadOptions(layer=layer).opening
     columns = remembered("home_columns", (file, layer), lambda: list(read_table(file, opening).frame.columns))
+    # The readers look for a total population, and on this page it is the students who need seats.
+    students = next((position for position, name in enumerate(columns) if name.casefold() in OF_STUDENTS), None)
     boxes = {"population": st.container()}
     details = st.popover("Other columns of the homes")
     chosen = {
         role: boxes.get(role, details).selectbox(
             label,
             [*columns, NO_COLUMN],
-            None,
+            students if role == "population" else None,
             format_func=lambda name, role=role: name or ("One each" if role == "population" else "None"),  # type: ignore[misc]
             **_about(file, f"{role}{layer}"),
         )
