@@ -178,7 +178,9 @@ class SchoolSlate:
 
 def zone_columns(trips: Trips) -> tuple[list[str], list[str]]:
     """The homes' columns in which most rows name a school, and the others that have few enough values to be zones."""
-    units, likely, others = trips.units, [], []
+    units = trips.units
+    likely: list[str] = []
+    others: list[str] = []
     taken = [column for role, column in units.source.columns.items() if role != "communities"]
     for column, values in units.attributes.drop(columns=taken, errors="ignore").items():
         labels, names = pd.factorize(values.dropna().astype("str").reindex(values.index))

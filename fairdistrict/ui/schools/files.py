@@ -100,7 +100,7 @@ def _homes() -> Workbench | None:
             label,
             [*columns, NO_COLUMN],
             students if role == "population" else None,
-            format_func=lambda name, role=role: name or ("One each" if role == "population" else "None"),  # type: ignore[misc]
+            format_func=lambda name, role=role: name or ("One each" if role == "population" else "None"),
             **_about(file, f"{role}{layer}"),
         )
         for role, label in HOME_COLUMNS.items()
