@@ -29,10 +29,10 @@ def estimate(share: float) -> str:
 
 
 def spread(share: float) -> str:
-    """Population spreads are judged to hundredths of a percent."""
+    """Population spreads are judged to hundredths of a percent, and one just over the courts' 10% must show it."""
     if 0 < share < 0.0001:
         return "under 0.01%"
-    return f"{share:.2%}" if share < 0.1 else f"{share:,.0%}"
+    return f"{share:.2%}" if share < 0.105 else f"{share:,.0%}"
 
 
 def chance(probability: float, error: float) -> str:

@@ -42,7 +42,11 @@ def print_verdict(verdict: Verdict) -> None:
         say(f"Checked: {claim}.")
     for claim in verdict.not_checked:
         say(f"Not checked: {claim}.")
+    say("Not checked: the record’s warnings, and the tables, shapes and report that were saved with it.")
     say(f"base_sha256: {verdict.base_sha256}")
     if verdict.seed_source is not None:
         say(f"seed source: {verdict.seed_source}")
-    say(f"seed: {verdict.seed}" if verdict.pick is None else f"pick: {verdict.pick}")
+    if verdict.stage == COMMITMENT:
+        say("seed: none yet")
+    else:
+        say(f"seed: {verdict.seed}" if verdict.pick is None else f"pick: {verdict.pick}")

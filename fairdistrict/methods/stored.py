@@ -49,12 +49,15 @@ class Stored:
         return self.record["version"] == __version__
 
     def find(self, name: str) -> File | None:
-        """A side file. Only the last part of the name counts, so that a record cannot point anywhere else."""
+        return next(iter(self.find_all(name)), None)
+
+    def find_all(self, name: str) -> list[File]:
+        """The side files so called. Only the name's last part counts, so that a record cannot point anywhere else."""
         if name in self.held:
-            return self.held[name]
+            return [self.held[name]]
         last_part = PureWindowsPath(name).name
         paths = [folder / last_part for folder in self.folders]
-        return next((path for path in paths if last_part not in ("", "..") and path.exists()), None)
+        return [path for path in paths if last_part not in ("", "..") and path.exists()]
 
     def expect_of_this_release(self, claim: str, holds: bool | np.bool_, problem: str) -> bool:
         """For what a search or an estimate gives, which another release may rightly do in another way."""

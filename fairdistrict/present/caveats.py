@@ -48,7 +48,7 @@ def _broken_districts(comparison: Comparison) -> Iterator[str]:
         subject = drawn if name == "fair" else f"the {name} plan"
         names = np.array(plan.names or plan.districts)
         empty, scattered = names[plan.population == 0], names[plan.parts > 1]
-        if len(empty) and comparison.settings.sites and name == "classic":
+        if len(empty) and comparison.settings.sites and name == "classic" and not comparison.slate:
             yield f"No one is nearest to these sites, which stay in the draw: {listing(empty)}."
         elif len(empty):
             yield f"In {subject}, {counted(len(empty), 'district')} came out empty: {listing(empty)}."
@@ -89,6 +89,9 @@ def fine_print(comparison: Comparison) -> list[str]:
     elif comparison.given:
         notes.append(NO_PROOF.format(settings.how.maps_called))
     notes += [*plan_notes(comparison), *comparison.base.fine_print(settings)]
+    # A bundled data set has its populations without any column.
+    if "population" not in units.source.columns and (units.population == 1).all():
+        notes.append("No population column was read, so every unit counts 1: “people” here means units.")
     if units.grouping is None:
         which = "each place" if len(units.places) <= MOST_BALLS else f"{MOST_BALLS:,} places, taken evenly by id"
         notes.append(

@@ -42,7 +42,8 @@ def read_again(source: File | pd.DataFrame, record: Mapping[str, Any], folders: 
     given = ReadOptions(**{option.name: settings.get(option.name) for option in fields(ReadOptions)})
 
     def as_recorded(options: ReadOptions) -> Input:
-        return read_input(source, options, *recorded_choices(settings, folders))
+        # The input's folder comes first, as the results beside the record may have a file of the same name.
+        return read_input(source, options, *recorded_choices(settings, folders[::-1]))
 
     # The last is for a copy in another format, which has other columns and needs no join.
     attempts = [(given, as_recorded), (ReadOptions(), partial(read_input, source))]

@@ -15,12 +15,15 @@ def draw_from(stored: Stored, source: Input, seed: str | int | None, pick: int |
     """Refuses a record that does not hold. ``stored.checks.warnings`` gets whatever else the public should hear."""
     if (seed is None) == (pick is None):
         raise InputError("Give either the public seed with --seed, or the number on the ball with --pick.")
+    if isinstance(seed, str) and not seed.strip():
+        raise InputError("The seed is blank. Give the public seed, written as the commitment says.")
     record, checks = stored.record, stored.checks
     with explaining_damage():
         reopened = reopen(stored, source)
         _refuse_differences(stored)
         if reopened is None:
-            raise InputError(f"The commitment is not whole. Missing is {checks.not_checked[-1]}. Put it there.")
+            missing = "; ".join(checks.not_checked)
+            raise InputError(f"The commitment is not whole. Put its files beside it. Not checked: {missing}.")
         comparison = reopened.bench.compare(reopened.settings.with_seed(seed, pick), reopened.given)
         if comparison.slate or comparison.base.fingerprints():
             verify_fingerprints(stored, comparison)

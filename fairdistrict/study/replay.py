@@ -69,6 +69,8 @@ def replay_record(stored: Stored, source: Input) -> Verdict:
         reopened = reopen(stored, source)
         if reopened:
             _verify_outcome(stored, reopened)
+        elif not checks.differences:
+            checks.warnings.append("The plan itself was not drawn again, as a file of the record is missing.")
         return Verdict(
             differences=tuple(checks.differences),
             base_sha256=base_sha256(record),

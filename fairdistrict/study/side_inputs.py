@@ -1,6 +1,7 @@
 """Finds again what a record was made from: its units, their communities, and the plans that it names."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import pandas as pd
 
@@ -15,9 +16,16 @@ from fairdistrict.read.roles.communities import with_communities
 from fairdistrict.read.roles.plans import GivenPlan, read_plan
 from fairdistrict.read.roles.side_files import SideFile
 from fairdistrict.read.sources.congress import is_plan_name
+from fairdistrict.study.catalog import TABLES
 from fairdistrict.study.record import communities_sha256
 
 CALLED = {"community": "communities", "plan": "audited plan", "current": "current plan"}
+RESULT_FILES = {
+    *(f"{table}.csv" for table in (*TABLES, "blocks")),
+    *(f"{plan}.{suffix}" for plan in ("classic", "fair", "audited") for suffix in ("geojson", "shp.zip")),
+    "districts.gpkg",
+}
+"""What a run writes. A side file may well have one of these names, such as an earlier run's assignment.csv."""
 
 
 def stored_units(stored: Stored, source: File | pd.DataFrame | Units) -> Units:
@@ -57,9 +65,18 @@ def stored_plan(stored: Stored, units: Units, kind: str) -> GivenPlan | None:
 def _side_file(stored: Stored, units: Units, kind: str, name: str) -> SideFile | None:
     """A column of the units, or a file beside the record. The record's text is never used as a path."""
     column = lookup(list(units.attributes.columns), name)
-    source = name if is_plan_name(name) else column or stored.find(name)
+    files = (file for file in stored.find_all(name) if not _is_a_result(stored, file))
+    source = name if is_plan_name(name) else column or next(files, None)
     if source is None:
-        stored.checks.skip(f"the {CALLED[kind]}", f"{name} is neither a column nor beside the record or the input")
+        where = "beside the input, apart from the results" if name in RESULT_FILES else "beside the record or the input"
+        stored.checks.skip(f"the {CALLED[kind]}", f"{name} is neither a column nor {where}")
         return None
     settings = stored.record["settings"]
     return SideFile(kind, source, *(settings.get(f"{kind}_{detail}") for detail in ("column", "layer", "crs")))
+
+
+def _is_a_result(stored: Stored, file: File) -> bool:
+    """Whether the file was written with the record, and only shares its name with what the run read."""
+    if not isinstance(file, Path) or file.name not in RESULT_FILES:
+        return False
+    return file.parent == stored.folders[0] and (file.parent / "summary.json").exists()

@@ -12,6 +12,7 @@ from fairdistrict.cluster.clustering import Clustering
 from fairdistrict.methods import guaranteed
 from fairdistrict.read.columns import PATTERNS
 from fairdistrict.study.record import base_sha256
+from fairdistrict.wording import spread
 from tests.samples import loaded, squares, town, upload
 
 RECORDS = Path(__file__).with_name("records")
@@ -210,3 +211,31 @@ def test_an_audits_files_are_announced_after_a_run_with_the_very_same_draw(tmp_p
     for _ in range(2):
         with pytest.warns(FairDistrictWarning, match=r"earlier run.*: audited\.geojson\.$"):
             compare(TOWN, 3, psi=1, draws=5).save(tmp_path, "geojson")
+
+
+def test_a_plan_is_not_confused_with_the_result_of_the_same_name(tmp_path):
+    homes, record = town(), tmp_path / "out/summary.json"
+    homes.to_csv(tmp_path / "town.csv", index=False)
+    homes[["id"]].assign(District=homes.index % 2 + 1).to_csv(tmp_path / "assignment.csv", index=False)
+    audit(tmp_path / "town.csv", tmp_path / "assignment.csv", method="shift", draws=5).save(record.parent, "csv")
+    verdict = replay(record, tmp_path / "town.csv")
+    assert verdict and "the audited plan is the one on record" in verdict.checked
+    (tmp_path / "assignment.csv").unlink()
+    verdict = replay(record, tmp_path / "town.csv")
+    assert verdict and "the audited plan: assignment.csv" in told(verdict.not_checked)
+
+
+def test_a_blank_seed_draws_nothing():
+    with pytest.raises(InputError, match="seed is blank"):
+        draw(stored("carve"), TOWN, seed=" ")
+
+
+def test_a_commitment_of_bare_points_shows_no_seed_and_says_that_units_are_counted(command, tmp_path):
+    points, out = tmp_path / "points.csv", tmp_path / "out"
+    town()[["id", "lon", "lat"]].to_csv(points, index=False)
+    assert "every unit counts 1" in command("run", points, "-k", 2, "--format", "csv", "--out", out).stdout
+    assert "seed: none yet" in command("replay", out / "summary.json", points).stdout
+
+
+def test_a_spread_just_over_ten_percent_is_not_rounded_to_ten():
+    assert [spread(share) for share in (0.0999, 0.104, 0.106)] == ["9.99%", "10.40%", "11%"]

@@ -100,7 +100,9 @@ class SlateBase(Base):
         )
 
     def verify_origin(self, settings: Settings, stored: Stored) -> None:
-        stored.checks.skip("how the maps were made", "a slate is judged by its maps, whoever made them")
+        stored.checks.skip(
+            "how the maps were made, and by what limits", "a slate is judged by its maps, whoever made them"
+        )
 
     def files(self) -> dict[str, Callable[[], bytes]]:
         return {MAPS_FILE: partial(maps_file, self.maps), **site_files(self.trips)}
@@ -146,7 +148,10 @@ class SlateBase(Base):
             "and they hold only for one draw from a seed that nobody chose."
         )
         if settings.slate:
-            yield "These maps were read from a file. They are no sample of all lawful maps, and may not be lawful."
+            yield (
+                "These maps were read from a file. They are no sample of all lawful maps, and nothing here checks them "
+                "against the Voting Rights Act or any state’s own rules."
+            )
         else:
             yield (
                 "The maps come from a search, and are no sample of all lawful maps. It sees neither race nor party, "
