@@ -50,7 +50,7 @@ def _figures(comparison: Comparison, fixed: str) -> tuple[Header, Arrays]:
         "fixedName": "the map that would be chosen without a lottery" if fixed == "classic" else f"the {fixed} map",
         "reported": {"status": overlays.status_of(odds), "draws": odds.draws},
     }
-    arrays = {
+    arrays: Arrays = {
         "fixedLabels": plan.labels.astype(np.int16),
         "fairLabels": comparison.fair.labels.astype(np.int16),
         "fixedPieces": communities.pieces(plan.labels).astype(np.int16),
@@ -71,7 +71,7 @@ def _slate(comparison: Comparison) -> tuple[Header, Arrays]:
         "captions": [{"plain": words.of_map(number), "shaded": words.of_chances(number)} for number in numbers],
         "palette": colors.DISTRICTS,
     }
-    arrays = {
+    arrays: Arrays = {
         "maps": _narrow(maps.labels, maps.k),
         "mapColors": np.array([colors.colors_near(preferred, maps.plan_of(row)) for row in maps.labels], np.uint8),
         "splits": (maps.pieces(communities) > 1).astype(np.uint8),
