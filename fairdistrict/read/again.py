@@ -46,6 +46,7 @@ def read_again(source: File | pd.DataFrame, record: Mapping[str, Any], folders: 
         return read_input(source, options, *recorded_choices(settings, folders[::-1]))
 
     # The last is for a copy in another format, which has other columns and needs no join.
+    attempts: list[tuple[ReadOptions, Callable[[ReadOptions], Input]]]
     attempts = [(given, as_recorded), (ReadOptions(), partial(read_input, source))]
     if "columns" in recorded and (settings.get("join") or settings.get("within")):
         attempts.insert(1, (_with_recorded_columns(given, recorded), as_recorded))

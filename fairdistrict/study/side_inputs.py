@@ -79,4 +79,6 @@ def _is_a_result(stored: Stored, file: File) -> bool:
     """Whether the file was written with the record, and only shares its name with what the run read."""
     if not isinstance(file, Path) or file.name not in RESULT_FILES:
         return False
-    return file.parent == stored.folders[0] and (file.parent / "summary.json").exists()
+    file_format = "blocks" if file.stem == "blocks" else file.name.split(".")[1]
+    was_written = file_format in (stored.record["settings"].get("format") or ())
+    return was_written and file.parent == stored.folders[0] and (file.parent / "summary.json").exists()

@@ -149,7 +149,7 @@ class SlateBase(Base):
         )
         if settings.slate:
             yield (
-                "These maps were read from a file. They are no sample of all lawful maps, and nothing here checks them "
+                "However these maps were made, they are no sample of all lawful maps. Nothing here checks them "
                 "against the Voting Rights Act or any state’s own rules."
             )
         else:
