@@ -56,7 +56,9 @@ class ZonesOnly:
 
     @property
     def table_names(self) -> list[str]:
-        return [name for name, table in tables_of(self.comparison).items() if not table.names_units]
+        """The ranked shares are left out too: they would tell those of a district with very few homes."""
+        tables = tables_of(self.comparison)
+        return [name for name, table in tables.items() if not table.names_units and name != "audit_shares"]
 
     def table(self, name: str) -> pd.DataFrame:
         table = self._rounded(tables_of(self.comparison)[name].make(self.comparison))
