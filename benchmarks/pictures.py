@@ -13,10 +13,10 @@ WIDTH = 1440
 
 def take_pictures() -> None:
     with dashboard_server(FAIRDISTRICT_TILES="", FAIRDISTRICT_GEOCODER="") as (address, _), chromium() as browser:
-        visitor = Visitor(browser, address, WIDTH, 3600)
+        visitor = Visitor(browser, address, WIDTH, 1500)
         _save("compare", _down_to(visitor.open("?overlay=risk"), ".fd-twin"))
         _save("slate", _down_to(visitor.open("slate"), ".fd-gallery"))
-        visitor.open("slate?strike=3,17&seed_source=Numbered balls, drawn at the meeting of 3 May")
+        visitor.type("Where will the seed", "Numbered balls, drawn at the meeting of 3 May")
         visitor.choose("A numbered ball").type("A trial number", "42")
         _save("commit", visitor.page.locator(".st-key-commit-and-draw").screenshot())
 

@@ -119,7 +119,7 @@ def test_an_upload_goes_from_rules_to_a_commitment_that_the_command_draws_alike(
     assert "Voting Rights Act:" not in visitor.text
     visitor.select("Groups", "BLACK_VAP").page.keyboard.press("Escape")
     assert "Voting Rights Act: the plan “district” has 1 district" in visitor.text
-    visitor.select("Two parties", "DEM_VOTES").select("Up", "Efficiency gap")
+    visitor.select("Two parties", "DEM_VOTES").select("Up the plot", "Efficiency gap")
     assert visitor.query["votes"] == "DEM_VOTES,REP_VOTES"
     expect(visitor.page.get_by_test_id("stVegaLiteChart")).to_contain_text("Efficiency gap")
 

@@ -75,7 +75,7 @@ def _axis(label: str, name: str, titles: dict[str, str]) -> str:
     chosen = state.get(name)
     st.session_state[f"{name}_box"] = chosen if chosen in titles else state.PARAMETERS[name].default
     return st.selectbox(
-        label,
+        f"{label} the plot",
         list(titles),
         format_func=lambda score: f"{label}: {titles[score]}",
         label_visibility="collapsed",
