@@ -29,7 +29,7 @@ def test_the_main_journey_on_new_york_with_the_network_blocked(visit, nyc, tmp_p
     visitor = visit()
     assert visitor.query == {"data": "nyc", "k": "13", "psi": "0.25", "method": "carve", "seed": "0"}
     assert visitor.lead == sentence(compare(nyc, 13)._comparison)
-    assert "do not have equal populations" in visitor.text and "voids the guarantee" in visitor.text
+    assert "far from equal in population" in visitor.text and "voids the guarantee" in visitor.text
     classic, fair = visitor.pixels(0), visitor.pixels(1)
     assert colors_shown(classic) >= 12 and colors_shown(fair) >= 9
 
