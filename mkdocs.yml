@@ -15,6 +15,7 @@ nav:
       - A tour of the dashboard: tour.md
       - Holding a lottery: holding-a-lottery.md
       - Zoning schools: zoning-schools.md
+      - Keeping homes private: privacy-of-homes.md
       - Auditing a plan: auditing.md
       - Any US place by name: places.md
       - Your own data: data.md

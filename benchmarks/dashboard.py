@@ -57,7 +57,9 @@ def run() -> None:
         for title in ("Neighborhoods", "Trade-off", "Audit", "Data", "Method", "Compare", "Slate"):
             first = timed(partial(_first_answer, visitor, title))[1]
             show(f"{title}: its sentence, or progress", first, "s", most=2)
-            show(f"{title}: complete", first + timed(visitor.settle)[1] - 0.6, "s")
+            show(
+                f"{title}: complete", first + timed(visitor.settle)[1] - 0.6, "s", most=5 if title == "Audit" else None
+            )
 
         visitor.open()
         peak = 0.0

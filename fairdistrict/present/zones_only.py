@@ -21,7 +21,7 @@ DISTANCES_IN_BASE = (
 def blurring_note(private: ZonesOnly) -> str:
     return (
         f"The homes are private, so the zones are blurred: they are drawn from squares that each hold at least "
-        f"{LEAST_HOMES} homes. About {private.share_shown_rightly:.0%} of the people live inside the shape of their "
+        f"{LEAST_HOMES} homes. Of the people, {percent(private.share_shown_rightly)} live inside the shape of their "
         f"own zone in the fair map. The shapes assign nobody: near a border, ask whoever published them."
     )
 

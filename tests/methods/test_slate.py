@@ -148,7 +148,7 @@ def test_a_pick_is_taken_as_told_and_said_to_be_unverifiable(searched):
     verdict = replay(study, source)
     assert verdict.same and (verdict.seed, verdict.pick) == (None, ball)
     assert "vouch for a pick" in verdict.not_checked[0]
-    with pytest.raises(InputError, match="Map 17 was struck. Pick one of these"):
+    with pytest.raises(InputError, match=r"Map 17 was struck\. Pick one of these"):
         draw(searched / "summary.json", source, pick=17)
 
 
