@@ -1,9 +1,6 @@
 """Takes the manual's pictures from the running dashboard: `python -m benchmarks.pictures`."""
 
-import io
 from pathlib import Path
-
-from PIL import Image
 
 from tests.browser.driver import Visitor, chromium, dashboard_server
 
@@ -28,9 +25,7 @@ def _down_to(visitor: Visitor, selector: str) -> bytes:
 
 
 def _save(name: str, png: bytes) -> None:
-    """With a palette, which takes a third of the room."""
-    picture = Image.open(io.BytesIO(png)).convert("RGB").quantize(256, Image.Quantize.FASTOCTREE)
-    picture.save(DOCS / f"{name}.png", optimize=True)
+    (DOCS / f"{name}.png").write_bytes(png)
 
 
 if __name__ == "__main__":

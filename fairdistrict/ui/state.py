@@ -127,7 +127,7 @@ PARAMETERS = {
     "figure_psi": _between(DEFAULT_PSI, 0.001, 16),
 }
 ALWAYS_IN_URL = ("data", "k", "psi", "method", "seed")
-OF_THE_DATA = ("here", "tally", "community", "radius_km", "picked", "budget_km", "plan", "delta_km")
+OF_THE_DATA: tuple[str, ...] = ("here", "tally", "community", "radius_km", "picked", "budget_km", "plan", "delta_km")
 OF_THE_DATA += ("votes", "group", "current", "beside")
 KEPT_WITH_THE_DATA = ("sites", "plan_file", "ensemble_file", "ensemble_graph", "commitment_files", "k_is_settled")
 

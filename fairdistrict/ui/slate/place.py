@@ -27,8 +27,8 @@ def chosen_place(comparison: Comparison) -> tuple[int, int | None]:
         community = int(overlays.shown_community(communities)[row])
         return row, community if community >= 0 else None
     community = list(communities.names).index(name)
-    members, row = communities.members[community], comparison.units.row_of(state.get("here"))
-    return int(row if row is not None and row in members else members[population[members].argmax()]), community
+    members, home = communities.members[community], comparison.units.row_of(state.get("here"))
+    return int(home if home is not None and home in members else members[population[members].argmax()]), community
 
 
 def my_place(comparison: Comparison, shown: int, row: int, community: int | None) -> None:

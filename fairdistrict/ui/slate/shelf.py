@@ -4,7 +4,7 @@ A search takes minutes, so only a button may start one. Pages get a ``ShelfBench
 """
 
 from collections.abc import Hashable
-from typing import Any
+from typing import Any, cast
 from weakref import WeakKeyDictionary
 
 import streamlit as st
@@ -40,7 +40,8 @@ def needs_search(settings: Settings) -> bool:
 
 def slate_key(settings: Settings) -> Hashable:
     """All that decides a slate's maps. A file that is read a second time gives the same key."""
-    return tuple(_by_content(value) for value in settings.key(Decides.BASE))
+    values = cast(tuple, settings.key(Decides.BASE))
+    return tuple(_by_content(value) for value in values)
 
 
 def _by_content(value: Any) -> Hashable:
