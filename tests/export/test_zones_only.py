@@ -212,4 +212,4 @@ def test_corners_betray_the_homes_in_a_full_file_and_not_in_a_blurred_one(slate,
     table = slate.units
     inside = shapely.contains_xy(zones.to_numpy()[table.fair - 1], table.lon, table.lat)
     share = np.average(inside, weights=table.population)
-    assert share > 0.85 and f"About {share:.0%} of the people" in (tmp_path / "True/summary.json").read_text("utf-8")
+    assert share > 0.85 and f"Of the people, {share:.0%} live" in (tmp_path / "True/summary.json").read_text("utf-8")
