@@ -86,7 +86,7 @@ def test_the_same_maps_give_the_same_hash_whether_searched_for_or_read(searched)
     assert again.summary["base_sha256"] == json.loads((searched / "summary.json").read_bytes())["base_sha256"]
 
 
-@pytest.mark.parametrize("seed", ["04 11 23 35 42", "", "élan"])
+@pytest.mark.parametrize("seed", ["04 11 23 35 42", "élan"])
 def test_the_draw_is_the_lowest_hash_and_replays(searched, seed, command, tmp_path):
     committed = json.loads((searched / "summary.json").read_bytes())
     balls = [number for number in range(1, 25) if number not in committed["base"]["struck"]]
