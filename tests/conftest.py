@@ -34,11 +34,16 @@ def no_outside_services(tmp_path_factory):
         yield
 
 
+SLOW_FOLDERS = ("browser", "ui", "paper", "places")
+SLOW_FILES = ("estimators", "solvers", "cells", "slate_search", "zoning", "schools", "zones_only", "cases", "threads")
+
+
 def pytest_collection_modifyitems(items):
-    """`make check` leaves out whatever starts a browser or a server, or works on a whole city or state."""
+    """`make check` leaves out whatever starts a browser or a server, works on a whole state, or tries many inputs."""
     for item in items:
-        folder, fixtures = item.path.parent.name, set(getattr(item, "fixturenames", ()))
-        if folder in ("browser", "ui", "paper") or fixtures & {"outside", "nyc"}:
+        is_listed = item.path.parent.name in SLOW_FOLDERS or item.path.stem.removeprefix("test_") in SLOW_FILES
+        is_large = {"outside", "nyc"} & set(getattr(item, "fixturenames", ()))
+        if is_listed or is_large or hasattr(getattr(item, "function", None), "hypothesis"):
             item.add_marker(pytest.mark.slow)
 
 

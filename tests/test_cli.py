@@ -9,6 +9,7 @@ import pytest
 from tests.samples import town
 
 
+@pytest.mark.slow
 def test_run_on_new_york_writes_the_tables_valid_shapes_and_the_picture(command, tmp_path):
     result = command("run", "nyc", "-k", 13, "--out", tmp_path)
     assert result.exit_code == 0

@@ -13,8 +13,8 @@ from PIL import Image
 
 from fairdistrict import FairDistrictWarning, InputError, audit, compare
 from fairdistrict.export import gis
-from fairdistrict.export.outputs import FORMATS
 from fairdistrict.export.spreadsheet import to_csv
+from fairdistrict.options.saving import FORMATS
 from fairdistrict.present import canvas, overlays
 from fairdistrict.present.colors import DISTRICTS, district_colors
 from tests.samples import HOSTILE_NAMES, loaded, town, upload

@@ -32,6 +32,7 @@ def test_the_order_of_rows_changes_nothing(method, ids):
         pd.testing.assert_frame_equal(getattr(one, name), getattr(other, name))
 
 
+@pytest.mark.slow
 def test_the_number_of_threads_changes_nothing():
     script = (
         "import json; from fairdistrict import compare; "
