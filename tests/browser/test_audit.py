@@ -49,7 +49,7 @@ def test_north_carolina_is_held_against_uploaded_ensembles(visit, outside, tmp_p
     # Each score but the vote share, which no map can change, and a box plot each for the votes and the group.
     expect(charts(visitor)).to_have_count(10 + 2)
 
-    with zipfile.ZipFile(visitor.press("More formats").download("Every table", tmp_path)) as tables:
+    with zipfile.ZipFile(visitor.press("More formats").download("Every table (zipped CSV)", tmp_path)) as tables:
         downloaded = pd.read_csv(tables.open("audit_ranks.csv"))
     scoring = {"votes": "DEM_VOTES,REP_VOTES", "group": "MINORITY_VAP/TOTAL_VAP"}
     study = audit(folder / "precincts.csv", plan=folder / "plan.csv", slate=folder / "plans.zip", **scoring)
