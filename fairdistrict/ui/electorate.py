@@ -17,7 +17,8 @@ def choose_electorate(bench: Workbench) -> None:
     """Sets the choices ``votes`` and ``group``. Call it before anything reads the settings."""
     units = bench.units
     parties, groups = bench.figures.recall("suggestions", lambda: (suggested_votes(units), suggested_groups(units)))
-    _drop_unreadable(bench)
+    with st.container():  # A fixed slot, or a message would shift the panel below and close it.
+        _drop_unreadable(bench)
     with st.expander(f"{LABEL}: whom does the plan help?", bool(parties or groups), icon=":material/how_to_vote:"):
         left, right = st.columns(2)
         with left:

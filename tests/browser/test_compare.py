@@ -104,7 +104,7 @@ def test_a_mangled_link_or_an_impossible_k_gets_a_plain_message(visit):
 def test_a_link_cannot_name_a_file_on_the_server(visit, town_csv):
     visitor = visit(f"data?data={town_csv}")
     assert "data must be a data set" in visitor.text
-    assert visitor.lead.startswith("nyc has")
+    assert visitor.lead.startswith("New York City")
 
 
 def test_balanced_shows_its_map_first_and_its_sliders_work_while_it_estimates(visit):
@@ -114,7 +114,7 @@ def test_balanced_shows_its_map_first_and_its_sliders_work_while_it_estimates(vi
     expect(visitor.page.get_by_text("Sampling draws…")).to_be_visible()
     assert "from 1,000 draws" not in visitor.text
     visitor.select("Data set", "Rhode Island, ZIP")
-    assert "estimated from 1,000 draws" in visitor.text and "nothing is guaranteed" in visitor.text
+    assert "estimated from 1,000 draws" in visitor.text and "guarantees nothing" in visitor.text
     for overlay in ("Fractured counties", "From here", "Districts"):
         before = visitor.pixels(1)
         assert changed(before, visitor.choose(overlay).pixels(1)) > 0.02
