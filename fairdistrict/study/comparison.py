@@ -96,7 +96,8 @@ class Comparison:
 
     @property
     def expected_splits(self) -> float:
-        return float(np.nansum(self.community_chances))
+        # Rounded, so that a sum of counted chances prints just as the mean of the maps' counts does.
+        return round(float(np.nansum(self.community_chances)), 10)
 
     @cached_property
     def scores(self) -> pd.DataFrame:
