@@ -1,5 +1,7 @@
 """The Schools page's script, without a browser."""
 
+import re
+
 import pytest
 from streamlit.testing.v1 import AppTest
 
@@ -69,3 +71,16 @@ def test_schools_without_capacities_get_equal_zones_whatever_fill_was_set():
     for view in ("doubt", "risk", "moves"):
         app.session_state.school_view = view
         assert not app.run().exception
+
+
+@pytest.mark.parametrize("way", ["Along roads", "From a table"])
+def test_uploaded_roads_or_trips_take_the_place_of_straight_lines(way, outside):
+    city, homes, schools, trips = {
+        "Along roads": ("porto-alegre", "hexagons.csv", "schools.csv", "roads.osm.pbf"),
+        "From a table": ("san-francisco", "tracts.csv", "sites.csv", "road_distances.csv"),
+    }[way]
+    homes, schools, trips = (Upload(name, (outside / city / name).read_bytes()) for name in (homes, schools, trips))
+    app = opened(homes_file=homes, schools_file=schools, trip_way=way, roads_file=trips, distances_file=trips, maps=2)
+    # Porto Alegre's least mean walk is 1.724 km. San Francisco's table is in meters, so its trips run to thousands.
+    expected = {"Along roads": r"1\.724 km", "From a table": r"\d,\d{3}(\.\d+)? \(?distance"}[way]
+    assert re.search(expected, words(made(app))) and not app.error
