@@ -21,7 +21,7 @@ class Aim:
     split: float
     communities: Care
     pairs: Care
-    moving: float = 250.0
+    moving: float = 420.0
 
 
 AIMS = {
