@@ -3,6 +3,10 @@ site_description: Who gets separated when districts are drawn?
 theme:
   name: readthedocs
   highlightjs: false # It would be fetched from elsewhere.
+extra_css: [site.css]
+exclude_docs: |
+  docstrings.py
+  __pycache__/
 strict: true
 validation:
   omitted_files: warn
@@ -39,7 +43,11 @@ plugins:
         python:
           options:
             docstring_style: numpy
-            force_inspection: true # Options are written into the docstrings on import.
+            extensions: [docs/docstrings.py]
+            filters: ["!^_"]
+            show_bases: false
+            show_labels: false
+            show_attribute_values: false
             heading_level: 2
             show_root_heading: true
             show_root_full_path: false

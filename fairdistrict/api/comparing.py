@@ -65,7 +65,7 @@ def compare(
     zones_only: bool | None = None,
     blocks: File | bool | None = None,
 ) -> Study:
-    """Draw the classic plan, and one draw of a lottery round it.
+    """Draw the classic plan, and one draw of a lottery around it.
 
     The methods are "carve" and "shift", which have the paper's guarantee; "balanced", with nearly equal populations;
     and "slate", a published list of sound maps. An option that means nothing for the method is refused. For New York
@@ -73,8 +73,8 @@ def compare(
 
     Parameters
     ----------
-    units : Units, str or path
-        From :func:`load`, or else a file or a data set's name, which is loaded with no options.
+    units : Units, str, path or DataFrame
+        From :func:`load`, or else anything that it takes, which is loaded with no options.
     {options}
 
     Returns
@@ -86,6 +86,11 @@ def compare(
     ------
     InputError
         If a file or an option cannot be used, or no map can meet the limits.
+
+    Warns
+    -----
+    FairDistrictWarning
+        For anything that was assumed, or that deserves a look before the result is quoted.
 
     Examples
     --------
@@ -158,8 +163,8 @@ def audit(
 
     Parameters
     ----------
-    units : Units, str or path
-        From :func:`load`, or else a file or a data set's name, which is loaded with no options.
+    units : Units, str, path or DataFrame
+        From :func:`load`, or else anything that it takes, which is loaded with no options.
     {options}
 
     Returns
@@ -171,6 +176,11 @@ def audit(
     ------
     InputError
         If a file or an option cannot be used, or the plan is not one of these units.
+
+    Warns
+    -----
+    FairDistrictWarning
+        As :func:`compare` does, and if the maps have fewer districts with a group in the majority than the plan.
 
     Examples
     --------

@@ -21,8 +21,10 @@ def vary_psi(study: Study) -> pd.DataFrame:
     Returns
     -------
     DataFrame
-        18 rows: ``method, k, psi, radius_km, districts, population_spread, worst_close_pair, worst_community,
-        expected_splits``, their errors, and ``draws``. Radii, districts and spreads are means of sampled draws.
+        18 rows: ``method, k, psi, radius_km, radius_std_error, radius_low_km, radius_high_km, districts,
+        population_spread, worst_close_pair, worst_close_pair_std_error, worst_community, expected_splits, draws``.
+        Radii, districts and spreads are means of sampled draws; the low and high radii are their 10th and 90th
+        percentiles.
 
     Examples
     --------

@@ -66,8 +66,8 @@ def replay(summary: Summary | Study, source: Input) -> Verdict:
     Returns
     -------
     Verdict
-        True if the record holds. It has ``same``, ``differences``, ``checked``, ``not_checked``, ``warnings``,
-        ``base_sha256``, ``stage``, ``seed``, ``pick`` and ``seed_source``.
+        True if the record holds, as is its ``same``. It also has ``differences``, ``checked``, ``not_checked``,
+        ``warnings``, ``base_sha256``, ``stage``, ``seed``, ``pick`` and ``seed_source``.
 
     Raises
     ------

@@ -39,7 +39,7 @@ class Study:
     """The classic plan, one draw and the lottery's odds. Made by :func:`compare`, :func:`audit` or :func:`draw`.
 
     Each table is a DataFrame with the columns of the CSV file of the same name, computed when it is first used.
-    One that does not apply, such as ``sites`` without sites, is None.
+    One that does not apply, such as ``sites`` without sites, is None. Do not call the class itself.
 
     Examples
     --------
@@ -78,7 +78,7 @@ class Study:
 
     @cached_property
     def trips(self) -> pd.DataFrame | None:
-        """With sites, what ``trips.csv.gz`` holds: each unit's trip to each site."""
+        """With sites, each unit's trip to each site, laid out as ``trips.csv.gz`` is."""
         trips = self._comparison.settings.trips
         return trips.table() if trips else None
 
@@ -107,6 +107,11 @@ class Study:
         -------
         DataFrame
             A row a unit, with the columns of ``pairs.csv``.
+
+        Raises
+        ------
+        InputError
+            If there is no such unit.
         """
         units = self._comparison.units
         row = units.row_of(str(unit_id))
