@@ -1,6 +1,4 @@
-"""Rebuild the bundled data sets from the packages that data/README.md credits.
-
-    python data/build.py
+"""Rebuilds the Parquet files. data/README.md credits their packages, and lists the scripts to run after this one.
 
 Needs pip, npm and Debian's apt-get and dpkg-deb to fetch and unpack the packages. None is installed.
 """

@@ -1,4 +1,4 @@
-"""Builds nyc-audit.npz, the draws that the Audit page opens on. Run it again whenever a test finds them out of date."""
+"""Builds nyc-audit.npz, the draws that the Audit page opens on. data/README.md says when to run it."""
 
 from fairdistrict import load
 from fairdistrict.methods.settings import Settings

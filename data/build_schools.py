@@ -1,6 +1,6 @@
-"""Builds the Schools page's example, and its ready slates with the real search: `python data/build_schools.py`.
+"""Builds the Schools page's example, and its ready slates with the real search.
 
-Run it again whenever the search or the New York data changes.
+data/README.md says when to run it.
 """
 
 import numpy as np

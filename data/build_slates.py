@@ -1,7 +1,6 @@
-"""Builds New York's ready slates with the real search: `python data/build_slates.py`. It takes some minutes.
+"""Builds New York's ready slates with the real search. It takes some minutes, and data/README.md says when to run it.
 
-Run it again whenever the search or the New York data changes. With `--check` it writes nothing, and fails if a search
-no longer finds the maps that are bundled.
+With `--check` it writes nothing, and fails if a search no longer finds the maps that are bundled.
 """
 
 import lzma
