@@ -28,6 +28,8 @@ nav:
   - Reference:
       - Methods: methods.md
       - The slate search: slate-search.md
+      - Measures and scores: scores.md
+      - Trips and roads: trips.md
       - Committing and verifying: public-draw.md
       - Command and files: files.md
       - Python: python.md

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+import fairdistrict
 from tests.conftest import ROOT
 
 PAGES = [ROOT / "README.md", ROOT / "data/README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -38,3 +39,13 @@ def test_every_link_leads_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", linked.read_text("utf-8"), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_api_reference_lists_every_public_name():
+    listed = re.findall(r"^::: fairdistrict\.(\w+)$", (ROOT / "docs/api.md").read_text("utf-8"), re.M)
+    assert {*listed, "__version__"} == set(fairdistrict.__all__)
+
+
+def test_every_picture_is_shown():
+    text = "".join(page.read_text("utf-8") for page in PAGES)
+    assert [picture.name for picture in (ROOT / "docs").glob("*.png") if f"{picture.name})" not in text] == []
