@@ -7,7 +7,7 @@ import numpy as np
 from fairdistrict.cluster.arrays import Floats, Ints, sums_by
 from fairdistrict.geo.communities import Communities
 from fairdistrict.geo.units import Units
-from fairdistrict.scores.electorate import Electorate
+from fairdistrict.scores.electorate import ROUNDING, Electorate
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +31,10 @@ class Batch:
     def shares(self, name: str) -> Floats:
         """Shape (plans, k), and NaN for a district whose whole is 0."""
         return ratio(*self.totals(name))
+
+    def majorities(self, name: str) -> Floats:
+        """How many of each plan's districts are above half. A sum of fractional counts must not round a tie up."""
+        return (self.shares(name) > 0.5 + ROUNDING).sum(axis=1)
 
 
 def district_totals(labels: Ints, k: int, values: Floats) -> Floats:

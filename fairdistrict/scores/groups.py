@@ -10,6 +10,6 @@ def majority(group: Group) -> Score:
         f"Districts with a {group.part_column} majority",
         f"Districts where {group.part_column} is more than half of {group.whole_column}.",
         count_text,
-        lambda batch: (batch.shares(group.share_name) > 0.5).sum(axis=1),
+        lambda batch: batch.majorities(group.share_name),
         is_count=True,
     )

@@ -28,7 +28,7 @@ def vote_share(batch: Batch) -> Floats:
 
 @score("Seats", "Districts where {first} is above {second}. A tie is a seat for neither.", count_text, is_count=True)
 def seats(batch: Batch) -> Floats:
-    return (batch.shares(VOTE_SHARE) > 0.5).sum(axis=1)
+    return batch.majorities(VOTE_SHARE)
 
 
 @score("Expected seats", "Seats for {first}, with each district counted as its chance of being won.", "{:.2f}".format)

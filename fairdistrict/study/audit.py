@@ -8,6 +8,7 @@ import pandas as pd
 from fairdistrict.cluster.arrays import Ints
 from fairdistrict.methods.odds import sampling_error
 from fairdistrict.study.comparison import Comparison
+from fairdistrict.study.ranks import SAME
 
 RARELY = 0.25
 """The lottery rarely splits a community if its chance is below this."""
@@ -29,7 +30,7 @@ class Standing:
 
     @property
     def no_more_compact(self) -> int:
-        return int((self.draws.compactness <= self.compactness + 1e-12).sum())
+        return int((self.draws.compactness <= self.compactness + SAME).sum())
 
     def figures(self) -> dict[str, float]:
         count = len(self.draws)
@@ -52,7 +53,9 @@ def standing(comparison: Comparison) -> Standing:
 
 
 def draws_table(comparison: Comparison) -> pd.DataFrame:
-    return pd.concat([standing(comparison).draws, comparison.draw_scores], axis=1)
+    table = pd.concat([standing(comparison).draws, comparison.draw_scores], axis=1)
+    # Struck maps have no row, so a row's position is not its map's number.
+    return table.assign(map=comparison.slate.remaining) if comparison.slate else table
 
 
 def rare_splits(comparison: Comparison) -> tuple[int, Ints]:

@@ -159,3 +159,8 @@ def test_a_rank_is_said_in_words_and_its_histogram_holds_every_map(audited, valu
     if rank.varies:
         bins = rank.histogram()
         assert bins.maps.sum() == len(values) and bins.start.min() < audited < bins.end.max()
+
+
+def test_each_row_of_the_draws_names_its_map(ring):
+    study = audit(ring, plan="columns", slate=maps_of(ring, COLUMNS, WEST_CUT, EAST_CUT), strike=[1], **SCORING)
+    assert study.audit_draws.set_index("map").seats.to_dict() == {2: 2, 3: 1}

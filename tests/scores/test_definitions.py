@@ -98,6 +98,14 @@ def test_a_tie_is_half_an_expected_seat_and_no_whole_one():
     assert math.isnan(scores.declination)
 
 
+def test_a_tie_in_fractional_counts_is_no_majority():
+    # In floating point, these sum to a hair over half.
+    units = row_of_units(blue=[0.1, 0.1, 0.4], red=[0.4, 0.1, 0.1], adults=[0.5, 0.2, 0.5])
+    scores = scored(units, [0, 0, 0], PARTIES, (("blue", "adults"),)).iloc[0]
+    assert scores.vote_share > 0.5
+    assert (scores.seats, scores.blue_majority) == (0, 0)
+
+
 @pytest.mark.parametrize(("blue", "red", "seats"), [(80, 20, 5), (20, 80, 0), (100, 0, 5), (0, 100, 0)])
 def test_a_sweep_has_every_score_but_declination(blue, red, seats):
     scores = election([blue] * 5, [red] * 5)
