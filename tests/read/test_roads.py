@@ -20,6 +20,7 @@ from tests.samples import km, loaded, upload
 STEP = np.degrees(1 / 6371.0088)
 """A kilometer at the equator."""
 SQUARE = {1: (0, 0), 2: (1, 0), 3: (1, 1), 4: (0, 1)}
+SIDES = list(pairwise([*SQUARE.values(), SQUARE[1]]))
 
 
 def degrees(points):
@@ -167,10 +168,29 @@ def test_a_grid_of_whole_streets_is_joined_at_its_crossings_with_a_warning():
     ],
 )
 def test_a_file_of_lines_can_mark_one_way_streets(columns):
-    sides = list(pairwise([*SQUARE.values(), SQUARE[1]]))
-    trips = routed(lines(sides).assign(**columns), [(1, 0)], [(0, 0)], travel="drive")
+    trips = routed(lines(SIDES).assign(**columns), [(1, 0)], [(0, 0)], travel="drive")
     assert trips.values.item() == pytest.approx(3, abs=1e-4)
     assert bool(trips.credit) == (len(columns) > 1)
+
+
+@pytest.mark.parametrize("classes", [[7, 1, 2, 7], ["local", "primary", "collector", "local"]])
+def test_an_agencys_functional_classes_are_not_openstreetmaps(classes):
+    trips = routed(lines(SIDES, FCLASS=classes), [(1, 0)], [(0, 0)])
+    assert (trips.values.item(), trips.credit) == (pytest.approx(1, abs=1e-4), "")
+
+
+@pytest.mark.parametrize(
+    ("column", "values", "trip", "warning"),
+    [
+        ("highway", ["stret", *["primary"] * 3], 3, "no known kind of road: feature 1 ('stret')"),
+        ("highway", [None, *["primary"] * 3], 3, "no known kind of road: feature 1 (blank)"),
+        ("ONE_WAY", ["With", "N", "B", None], 1, "Taken as two-way in file.geojson: feature 1 ('with')"),
+    ],
+)
+def test_a_value_that_is_not_understood_is_named(column, values, trip, warning):
+    trips = routed(lines(SIDES, **{column: values}), [(1, 0)], [(0, 0)], travel="drive")
+    assert trips.values.item() == pytest.approx(trip, abs=1e-4)
+    assert warning in trips.warnings[0]
 
 
 @pytest.mark.parametrize(

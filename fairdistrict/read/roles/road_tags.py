@@ -15,6 +15,7 @@ MOTORWAYS = frozenset({"motorway", "motorway_link"})
 TRAILS = frozenset({"track", "path", "cycleway"})
 FOOTWAYS = frozenset({"footway", "pedestrian", "steps", "bridleway", "corridor", "platform", "elevator", "crossing"})
 UNBUILT = frozenset({"proposed", "planned", "construction", "abandoned", "disused", "razed", "no"})
+KNOWN_HIGHWAYS = STREETS | MOTORWAYS | TRAILS | FOOTWAYS | UNBUILT | {"busway", "bus_guideway", "raceway"}
 
 OPEN = frozenset({"yes", "designated", "official", "permissive", "destination", "dismount", "discouraged"})
 CLOSED = frozenset(
@@ -23,6 +24,7 @@ CLOSED = frozenset(
 )
 FORWARD = frozenset({"yes", "true", "1"})
 BACKWARD = frozenset({"-1", "reverse"})
+KNOWN_ONE_WAYS = FORWARD | BACKWARD | {"no", "false", "0", "reversible", "alternating"}
 
 
 @dataclass(frozen=True)

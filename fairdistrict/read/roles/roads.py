@@ -17,11 +17,11 @@ from fairdistrict.geo.sites import Sites
 from fairdistrict.geo.trips import Trips, check_size
 from fairdistrict.geo.units import Units
 from fairdistrict.progress import report
-from fairdistrict.read.columns import lookup, matching, plain
+from fairdistrict.read.columns import lookup, matching
 from fairdistrict.read.crs import parse_crs, to_degrees
 from fairdistrict.read.formats import osm
 from fairdistrict.read.formats.files import File, file_name, read_table
-from fairdistrict.read.roles.road_tags import FOOTWAYS, MOTORWAYS, STREETS, TRAILS, TRAVELS, directions
+from fairdistrict.read.roles.road_tags import KNOWN_HIGHWAYS, KNOWN_ONE_WAYS, TRAVELS, directions
 from fairdistrict.read.roles.side_files import SideFile
 from fairdistrict.read.table import Table, as_text
 
@@ -29,7 +29,7 @@ LINES = (1, 2, 5)
 """Shapely's numbers for a line string, a ring, and several line strings."""
 WELL_JOINED = 0.5
 """With less of its length than this in one part, a network has something wrong with it."""
-ONE_WAY_CODES = {"ft": "yes", "f": "yes", "y": "yes", "tf": "-1", "t": "-1", "b": "no"}
+ONE_WAY_CODES = {"ft": "yes", "f": "yes", "y": "yes", "tf": "-1", "t": "-1", "b": "no", "n": "no"}
 """Esri's and Geofabrik's codes, in OpenStreetMap's terms."""
 
 
@@ -73,9 +73,10 @@ def read_network(choice: SideFile, travel: str, warnings: list[str]) -> tuple[Ro
         return _from_osm(choice.source, form, travel), osm.CREDIT
     with choice.explaining():
         table = read_table(choice.source, choice.opening)
-        roads = _from_lines(table, choice.crs, travel)
+        highways = _highways(table)
+        roads = _from_lines(table, highways, choice.crs, travel)
     warnings += map(choice.in_own_terms, table.warnings)
-    is_from_osm = any(plain(column) in ("osmid", "fclass") for column in table.frame) or _highway_column(table)
+    is_from_osm = highways is not None or lookup(list(table.frame.columns), "osmid")
     return roads, osm.CREDIT if is_from_osm else ""
 
 
@@ -91,9 +92,9 @@ def _from_osm(file: File, form: str, travel: str) -> Roads:
     return Roads.of_segments(ways.degrees[is_present][first], segments, *ways.is_open[ways.way[starts]].T)
 
 
-def _from_lines(table: Table, crs: str | None, travel: str) -> Roads:
+def _from_lines(table: Table, highways: pd.Series | None, crs: str | None, travel: str) -> Roads:
     lines, feature = shapely.get_parts(_lines(table), return_index=True)
-    is_open = _open_directions(table, travel)[feature]
+    is_open = _open_directions(table, highways, travel)[feature]
     lines, is_open = lines[is_open.any(axis=1)], is_open[is_open.any(axis=1)]
     vertices, line = shapely.get_coordinates(lines, return_index=True)
     if not len(vertices):
@@ -137,45 +138,70 @@ def _lines(table: Table) -> np.ndarray:
 def _degrees(table: Table, vertices: Floats, override: str | None) -> Floats:
     crs = table.crs if override is None else parse_crs(str(override))
     degrees = vertices if crs is None else to_degrees(vertices, crs)
-    if not (np.abs(degrees) <= (360, 90)).all():
+    wrong = ~(np.abs(degrees) <= (360, 90)).all(axis=1)
+    if wrong.any():
         raise InputError(
-            f"{table.name} has coordinates that are not longitude and latitude, such as {vertices[0].tolist()}. "
-            "Name their system with --crs, such as EPSG:2263."
+            f"{table.name} has coordinates that are not longitude and latitude, such as "
+            f"{vertices[wrong][0].tolist()}. Name their system with --crs, such as EPSG:2263."
         )
     return degrees
 
 
-def _highway_column(table: Table) -> str | None:
-    """The column of OpenStreetMap's kinds of highway, if the lines came from there."""
+def _highways(table: Table) -> pd.Series | None:
+    """Each row's kind of highway, if the lines came from OpenStreetMap.
+
+    Road agencies have columns of the same names, for a functional class or a route, and share words such as "primary".
+    So most of the kinds must be OpenStreetMap's.
+    """
     for title in ("highway", "fclass"):
         column = lookup(list(table.frame.columns), title)
-        if column and as_text(table.frame[column]).isin(STREETS | MOTORWAYS | TRAILS | FOOTWAYS).any():
-            return column
+        if column:
+            # OSMnx lists the kinds of a merged road, and Geofabrik grades its tracks.
+            kinds = as_text(table.frame[column]).str.replace(r"^\W+|(_grade\d|['\",\]].*)$", "", regex=True)
+            if 2 * kinds.isin(KNOWN_HIGHWAYS).sum() > (kinds != "").sum():
+                return kinds.str.lower()
     return None
 
 
-def _open_directions(table: Table, travel: str) -> Bools:
+def _open_directions(table: Table, highways: pd.Series | None, travel: str) -> Bools:
     """For each row, whether it may be traveled forward and backward. Its columns are read as OpenStreetMap's tags."""
     keys = ["oneway", "junction", "other_tags"]
-    highway = _highway_column(table)
-    if highway:
+    if highways is not None:
         keys += ["access", "vehicle", "motorroad", "cycleway", "oneway:bicycle", *TRAVELS[travel].own_keys]
-    columns = {key: lookup(list(table.frame.columns), key) for key in keys} | {"highway": highway}
-    tags = pd.DataFrame({key: as_text(table.frame[column]).str.lower() for key, column in columns.items() if column})
-    if not highway:
-        tags = tags.reindex(table.frame.index).assign(highway="road")
+    tags = pd.DataFrame({"highway": "road" if highways is None else highways}, index=table.frame.index)
+    for key in keys:
+        column = lookup(list(table.frame.columns), key)
+        if column:
+            tags[key] = as_text(table.frame[column]).str.lower()
     kinds, distinct = pd.MultiIndex.from_frame(tags).factorize()
-    return np.array([directions(dict(_tags(tags.columns, row)), travel) for row in distinct])[kinds]
+    is_open = np.array([directions(dict(_tags(tags.columns, row)), travel) for row in distinct])[kinds]
+    table.warnings += _not_understood(table, tags, is_open, travel)
+    return is_open
 
 
 def _tags(keys: Sequence[str], values: Sequence[str]) -> Iterator[tuple[str, str]]:
     for key, value in zip(keys, values, strict=True):
         if key == "other_tags":  # Where GDAL and QGIS keep the tags that have no column.
             yield from re.findall(r'"([^"]+)"=>"([^"]*)"', value)
-        elif key == "highway":  # OSMnx lists the kinds of a merged road, and Geofabrik grades its tracks.
-            yield key, re.sub(r"^\W*|(_grade\d|['\",\]].*)$", "", value)
         elif value:
             yield key, ONE_WAY_CODES.get(value, value) if key == "oneway" else value
+
+
+def _not_understood(table: Table, tags: pd.DataFrame, is_open: Bools, travel: str) -> Iterator[str]:
+    """Warnings of the values that made a line count as closed, or as two-way, only because they are unknown."""
+    unknown = ~tags.highway.isin(KNOWN_HIGHWAYS).to_numpy() & ~is_open.any(axis=1)
+    if unknown.any():
+        yield (
+            f"Passed over the lines of {table.name} that are no known kind of road: "
+            f"{table.where(unknown, tags.highway)}. If they are streets, give them a kind such as residential."
+        )
+    if "oneway" in tags and travel != "walk":
+        unknown = ~tags.oneway.isin({*ONE_WAY_CODES, *KNOWN_ONE_WAYS, ""}).to_numpy() & is_open.all(axis=1)
+        if unknown.any():
+            yield (
+                f"Taken as two-way in {table.name}: {table.where(unknown, tags.oneway)}. "
+                "If they are one-way, write FT for the direction in which the line is drawn, or TF for against it."
+            )
 
 
 def _off_the_roads(file: str, snapped: Snapped, counts: Bools, names: Sequence[str], noun: str) -> Iterator[str]:
