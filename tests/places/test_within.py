@@ -6,7 +6,7 @@ import shapely
 from fairdistrict import InputError, load
 from fairdistrict.read.load import read_input, recorded_choices
 from fairdistrict.read.options import ReadOptions
-from tests.publishers import BLOCKS, area, blocks
+from tests.publishers import ASSIGNMENTS, BLOCKS, area, blocks
 from tests.samples import loaded, squares, town, upload, warnings_of
 
 
@@ -78,6 +78,16 @@ def test_larger_units_go_by_their_points_and_say_so(publishers):
     units = load("census:md-block-groups", within="Frederick city")
     assert units.ids.tolist() == ["240210401001"]
     assert "Kept 1 unit of 8: those whose points lie in Frederick city" in warnings_of(units)
+
+
+@pytest.mark.parametrize(("column", "rows", "by_list"), [("GEOID20", 3, True), ("GEOID10", 2, False)])
+def test_blocks_of_2010_go_by_their_points_and_not_by_the_list_of_2020(publishers, column, rows, by_list):
+    # The list puts three blocks in Frederick city, and its outline holds the points of only two.
+    file = blocks()[["id", "lon", "lat"]].rename(columns={"id": column})
+    units = loaded(file, within="Frederick city")
+    assert units.ids.tolist() == ids_where(f"x == 6 and y < {rows}")
+    assert (ASSIGNMENTS in publishers.requests) == by_list
+    assert ("whose points lie in Frederick city" in warnings_of(units)) != by_list
 
 
 def test_bundled_data_is_cut_down_with_its_land_and_labels_and_no_download(publishers, nyc):
