@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from fairdistrict import InputError, load
+from fairdistrict import InputError, compare, load
 from fairdistrict.read import nested
 from fairdistrict.read.roles.plans import read_plan
 from fairdistrict.read.roles.side_files import SideFile
@@ -39,3 +39,10 @@ def test_a_unit_whose_blocks_are_mostly_unassigned_is_named():
     plan = upload(pd.DataFrame({"GEOID20": blocks, "District": ["1", "ZZ", "ZZ", "2", "2", "2"]}))
     warnings = " ".join(read_plan(loaded(GROUPS), SideFile("plan", plan)).warnings)
     assert "leaves much of 1 unit without a district: 440070001001" in warnings
+
+
+@pytest.mark.parametrize("option", ["sites", "current"])
+@pytest.mark.parametrize("value", [town(), {"a": 1}], ids=["frame", "dict"])
+def test_a_value_in_place_of_a_file_is_refused_with_a_remedy(option, value):
+    with pytest.raises(InputError, match=f"not a value of type {type(value).__name__}. Save it as a file"):
+        compare(loaded(town()), method="slate", **{option: value})

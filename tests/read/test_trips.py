@@ -98,6 +98,10 @@ def test_where_sites_are_among_the_units_a_trip_runs_from_home_to_site(form):
         (LAYOUTS["QGIS"].replace("02", "x2"), "can reach no site: 02. Its ids that match no unit include x2"),
         (rows("a,b,c,d", "{home},{site},{trip},8"), "Give --trip-column one of: c, d"),
         (LAYOUTS["QGIS"].replace("2.25", "2,250.5"), "more values than its header has names, in row 4"),
+        (
+            rows("from,to,duration", "{home},{site},0:1{n}:00"),
+            "no numbers for the trips .*: duration",
+        ),
         ("", "empty"),
     ],
 )
@@ -117,6 +121,20 @@ def test_the_trip_column_and_its_unit_can_be_named():
     assert "To use 'duration', pass --trip-column" in read(table).warnings[0]
     chosen = read(table, trip_column="Duration", trip_unit="min")
     assert (chosen.values[0].tolist(), chosen.unit) == ([7, 7], "min")
+
+
+@pytest.mark.parametrize("decimal", [None, ","])
+@pytest.mark.parametrize("last", [2, 2.125])
+def test_three_decimals_between_commas_are_never_thousands(decimal, last):
+    homes = loaded("id;lon;lat\n01;10;50\n02;11;50\n", decimal=decimal)
+    table = upload(f"id,Elm,Oak - Annex\n01,1.234,2.345\n02,3.456,{last}\n")
+    trips = read_site_options(homes, sites=upload(SCHOOLS), distances=table)
+    assert (trips.values.tolist(), trips.warnings) == ([[1.234, 2.345], [3.456, last]], ())
+
+
+def test_a_curled_apostrophe_names_the_same_site():
+    table = LAYOUTS["QGIS"].replace("Elm", "O’Hara")
+    assert read(table, schools=SCHOOLS.replace("Elm", "O'Hara")).values.tolist() == TRIPS
 
 
 def test_a_misspelled_site_is_named_in_a_warning():
@@ -184,6 +202,11 @@ def capacities(header, oak, elm, **options):
 )
 def test_capacities_come_from_a_column_or_one_number(header, choice, expected):
     assert capacities(header, 300, '"1,200"', capacity=choice).capacity == expected
+
+
+def test_a_row_of_totals_among_the_sites_draws_a_warning():
+    [warning] = capacities("capacity", 300, "200\nTotal,20.2,89,500").warnings
+    assert "has a site called Total" in warning
 
 
 def test_a_blank_capacity_is_kept_as_a_fault_for_the_methods_that_need_it():

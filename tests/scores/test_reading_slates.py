@@ -64,6 +64,7 @@ OWN = {
     "row numbers": lambda: upload(wide().to_csv()),
     "floats": lambda: upload(wide(MAPS.astype(float))),
     "workbook": lambda: workbook(wide()),
+    "columns moved": lambda: upload(wide()[["3", "id", "1", "2"]]),
     "frame": wide,
     "frame with ids as its index": lambda: wide().set_index("id"),
 }
@@ -113,7 +114,7 @@ def test_a_folder_is_read_in_natural_order_and_says_what_it_passed_over(units, t
     assert slate.options == {"slate": "plans", "slate_graph": None}
 
 
-@pytest.mark.parametrize("nothing", ["", "NA", "ZZ", None])
+@pytest.mark.parametrize("nothing", ["", "NA", "ZZ", None, "-1.0"])
 def test_a_map_may_leave_out_a_lake_but_no_home(units, nothing):
     table = wide().astype(object)
     table.loc[5, "2"] = nothing
@@ -135,6 +136,8 @@ def test_rows_of_other_units_are_named_and_add_no_district(units):
         (lambda: wide(np.minimum(MAPS, [[3], [2], [3]])), "Map 2 .* has 2 districts, but map 1 .* has 3"),
         (lambda: pd.concat([wide(), wide(MAPS[::-1])[:1]]), "one unit in two districts: @A1"),
         (lambda: wide()[["id"]], "no maps"),
+        (lambda: wide(MAPS + 3).drop(columns="id").reset_index(drop=True), "no column of the units' ids, such as 001"),
+        (lambda: zipped({"chain.jsonl": "[1, 2]", "graph.json": "{}"}), "Give --slate only chain.jsonl"),
         (lambda: [], "no maps"),
         (lambda: upload(""), "empty"),
         (lambda: MAPS, "of type ndarray"),
@@ -185,3 +188,16 @@ def test_files_may_assign_the_counties_that_the_units_lie_in():
     files = {"1.csv": "GEOID,District\n44001,1\n44003,2\n", "2.csv": "GEOID,District\n44001,2\n44003,1\n"}
     slate = read_slate(tracts, zipped(files))
     assert slate.labels.tolist() == [[0, 0, 1], [1, 1, 0]] and "matched no unit" not in " ".join(slate.warnings)
+
+
+def test_row_numbers_are_not_taken_for_the_ids_of_units_that_have_none():
+    # The input runs from east to west, so its first row becomes unit 3.
+    numbered = loaded("lon,lat\n10.2,50\n10.1,50\n10,50\n")
+    with pytest.raises(InputError, match="The input has no id column"):
+        read_slate(numbered, upload('"","V1","V2"\n"1",1,1\n"2",1,2\n"3",2,2\n'))
+    files = dict.fromkeys(["a.csv", "b.csv"], "GEOID,District\n1,1\n2,1\n3,2\n")
+    assert "'GEOID' of a.csv was taken to number the units from west" in read_slate(numbered, zipped(files)).warnings[0]
+    ours = pd.DataFrame({"id": [1, 2, 3], "1": [1, 1, 2]})
+    for source in (upload(ours), ours.set_index("id")):
+        slate = read_slate(numbered, source)
+        assert (slate.labels.tolist(), slate.warnings) == ([[0, 0, 1]], ())

@@ -23,6 +23,11 @@ FORMATS = "CSV, a spreadsheet, GeoJSON, GeoPackage, shapefile, geodatabase, KML 
 
 def file_name(file: File) -> str:
     """Without its folder, which is nobody else's business once a record is published."""
+    if not isinstance(file, str | PathLike | Upload):
+        raise InputError(
+            f"A file's path is needed here, not a value of type {type(file).__name__}. "
+            "Save it as a file, for example with to_csv, and give its path."
+        )
     return file.name if isinstance(file, Upload) else Path(file).name
 
 

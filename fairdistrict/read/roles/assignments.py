@@ -55,6 +55,15 @@ class IdMatcher:
         self.units = units
         self._known = pd.Index(units.ids, dtype="str")
 
+    @property
+    def are_numbered(self) -> bool:
+        """Whether the units have no ids of their own, and were numbered from west to east.
+
+        Only a column called ``id``, as in our own files, is then likely to hold those numbers. Any other counts the
+        rows of its own file, and would match every unit, but the wrong one.
+        """
+        return "id" not in self.units.source.columns and self.units.ids[-1] == str(len(self.units))
+
     @cached_property
     def _spellings(self) -> list[pd.Series]:
         """The units' rows by their ids in looser spellings. One that two units share finds neither."""
@@ -132,6 +141,11 @@ class IdMatcher:
             table.warnings.append(
                 f"Matched {counted(int(rescued.sum()), 'id')} that differed only in leading zeros, which "
                 f"spreadsheets drop: {listing(ids[rescued], 3)}."
+            )
+        if self.are_numbered and id_column != "id":
+            table.warnings.append(
+                f"The input has no id column, so {id_column!r} of {table.name} was taken to number the units from west "
+                "to east. If it numbers them otherwise, the results are wrong: give both files ids, and pass --id."
             )
         found = [pd.DataFrame({"row": np.flatnonzero(rows >= 0), "unit": rows[rows >= 0], "is_block": False})]
         others = ids[rows < 0]

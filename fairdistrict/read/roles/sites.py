@@ -8,11 +8,12 @@ import pandas as pd
 import shapely
 
 from fairdistrict.cluster.arrays import Ints
-from fairdistrict.errors import InputError, counted
+from fairdistrict.errors import InputError, counted, listing
 from fairdistrict.geo.sites import Sites
 from fairdistrict.limits import MAX_K
 from fairdistrict.read.columns import lookup, matching, named, words
 from fairdistrict.read.formats.files import read_table
+from fairdistrict.read.formats.stray_rows import TOTAL
 from fairdistrict.read.options import ReadOptions
 from fairdistrict.read.roles.capacities import capacity_columns
 from fairdistrict.read.roles.locations import POINTS, Locations, locate
@@ -40,6 +41,9 @@ def read_sites_with_table(choice: SideFile) -> tuple[Sites, Table]:
         locations = locate(table, ReadOptions(crs=choice.crs))
     table.frame = table.frame.drop(columns=list(locations.columns.values()))
     names, order = _names_in_order(table, choice, locations)
+    totals = [name for name in names if TOTAL.fullmatch(name)]
+    if totals:
+        table.warnings.append(f"{table.name} has a site called {listing(totals)}. If it is a row of totals, remove it.")
     lon, lat = (tuple(degrees[order].tolist()) for degrees in (locations.lon, locations.lat))
     sites = Sites(tuple(names), lon, lat, tuple(map(choice.in_own_terms, table.warnings)), choice.recorded)
     return sites, replace(table.take(order), warnings=[])

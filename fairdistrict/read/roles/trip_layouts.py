@@ -78,13 +78,11 @@ class Labeler:
         if site_columns is not None:  # r5r and r5py know a school only by its id.
             ids = (id_text(site_columns.frame[column]) for column in matching(site_columns.frame.columns, "id"))
             self._site_keys += [column for column in ids if column.is_unique]
-        # Units without ids were numbered from west to east, which a table's own row numbers must not be taken for.
-        self._are_numbered = "id" not in units.source.columns and units.ids[-1] == str(len(units))
 
     def units(self, title: str, cells: pd.Series) -> Labels:
         codes, texts = _distinct_texts(cells)
         rows, inexact = self._ids.rows(texts)
-        if self._are_numbered:
+        if self._ids.are_numbered:
             rows = np.where(inexact | (title != "id"), -1, rows)
         return Labels(title, rows[codes], texts[(rows < 0) & (texts != "")].array, _is_made_up(title))
 
@@ -103,7 +101,7 @@ class Labeler:
     def refusal(self, table: Table) -> InputError:
         remedy = (
             "The input has no id column, so name one with --id."
-            if self._are_numbered
+            if self._ids.are_numbered
             else "If it knows them by other columns, name those with --id and --sites-column."
         )
         return InputError(
@@ -255,10 +253,15 @@ def _trip_column(table: Table, wanted: str | None, labels: tuple[str, str]) -> s
     ]
     ranks = {title: rank for title in numeric if (rank := _trip_rank(title)) is not None}
     candidates = sorted(ranks, key=ranks.__getitem__) or numeric
-    if not candidates or (len(candidates) > 1 and not ranks):
+    if not candidates:
+        raise InputError(
+            f"{table.name} has no numbers for the trips in its other columns: {listing(others, 20) or 'none'}. "
+            "Write each trip as one number, such as 12.5 for its minutes."
+        )
+    if len(candidates) > 1 and not ranks:
         raise InputError(
             f"No column of {table.name} is known by its name to hold the trips. "
-            f"Give --trip-column one of: {listing(others, 20) or 'none'}."
+            f"Give --trip-column one of: {listing(others, 20)}."
         )
     chosen, *rivals = candidates
     if rivals:
@@ -275,11 +278,11 @@ def _distinct_texts(cells: pd.Series) -> tuple[Ints, pd.Series]:
 
 
 def _positions(texts: pd.Series, keys: pd.Series) -> Ints:
-    """Where each text is among the keys, or -1: as written, or else whatever its case, spacing and leading zeros."""
+    """Where each text is among the keys, or -1: as written, or else whatever its case, spaces, quotes and zeros."""
 
     def loosely(column: pd.Series) -> pd.Series:
         column = as_names(column).str.removeprefix("'").str.replace(r"\s+", " ", regex=True).str.lower()
-        return column.str.replace(r"^0+(\d+)$", r"\1", regex=True)
+        return column.str.replace("’", "'").str.replace(r"^0+(\d+)$", r"\1", regex=True)
 
     exact = pd.Index(keys).get_indexer(texts)
     loose_keys = pd.Series(np.arange(len(keys)), loosely(keys))

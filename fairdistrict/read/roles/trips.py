@@ -1,5 +1,7 @@
 """Trips from a table that a routing program wrote, or from trips.csv.gz."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from fairdistrict.cluster.arrays import Bools, Floats
@@ -96,11 +98,12 @@ def _numbers(cells: Table, used: Bools, units: Units) -> Floats:
 
 
 def _parsed(cells: Table, column: str, units: Units) -> Floats:
+    """Routers write kilometers as 1.234 between commas, and none groups thousands with a point. So there it is a
+    decimal, with no warning, whatever --decimal says of the other files."""
     try:
-        return read_numbers(cells, column)[0]
+        return read_numbers(replace(cells, warnings=[]), column)[0]
     except InputError:
-        # Every value is like 1.234. Routers write kilometers so, and none groups thousands with a point.
-        mark = units.source.options.get("decimal") or ("." if cells.delimiter == "," else None)
+        mark = "." if cells.delimiter == "," else units.source.options.get("decimal")
         if mark is None:
             raise
         return read_numbers(cells, column, mark)[0]

@@ -67,4 +67,7 @@ def _read_one(slate: Gathering, name: str, content: bytes, graph: File | None) -
 
 def _refuse_graph(graph: File | None) -> None:
     if graph is not None:
-        raise InputError("--slate-graph goes only with one file of JSON lines, which the slate is not. Leave it out.")
+        raise InputError(
+            "--slate-graph goes only with one file of JSON lines, and the slate does not begin like one. "
+            f"Leave it out, or correct the slate. {lines.LAYOUT}"
+        )

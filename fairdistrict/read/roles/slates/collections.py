@@ -27,6 +27,11 @@ def read_assignment_files(slate: Gathering, files: Files) -> None:
     for done, (path, read) in enumerate(files.items()):
         report("Reading the maps", done / len(files))
         file = Upload(PurePosixPath(path).name, read())
+        if path.lower().removesuffix(".gz").endswith((".jsonl", ".ndjson")):
+            raise InputError(
+                f"{slate.name} holds JSON lines among other files. "
+                f"Give --slate only {path}, and --slate-graph its graph."
+            )
         if not _read_plain(slate, path, file):
             warnings += _read_as_a_plan(slate, path, file)
     warnings = list(dict.fromkeys(warnings))
@@ -38,7 +43,7 @@ def read_assignment_files(slate: Gathering, files: Files) -> None:
 def _read_plain(slate: Gathering, path: str, file: Upload) -> bool:
     """Reads a CSV of the units' ids and their districts, and says whether the file was one."""
     table = plain_table(slate, file.name, file.content)
-    if table is None or len(table.frame.columns) != 2:
+    if table is None or len(table.frame.columns) != 2 or slate.matcher.are_numbered:
         return False
     ids, districts = table.frame.columns
     # A file of blocks or of counties, which does not list the units themselves, takes the longer way.

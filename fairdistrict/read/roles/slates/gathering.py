@@ -141,7 +141,7 @@ class Gathering:
     def _names_of(self, values: list[Any]) -> list[str]:
         if not self._names.keys() >= set(values):
             # A column with a blank in it is often written as floats, so 3.0 is district 3.
-            texts = as_names(pd.Series(values, dtype=object)).str.replace(r"^(\d+)[.,]0$", r"\1", regex=True)
+            texts = as_names(pd.Series(values, dtype=object)).str.replace(r"^(-?\d+)[.,]0$", r"\1", regex=True)
             self._names = dict(zip(values, texts, strict=True))
         return [self._names[value] for value in values]
 

@@ -7,7 +7,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
-from fairdistrict.errors import InputError
+from fairdistrict.cluster.arrays import Ints
+from fairdistrict.errors import InputError, listing
 from fairdistrict.read.columns import matching
 from fairdistrict.read.formats.files import Opening, open_file
 from fairdistrict.read.formats.rows import Rows
@@ -32,7 +33,9 @@ def read_frame(slate: Gathering, frame: pd.DataFrame) -> None:
         frame = pd.DataFrame(frame.drop(columns=frame.geometry.name))
     if frame.index.name is not None or not isinstance(frame.index, pd.RangeIndex):
         # The index may hold the ids. If it does not, it is passed over as row names.
-        frame = frame.rename_axis(ROW_NAMES[0]) if frame.index.nlevels == 1 else frame
+        is_called_id = frame.index.name == "id" and "id" not in frame.columns
+        if frame.index.nlevels == 1 and not is_called_id:
+            frame = frame.rename_axis(ROW_NAMES[0])
         frame = frame.reset_index(allow_duplicates=True)
     _read(slate, Table.of_features(slate.name, frame, None, None))
 
@@ -83,10 +86,27 @@ def _read(slate: Gathering, table: Table) -> None:
     maps = [column for column in table.frame.columns if column != ids and not _is_no_map(table, column)]
     slate.check_count(len(maps))
     slate.warnings += table.warnings
-    slate.numbered_columns = maps == [str(number) for number in range(1, len(maps) + 1)]
-    rows = slate.rows_of(table.frame[ids])
-    for column in maps:
+    numbers = [str(number) for number in range(1, len(maps) + 1)]
+    slate.numbered_columns = set(maps) == set(numbers)
+    rows = _units_of_rows(slate, table, ids)
+    # The column headed 3 stays map 3, to strike or to pick, even if someone has moved it.
+    for column in numbers if slate.numbered_columns else maps:
         slate.add(f"column {column!r}", rows, table.frame[column])
+
+
+def _units_of_rows(slate: Gathering, table: Table, ids: str) -> Ints:
+    if slate.matcher.are_numbered and ids != "id":
+        raise InputError(
+            f"The input has no id column, so the rows of {table.name} cannot be matched to its units. "
+            "Give both the same column of ids, and name it with --id."
+        )
+    rows = slate.rows_of(table.frame[ids])
+    if not (rows >= 0).any():
+        raise InputError(
+            f"{table.name} has no column of the units' ids, such as {listing(slate.units.ids[:2])}. "
+            "It needs a row for each unit: first its id, then its district in each map."
+        )
+    return rows
 
 
 def _is_no_map(table: Table, column: str) -> bool:
