@@ -12,7 +12,7 @@ with page("How does a real plan treat these communities?") as visit:
             audit.headline(visit)
         results.figure_cards(visit)
         overlay = maps.overlay_maps(visit)
-        results.caveats(visit)
+        results.before_you_quote(visit)
         audit.findings(visit)
         downloads.download_row(visit, overlay)
         results.district_table(visit.comparison)

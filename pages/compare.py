@@ -14,7 +14,7 @@ with page("Who gets separated when districts are drawn?") as visit:
         results.figure_cards(visit)
         pointers.from_compare(comparison)
     overlay = maps.overlay_maps(visit)
-    results.caveats(visit)
+    results.before_you_quote(visit)
     downloads.download_row(visit, overlay)
     results.district_table(comparison)
     results.lower_bound(visit)

@@ -10,4 +10,4 @@ with page("Will my neighborhood be split?") as visit:
     if visit.has_odds:
         communities.gains_chart(visit.comparison)
         communities.community_table(visit)
-    results.caveats(visit)
+    results.before_you_quote(visit)

@@ -21,8 +21,9 @@ from fairdistrict.cluster.arrays import Floats
 from fairdistrict.export.fonts import add_missing_fonts
 from fairdistrict.geo.borders import COAST
 from fairdistrict.present.canvas import Canvas, canvas_of
+from fairdistrict.present.caveats import fine_print
 from fairdistrict.present.colors import DISTRICTS, NO_DATA, RAMP_POWER, RAMP_TICKS, RAMPS
-from fairdistrict.present.narrative import describe, fine_print, sentence
+from fairdistrict.present.narrative import describe, sentence
 from fairdistrict.present.overlays import Overlay, Side
 from fairdistrict.study.comparison import Comparison
 from fairdistrict.wording import distance, spread

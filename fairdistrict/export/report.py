@@ -10,6 +10,7 @@ from fairdistrict.export.lottery_payload import lottery_payload
 from fairdistrict.export.payload import deck_payload, frame_payload, geometry_payload, map_script, map_style, web_files
 from fairdistrict.export.report_tables import report_tables
 from fairdistrict.present import narrative, overlays, residents, story
+from fairdistrict.present.caveats import fine_print
 from fairdistrict.present.slate import strike_effects, strikes
 from fairdistrict.read.sources.datasets import dataset_title
 from fairdistrict.study.comparison import Comparison
@@ -56,7 +57,7 @@ def _words(comparison: Comparison, summary: Mapping[str, Any]) -> dict[str, Any]
         "fair_called": narrative.fair_called(comparison),
         "figures": narrative.figures(comparison),
         "draw_sentences": [*story.stage_sentences(comparison), *no_source],
-        "notes": [*summary["warnings"], *narrative.fine_print(comparison)],
+        "notes": [*summary["warnings"], *fine_print(comparison)],
         "credits": residents.credit_lines(comparison),
         "settings": narrative.describe(comparison.settings),
     }

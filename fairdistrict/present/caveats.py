@@ -7,6 +7,7 @@ import numpy as np
 from fairdistrict.errors import counted, listing
 from fairdistrict.geo.communities import MOST_BALLS
 from fairdistrict.present import audit, sites
+from fairdistrict.present.narrative import fair_called
 from fairdistrict.study.comparison import Comparison
 from fairdistrict.wording import distance
 
@@ -43,9 +44,8 @@ def caveats(comparison: Comparison) -> list[str]:
 
 
 def _broken_districts(comparison: Comparison) -> Iterator[str]:
-    drawn = "this example" if comparison.is_example else "this draw"
     for name, plan in comparison.plans.items():
-        subject = drawn if name == "fair" else f"the {name} plan"
+        subject = fair_called(comparison) if name == "fair" else f"the {name} plan"
         names = np.array(plan.names or plan.districts)
         empty, scattered = names[plan.population == 0], names[plan.parts > 1]
         if len(empty) and comparison.settings.sites and name == "classic" and not comparison.slate:

@@ -6,12 +6,9 @@ import numpy as np
 
 from fairdistrict.errors import counted
 from fairdistrict.methods.settings import Settings
-from fairdistrict.present.caveats import caveats, fine_print
 from fairdistrict.study.comparison import Comparison
 from fairdistrict.study.slate import forced, outlook
 from fairdistrict.wording import chance, distance, estimated, mean, percent, spread
-
-__all__ = ["caveats", "fine_print"]
 
 WAITING = "estimating…"
 

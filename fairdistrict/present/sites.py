@@ -7,6 +7,7 @@ import numpy as np
 from fairdistrict.errors import listing
 from fairdistrict.geo.plans import Plan
 from fairdistrict.geo.trips import Trips
+from fairdistrict.present.narrative import fair_called
 from fairdistrict.study.comparison import Comparison
 from fairdistrict.study.site_tables import certain_share, least_mean_trip, trips_of
 from fairdistrict.wording import percent
@@ -54,7 +55,7 @@ def trips_sentence(comparison: Comparison) -> str:
     (mean, longest), (fair_mean, fair_longest) = lengths(comparison.classic), lengths(comparison.fair)
     return (
         f"{'In straight lines, the' if trips.is_straight else 'The'} classic map’s mean trip is {mean} and its longest "
-        f"{longest}; in {_fair_called(comparison)} they are {fair_mean} and {fair_longest} (all exact)."
+        f"{longest}; in {fair_called(comparison)} they are {fair_mean} and {fair_longest} (all exact)."
     )
 
 
@@ -86,7 +87,7 @@ def fill_sentence(comparison: Comparison) -> str:
         )
     return (
         f"The fullest site is {_fullest(trips, comparison.classic)} in the classic map, and "
-        f"{_fullest(trips, comparison.fair)} in {_fair_called(comparison)}."
+        f"{_fullest(trips, comparison.fair)} in {fair_called(comparison)}."
     )
 
 
@@ -103,10 +104,6 @@ def certainty_sentence(comparison: Comparison) -> str:
     return f"For {percent(share)} of the people the site is certain: it is the same in every map (exact).{rest}"
 
 
-def _fair_called(comparison: Comparison) -> str:
-    return "this example" if comparison.is_example else "this draw"
-
-
 def site_caveats(comparison: Comparison) -> list[str]:
     trips = comparison.base.trips
     if trips is None or trips.sites.capacity is None or comparison.slate:
@@ -114,5 +111,5 @@ def site_caveats(comparison: Comparison) -> list[str]:
     over = [int((plan.population > trips.sites.capacity).sum()) for plan in (comparison.classic, comparison.fair)]
     return [
         f"This method ignores capacities: the classic map overfills {over[0]:,} of the sites, and "
-        f"{_fair_called(comparison)} {over[1]:,}. To keep to them, use --method slate."
+        f"{fair_called(comparison)} {over[1]:,}. To keep to them, use --method slate."
     ]

@@ -10,6 +10,7 @@ import streamlit as st
 
 from fairdistrict.errors import InputError
 from fairdistrict.present import display, narrative
+from fairdistrict.present.caveats import caveats, fine_print
 from fairdistrict.present.narrative import Figure
 from fairdistrict.study import site_tables, tables
 from fairdistrict.study.comparison import Comparison
@@ -38,12 +39,12 @@ def cards(figures: Iterable[Figure], fixed: str, fair: str) -> None:
     st.html(f'<div class="fd-cards">{"".join(sections)}</div>')
 
 
-def caveats(visit: Visit) -> None:
+def before_you_quote(visit: Visit) -> None:
     comparison = visit.comparison
     st.subheader("Before you quote this", anchor=False)
     with st.container():
-        text.warn(narrative.caveats(comparison))
-    text.small_print([*narrative.fine_print(comparison), *comparison.units.source.warnings])
+        text.warn(caveats(comparison))
+    text.small_print([*fine_print(comparison), *comparison.units.source.warnings])
     with st.expander("What the figures mean"):
         text.small_print(f"{figure.label}: {figure.meaning}" for figure in narrative.figures(comparison, False))
 
