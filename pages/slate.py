@@ -28,7 +28,8 @@ with page("Publish many sound maps, then draw one") as visit:
         with answer:
             steps.no_answer_yet()
     else:
-        on_offer = steps.plans_beside(visit, plain)
+        with rules:
+            on_offer = steps.plans_beside(visit, plain)
         comparison = replace(plain, given=on_offer.get(steps.beside_key(on_offer)))
         with answer:
             text.lead(slate_page.headline(comparison))

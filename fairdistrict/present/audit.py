@@ -21,7 +21,19 @@ WHAT_A_RANK_MEANS = (
 def what_a_rank_means(comparison: Comparison) -> str:
     odds = comparison.odds
     status = "exact counts" if odds.counted else estimated(odds.draws)
-    return f"{WHAT_A_RANK_MEANS} These ranks are {status}."
+    return " ".join([WHAT_A_RANK_MEANS, f"These ranks are {status}.", *_unlike_the_plan(comparison)])
+
+
+def _unlike_the_plan(comparison: Comparison) -> list[str]:
+    """The paper's lotteries can leave half of the districts empty, and so with no seat for anyone."""
+    plans, districts = comparison.odds.plans, comparison.fixed.drawn
+    fewer = sum(np.count_nonzero(np.bincount(labels)) < districts for labels in plans)
+    if not fewer:
+        return []
+    return [
+        f"In {fewer:,} of the {counted(len(plans), outcome(comparison))} there are fewer districts with people than "
+        f"the plan’s {districts:,}, so their seats, majorities and splits are no fair measure for it."
+    ]
 
 
 def outcome(comparison: Comparison) -> str:
@@ -35,7 +47,7 @@ def audit_sentences(comparison: Comparison) -> list[str]:
         return []
     ranked = ranks(comparison)
     of_electorate = [rank for rank in ranked if rank.score.name in _headline_scores(comparison.electorate)]
-    told = [f"{rank.score.title}. {rank_sentence(rank, outcome(comparison))}" for rank in of_electorate]
+    told = [f"{rank.score.title}. {standing(rank, comparison)}" for rank in of_electorate]
     return [opening(comparison), *told, *([what_a_rank_means(comparison)] if told else [])]
 
 
@@ -68,6 +80,15 @@ def opening(comparison: Comparison) -> str:
         f"{own} {theirs} The plan makes {counted(rare, 'rare split')}, and a typical {noun} makes "
         f"{median_low(rare_in_draws):,}. (A split is rare if {rule}.)"
     )
+
+
+def standing(rank: Rank, comparison: Comparison) -> str:
+    """Where the plan stands by one score, and how many of the maps that leaves out."""
+    noun, total = outcome(comparison), len(comparison.draw_scores)
+    sentence, lacking = rank_sentence(rank, noun), total - len(rank.values)
+    if 0 < lacking < total:
+        return f"{sentence} That leaves out {counted(lacking, noun)} without this score."
+    return sentence
 
 
 def rank_sentence(rank: Rank, noun: str) -> str:

@@ -40,7 +40,22 @@ def _length(length: float, trips: Trips) -> str:
     return "unknown" if not math.isfinite(length) else trip_text(length, trips.unit)
 
 
+def _of_no_known_school(baseline: Baseline) -> float:
+    """The students who have no zone today, or one that is named like no school."""
+    plan = baseline.plan
+    has_school = np.append(baseline.site_of_zone >= 0, False)[plan.labels]
+    return float(plan.units.population[~has_school].sum())
+
+
 def _crowding(baseline: Baseline) -> str:
+    if not baseline.enrollment.any():
+        return "Today’s zones name none of these schools."
+    unknown = _of_no_known_school(baseline)
+    left_out = f" That leaves out {_students(unknown)} whose school is not known." if unknown else ""
+    return _known_crowding(baseline) + left_out
+
+
+def _known_crowding(baseline: Baseline) -> str:
     when = "Today" if baseline.is_today else "With everyone at the nearest school"
     fills, enrollment = baseline.fills, baseline.enrollment
     if fills is None:
@@ -117,13 +132,15 @@ def cards(schools: SchoolSlate) -> list[Card]:
         ),
     ]
     if schools.fills is not None and baseline.fills is not None:
-        fullest = [(title, fill_text(baseline.fills.max())), ("Slate", fill_text(schools.fills.max()))]
+        before = "unknown" if _of_no_known_school(baseline) else fill_text(baseline.fills.max())
+        fullest = [(title, before), ("Slate", fill_text(schools.fills.max()))]
         meaning = "Its students as a share of its seats; for the slate, in any map that is in the draw."
         found.insert(0, Card("Fullest school", fullest, "exact", meaning))
     if baseline.is_today:
         moved = schools.over_maps("moved")
         rows = [("On average", percent(moved.mean())), ("At most", percent(moved.max()))]
-        found.append(Card("Students who change school", rows, "exact", "Against today’s zones, over the maps."))
+        meaning = "As a share of the students who have a zone today, over the maps."
+        found.append(Card("Students who change school", rows, "exact", meaning))
     return found
 
 

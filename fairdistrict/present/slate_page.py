@@ -125,8 +125,8 @@ def company_sentence(company: Company) -> str:
     units = company.comparison.units
     always, often = (units.population[company.together >= least].sum() for least in (1, 0.5))
     return (
-        f"The home in unit {units.ids[company.row]} has {always:,.0f} people in its district in every map, and "
-        f"{often:,.0f} in at least half of the maps."
+        f"{always:,.0f} people share a district with the home in unit {units.ids[company.row]} in every map, and "
+        f"{often:,.0f} do in at least half of the maps. That counts the unit’s own people."
     )
 
 

@@ -8,7 +8,7 @@ from fairdistrict.errors import InputError
 from fairdistrict.scores import read_electorate
 from fairdistrict.scores.suggestions import Pair, suggested_groups, suggested_votes
 from fairdistrict.study.workbench import Workbench
-from fairdistrict.ui import state, text
+from fairdistrict.ui import state
 
 LABEL = "Parties and groups"
 
@@ -74,11 +74,11 @@ def _drop_unreadable(bench: Workbench) -> None:
         state.put("votes", read_electorate(bench.units, state.get("votes")).vote_columns)
     except InputError as error:
         state.put("votes", None)
-        text.refuse(error)
+        state.say_dropped(str(error))
     kept: tuple[Pair, ...] = ()
     for group in state.get("group"):
         try:
             kept = read_electorate(bench.units, None, (*kept, group)).group_columns
         except InputError as error:
-            text.refuse(error)
+            state.say_dropped(str(error))
     state.put("group", kept)

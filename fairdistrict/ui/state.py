@@ -22,6 +22,7 @@ from fairdistrict.options.option import Option
 from fairdistrict.options.study import CHOICES, STUDY
 from fairdistrict.read.sources.datasets import catalog
 from fairdistrict.ui import text
+from fairdistrict.ui.uploads import forget_file
 
 UPLOAD = "upload"
 """The data set that a visitor made on the Data page, which only that visitor's session holds."""
@@ -129,7 +130,7 @@ PARAMETERS = {
 ALWAYS_IN_URL = ("data", "k", "psi", "method", "seed")
 OF_THE_DATA: tuple[str, ...] = ("here", "tally", "community", "radius_km", "picked", "budget_km", "plan", "delta_km")
 OF_THE_DATA += ("votes", "group", "current", "beside")
-KEPT_WITH_THE_DATA = ("sites", "plan_file", "ensemble_file", "ensemble_graph", "commitment_files", "k_is_settled")
+FILES_OF_THE_DATA = ("plan_file", "ensemble_file", "ensemble_graph")
 
 
 def start(page: str) -> None:
@@ -206,7 +207,13 @@ def keep_among(name: str, options: Collection[str]) -> None:
     chosen = value if isinstance(value, list) else [] if value is None else [value]
     if unknown := [each for each in chosen if each not in options]:
         put(name, [each for each in chosen if each in options] if isinstance(value, list) else None)
-        text.warn([f"This view has no {name} “{unknown[0]}”. Choose another."])
+        say_dropped(f"This view has no {name} “{unknown[0]}”. Choose another.")
+
+
+def say_dropped(why: str) -> None:
+    """The choice is gone by the next run, so the page repeats this if that run comes only to refine estimates."""
+    st.session_state.setdefault("dropped", []).append(why)
+    text.warn([why])
 
 
 def choice(label: str, name: str, titles: Mapping[str, str]) -> str:
@@ -227,5 +234,7 @@ def forget_data_choices() -> None:
     """Drop the choices that make sense for one data set only."""
     for name in OF_THE_DATA:
         put(name, PARAMETERS[name].default)
-    for name in KEPT_WITH_THE_DATA:
+    for name in FILES_OF_THE_DATA:
+        forget_file(name)
+    for name in ("sites", "k_is_settled"):
         st.session_state.pop(name, None)

@@ -75,9 +75,10 @@ class Visit:
     def settings_under(self, method: str, sites: Sites | None = None, **changes: Any) -> Settings:
         """The visitor's choices under any method, as far as it takes them, with no strike and no pick."""
         takes = method_named(method).takes
+        idle = () if method_named(method).uses_solver else ("solver",)
         # The limits on sites belong to the Schools page.
         names = [option.name for option in CHOICES if option.needs != "sites"]
-        values = {name: state.get(name) for name in names if name not in ("method", "tally", "strike", "pick")}
+        values = {name: state.get(name) for name in names if name not in ("method", "tally", "strike", "pick", *idle)}
         values |= {"psi": None} if values["delta_km"] and "delta_km" in takes else {"delta_km": None}
         if values["seed"] == EXAMPLE_SEED:
             values["seed"] = None
@@ -114,6 +115,7 @@ class Visit:
         """Sample the next stage, then show it. Each progress report lets a new setting interrupt this."""
         if "_draws_ready" in vars(self) and self._draws_ready < (wanted := self.settings.draws):
             self.comparison.odds.sample.first(wanted if self._draws_ready else min(wanted, FIRST_ESTIMATE))
+            st.session_state.is_refining = True
             st.rerun()
 
 
@@ -126,8 +128,9 @@ def page(title: str) -> Iterator[Visit]:
     bar = st.container(key="progress").empty()
     deliver(deck_payload())  # First, so that the browser loads it while the server computes.
     st.title(title, anchor=False)
-    if st.session_state.link_problems:
-        text.warn(st.session_state.link_problems)
+    if not st.session_state.pop("is_refining", False):
+        st.session_state.dropped = []
+    text.warn([*st.session_state.link_problems, *st.session_state.dropped])
     making.keep_search_alive()
     visit = Visit()
     try:

@@ -78,9 +78,3 @@ def test_a_group_of_ones_own_stays_text_and_draws_the_voting_rights_warning(visi
     assert f"Voting Rights Act: the audited plan has 1 district in which {group} is a majority" in warning
     assert "1 of 2 maps has fewer" in warning
     assert f"Districts with a {group} majority" in visitor.text
-
-
-def test_a_link_with_columns_that_the_data_lacks_is_explained(visit):
-    visitor = visit("audit?votes=blue,red&group=population/population")
-    assert "has no column 'blue'" in visitor.text and "names 'population' twice" in visitor.text
-    assert visitor.lead.startswith("This plan splits 125")

@@ -24,6 +24,7 @@ def test_sha256_agrees_with_hashlib_at_every_kind_of_padding(call):
 
 def test_json_is_written_as_python_writes_it(call):
     value = {"z": ['é"\\/\n\x01\x7f\u2028𝄞</script>', None, 3], "a": {"k": [], "B": {}}}
+    value["numbers"] = [0, -86.5, 0.0001, 0.000052, -1.5e-17]
     assert call("canonicalJson", value) == json.dumps(value, sort_keys=True, separators=(",", ":"))
 
 

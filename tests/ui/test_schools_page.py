@@ -3,40 +3,16 @@
 import re
 
 import pytest
-from streamlit.testing.v1 import AppTest
 
 from fairdistrict.read.table import Upload
-from tests.conftest import ROOT
 from tests.samples import upload
 from tests.school_samples import private_homes, private_schools
-
-
-def opened(**choices):
-    app = AppTest.from_file(ROOT / "app.py", default_timeout=120)
-    app.query_params.update(data="zip:ri", draws="10")
-    app.run()
-    for name, value in choices.items():
-        app.session_state[name] = value
-    app.switch_page("pages/schools.py").run()
-    assert not app.exception
-    return app
-
-
-def made(app):
-    next(button for button in app.button if button.label == "Make the slate").click().run()
-    app.session_state.slate_search.wait(100)
-    assert not app.run().exception
-    return app
-
-
-def words(app):
-    shown = [*(each.proto.body for each in app.get("html")), *(each.value for each in [*app.error, *app.info])]
-    return " ".join(shown).replace("\\", "")
+from tests.ui.driver import made, opened, words
 
 
 @pytest.mark.parametrize("today", [None, ""])
 def test_the_example_needs_no_search(today):
-    app = opened(today=today)
+    app = opened("schools", today=today)
     assert "In each of these 100 maps, every student has a seat" in words(app)
     assert ("Who moves" in words(app)) == (today is None)
 
@@ -52,13 +28,15 @@ def test_the_example_needs_no_search(today):
     ],
 )
 def test_an_unfinished_or_faulty_upload_is_explained(choices, told):
-    app = opened(**{"homes_file": upload(private_homes(60)), "schools_file": upload(private_schools())} | choices)
+    app = opened(
+        "schools", **{"homes_file": upload(private_homes(60)), "schools_file": upload(private_schools())} | choices
+    )
     assert told in words(app) and "Made-up" not in words(app)
 
 
 def test_too_few_seats_are_refused_with_the_fill_that_would_do():
     files = {"homes_file": upload(private_homes()), "schools_file": upload(private_schools())}
-    assert "too few seats: the sites have 750" in words(made(opened(**files, closed=["West"], maps=2)))
+    assert "too few seats: the sites have 750" in words(made(opened("schools", **files, closed=["West"], maps=2)))
 
 
 def test_schools_without_capacities_get_equal_zones_whatever_fill_was_set():
@@ -66,7 +44,7 @@ def test_schools_without_capacities_get_equal_zones_whatever_fill_was_set():
         "homes_file": upload(private_homes(90)),
         "schools_file": upload(private_schools().drop(columns="capacity")),
     }
-    app = made(opened(**files, maps=2, max_fill=1.1, today=""))
+    app = made(opened("schools", **files, maps=2, max_fill=1.1, today=""))
     assert "With everyone at the nearest school, the schools have from" in words(app) and not app.error
     for view in ("doubt", "risk", "moves"):
         app.session_state.school_view = view
@@ -80,7 +58,40 @@ def test_uploaded_roads_or_trips_take_the_place_of_straight_lines(way, outside):
         "From a table": ("san-francisco", "tracts.csv", "sites.csv", "road_distances.csv"),
     }[way]
     homes, schools, trips = (Upload(name, (outside / city / name).read_bytes()) for name in (homes, schools, trips))
-    app = opened(homes_file=homes, schools_file=schools, trip_way=way, roads_file=trips, distances_file=trips, maps=2)
+    app = opened(
+        "schools", homes_file=homes, schools_file=schools, trip_way=way, roads_file=trips, distances_file=trips, maps=2
+    )
     # Porto Alegre's least mean walk is 1.724 km. San Francisco's table is in meters, so its trips run to thousands.
     expected = {"Along roads": r"1\.724 km", "From a table": r"\d,\d{3}(\.\d+)? \(?distance"}[way]
     assert re.search(expected, words(made(app))) and not app.error
+
+
+def test_todays_fills_are_not_stated_for_students_whose_school_is_unknown():
+    homes = private_homes(120)
+    homes["codes"] = homes.today.map({"East": "a", "Mid": "b", "West": "c"})
+    homes["some"] = homes.today.where(homes.index >= 40)
+    app = made(opened("schools", homes_file=upload(homes), schools_file=upload(private_schools()), maps=2))
+    assert "Today, no school is over capacity." in words(app)
+
+    # The same zones under other names are another plan, in which everyone must move.
+    app.selectbox(key="school_today").select("codes").run()
+    assert f"Every map moves {homes.students.sum()} students" in words(made(app))
+    assert "Today’s zones name none of these schools." in words(app) and "over capacity" not in words(app)
+    assert "<h4>Fullest school</h4><div><span>Today</span><b>unknown</b>" in words(app)
+
+    app.selectbox(key="school_today").select("some").run()
+    unknown = homes.students[:40].sum()
+    assert f"no school is over capacity. That leaves out {unknown} students whose school is not known." in words(app)
+    assert "<h4>Fullest school</h4><div><span>Today</span><b>unknown</b>" in words(made(app))
+
+
+def test_a_slate_is_not_shown_in_the_unit_of_trips_that_it_was_not_made_with():
+    homes, schools = private_homes(60), private_schools()
+    trips = homes.merge(schools, how="cross", suffixes=("", "_site"))
+    trips["cost"] = 100 * ((trips.lon - trips.lon_site).abs() + (trips.lat - trips.lat_site).abs())
+    files = {"homes_file": homes, "schools_file": schools, "distances_file": trips[["id", "name", "cost"]]}
+    uploads = {name: upload(table) for name, table in files.items()}
+    app = made(opened("schools", **uploads, trip_way="From a table", maps=2))
+    assert " cost</b>" in words(app)
+    next(box for box in app.text_input if box.label.startswith("Their unit")).input("min").run()
+    assert " min</b>" in words(made(app)) and " cost</b>" not in words(app)

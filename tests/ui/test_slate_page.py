@@ -5,8 +5,10 @@ import io
 import threading
 import zipfile
 
+import geopandas as gpd
+import numpy as np
+import pandas as pd
 import pytest
-from streamlit.testing.v1 import AppTest
 
 from fairdistrict import InputError, compare
 from fairdistrict.methods.settings import Settings
@@ -17,8 +19,8 @@ from fairdistrict.study.closeup import Company
 from fairdistrict.study.commitment import commitment_sha256, open_commitment
 from fairdistrict.study.workbench import Workbench
 from fairdistrict.ui.slate import searches
-from tests.conftest import ROOT
-from tests.samples import grid_town, loaded
+from tests.samples import grid_town, loaded, squares, upload
+from tests.ui.driver import box_for, hand_over, made, opened, press, turned_to, words
 
 
 @pytest.fixture(scope="module")
@@ -33,42 +35,14 @@ def committed(town, tmp_path_factory):
     return study, {name: (folder / name).read_bytes() for name in ("summary.json", "maps.csv.gz")}
 
 
-def opened(units, page, **link):
-    app = AppTest.from_file(ROOT / "app.py", default_timeout=120)
-    app.query_params.update({"data": "zip:ri", "k": "4", "method": "slate", "draws": "10"} | link)
-    app.session_state.own_bench = Workbench(units)
-    app.run()
-    app.session_state.data = "upload"
-    return turned_to(app, page)
-
-
-def turned_to(app, page):
-    app.switch_page(f"pages/{page}.py").run()
-    assert not app.exception, page
-    return app
-
-
-def words(app):
-    return " ".join(
-        [*(each.proto.body for each in app.get("html")), *(each.value for each in [*app.warning, *app.error])]
-    )
-
-
-def press(app, label):
-    next(button for button in app.button if button.label == label).click().run()
-    assert not app.exception
-    return app
-
-
-def made(app):
-    press(app, "Make the slate").session_state.slate_search.wait(120)
-    return app.run()
+def with_slates(units, page, **link):
+    return opened(page, units, {"method": "slate"} | link)
 
 
 def test_no_page_searches_without_the_button_and_all_use_the_slate_after_it(town, monkeypatch):
     searched, find_base = [], SlateMethod.find_base
     monkeypatch.setattr(SlateMethod, "find_base", lambda *given: searched.append(1) or find_base(*given))
-    app = opened(town, "slate", maps="8", audit_method="slate")
+    app = with_slates(town, "slate", maps="8", audit_method="slate")
     for page in ("compare", "neighborhoods", "audit"):
         assert "No slate has been made" in words(turned_to(app, page))
     for section in ("methods", "psi", "k", "choose", "gallery"):
@@ -85,20 +59,50 @@ def test_no_page_searches_without_the_button_and_all_use_the_slate_after_it(town
 
 
 def test_a_link_names_no_file_and_asks_for_no_endless_search(town, town_csv):
-    app = opened(town, "slate", maps="10000", current=str(town_csv), beside=str(town_csv), strike="101")
+    app = with_slates(town, "slate", maps="10000", current=str(town_csv), beside=str(town_csv), strike="101")
     assert [app.session_state[name] for name in ("maps", "current", "strike")] == [None, None, ()]
     assert "slate_search" not in app.session_state
 
 
 def test_a_slate_stays_near_todays_map_and_the_last_map_cannot_be_struck(town):
-    app = opened(town, "slate", maps="1", max_spread="0.2")
+    app = with_slates(town, "slate", maps="1", max_spread="0.2")
     app.selectbox(key="current_rule").select("district").run()
     assert "Against the current plan, the maps move" in words(made(app))
     assert app.button(key="strike_shown").disabled
 
 
 def test_a_search_that_finds_nothing_says_why(town):
-    assert "No map of 60 connected districts" in words(made(opened(town, "slate", k="60", maps="1")))
+    assert "No map of 60 connected districts" in words(made(with_slates(town, "slate", k="60", maps="1")))
+
+
+def test_the_classic_solver_does_not_hide_a_slate(town):
+    app = made(with_slates(town, "slate", maps="2"))
+    app.session_state.solver = "gonzalez"
+    assert "These 2 maps split" in words(app.run())
+
+
+def test_a_community_that_holds_no_unit_can_be_chosen():
+    grid = grid_town()
+    shapes = [grid.geometry.union_all(), squares(1, 1, west=30).geometry[0]]
+    areas = gpd.GeoDataFrame({"name": ["Here", "Elsewhere"]}, geometry=shapes, crs=4326)
+    app = made(with_slates(loaded(grid, communities=upload(areas)), "slate", maps="2"))
+    assert not app.selectbox(key="community_rule").select("Elsewhere").run().exception
+    assert "Elsewhere has fewer than two inhabited units" in words(app)
+
+
+def test_todays_uploaded_map_stands_beside_the_slate_or_is_said_not_to(town):
+    def todays(districts):
+        return {"today.csv": upload(pd.DataFrame({"id": town.ids, "district": districts})).content}
+
+    app = made(with_slates(town, "slate", maps="2", plan="district"))
+    rows = np.arange(64) % 8 // 2 + 1
+    assert "The plan “today.csv” splits 0 neighborhoods" in words(hand_over(app, "Today’s plan", todays(rows)))
+    assert "not shown beside" not in words(app)
+    hand_over(app, "Today’s plan", todays(np.minimum(rows, 3)))
+    assert "today.csv has 3 districts, so it is not shown beside a slate of 4" in words(app)
+
+    app.selectbox(key="data").select("zip:ri").run()
+    assert box_for(app, "Today’s plan").value is None, "A file that is no longer used must not look as if it were."
 
 
 def test_searches_are_limited_and_a_stopped_or_abandoned_one_frees_its_turn(town, monkeypatch):
@@ -153,6 +157,35 @@ def test_a_commitment_that_does_not_hold_is_refused(town, committed):
     ):
         with pytest.raises(InputError, match=problem):
             open_commitment([Upload(*each) for each in uploads.items()], town)
+
+
+def drawn_with(app, seed):
+    app.text_input(key="real_A public seed").input(seed)
+    return words(press(app, "Draw the map"))
+
+
+def test_a_commitment_waits_for_its_data_and_a_refused_one_can_be_put_away(town, committed):
+    app = with_slates(town, "slate")
+    app.selectbox(key="data").select("zip:ri").run()
+    assert "The input differs" in words(hand_over(app, "The published commitment", committed[1]))
+    assert "The commitment holds" in words(app.selectbox(key="data").select("upload").run())
+    assert "The input differs" in words(app.selectbox(key="data").select("zip:ri").run())
+    assert "The input differs" not in words(press(app, "Put this commitment away"))
+
+
+def test_a_result_opens_on_its_map_and_no_commitment_is_drawn_twice(town, committed, tmp_path):
+    result = compare(town, 4, method="slate", maps=8, pick=5)
+    result.save(tmp_path, formats=["csv"])
+    of_result = {name: (tmp_path / name).read_bytes() for name in committed[1]}
+    app = hand_over(with_slates(town, "slate"), "The published commitment", committed[1])
+    assert "The result: map" in drawn_with(app, "first")
+
+    hand_over(press(app, "Put this commitment away"), "The published commitment", of_result)
+    assert "Map <b>5</b> of 8" in words(app) and "With ball 5, the draw gave map 5." in words(app)
+    assert "Map <b>6</b> of 8" in words(press(app, "Next"))
+
+    hand_over(press(app, "Put this commitment away"), "The published commitment", committed[1])
+    assert "already drawn here, with the seed “first”" in drawn_with(app, "second")
 
 
 def test_who_shares_a_homes_district_is_counted_over_the_maps_in_the_draw(town, committed):

@@ -51,9 +51,10 @@ def _key(bench: ShelfBench, settings: Settings) -> Hashable:
 
 
 def shown_number(comparison: Comparison) -> int:
-    """The map on show: the one that the visitor chose, or else the first that is in the draw."""
+    """The map on show: the one that the visitor chose, or else the one that was drawn, or the first that may be."""
     slate, chosen = slate_of(comparison), state.get("map")
     if chosen is not None and chosen > len(slate.maps):
         text.warn([f"This slate has no map {chosen:,}. Its maps run from 1 to {len(slate.maps):,}."])
         state.put("map", None)
-    return state.get("map") or slate.remaining[0]
+    drawn = None if comparison.is_example else comparison.fair_number
+    return state.get("map") or drawn or slate.remaining[0]

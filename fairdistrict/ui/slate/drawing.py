@@ -1,7 +1,6 @@
 """Committing to a slate, rehearsing its draw, and drawing in earnest from the files that were published."""
 
 import re
-from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from html import escape
 
@@ -47,10 +46,15 @@ def uploaded_commitment(units: Units, name: str = "commitment") -> Commitment | 
     if isinstance(opened, InputError):
         return None
     # Once it is drawn from, the page's maps say which of them was drawn.
-    draws: list[Draw] = remembered("real_draws", opened.sha256, list)
+    draws = _real_draws(opened)
     if opened.is_result:
         return replace(opened, comparison=opened.as_recorded())
     return replace(opened, comparison=opened.drawn(draws[0].seed, draws[0].pick)) if draws else opened
+
+
+def _real_draws(commitment: Commitment) -> list[Draw]:
+    """Kept for the whole visit, so that putting a commitment away and uploading it again gives no second draw."""
+    return st.session_state.setdefault("real_draws", {}).setdefault(commitment.sha256, [])
 
 
 def commit_and_draw(
@@ -103,7 +107,8 @@ def _fingerprint(sha256: str) -> None:
 def _rehearse(comparison: Comparison) -> None:
     text.card_title("Try it: a rehearsal")
     slate = slate_of(comparison)
-    draws = _draw_form("rehearsal", "Rehearse the draw", slate, (slate.maps, *slate.struck))
+    earlier: list[Draw] = remembered("rehearsals", (slate.maps, *slate.struck), list)
+    draws = _draw_form("rehearsal", "Rehearse the draw", slate, earlier)
     if draws:
         words = f"With {draws[-1]}, the draw would give map {draws[-1].number}. Nothing is decided."
         _outcome("rehearsal", "Rehearsal only", words)
@@ -115,7 +120,7 @@ def _ask_for_commitment(name: str) -> None:
         st.session_state[f"{name}_files"] = tuple(Upload(file.name, file.getvalue()) for file in files)
         state.put("map", None)
 
-    st.file_uploader(
+    in_the_box = st.file_uploader(
         "The published commitment: its zip, or summary.json with maps.csv.gz",
         accept_multiple_files=True,
         key=f"{name}_uploader",
@@ -124,6 +129,8 @@ def _ask_for_commitment(name: str) -> None:
     st.caption("The real draw starts from the files that everyone has seen. Choose the data that they were made from.")
     if st.session_state.get(f"{name}_files") and st.session_state.get(f"{name}_problem"):
         text.refuse(st.session_state[f"{name}_problem"])
+        if not in_the_box:  # The files outlive the box, which is empty after a visit to another page.
+            put_away_button(name)
 
 
 def _draw_in_earnest(commitment: Commitment, name: str, zones_only: bool) -> None:
@@ -138,7 +145,12 @@ def _draw_in_earnest(commitment: Commitment, name: str, zones_only: bool) -> Non
         text.paragraph(f"The seed’s source, as committed: {source}")
     with st.container():
         text.warn(commitment.warnings)
-    draws = _draw_form("real", "Draw the map", slate, commitment.sha256)
+    if commitment.is_result:
+        settings, number = comparison.settings, comparison.fair_number
+        assert number is not None
+        recorded = Draw(settings.seed, settings.pick, number)
+        _outcome("result", f"The result: map {number}", f"With {recorded}, the draw gave map {number}.")
+    draws = _draw_form("real", "Draw the map", slate, _real_draws(commitment))
     if draws:
         _result(commitment, draws, zones_only)
     put_away_button(name)
@@ -169,9 +181,8 @@ def put_away_button(name: str = "commitment", key: str = "put_away") -> None:
     st.button("Put this commitment away", key=key, icon=":material/close:", type="tertiary", on_click=put_away)
 
 
-def _draw_form(kind: str, label: str, slate: Slate, subject: Hashable) -> list[Draw]:
-    """The draws that were made with this form, for as long as its ``subject`` stays the same."""
-    draws: list[Draw] = remembered(f"{kind}_draws", subject, list)
+def _draw_form(kind: str, label: str, slate: Slate, draws: list[Draw]) -> list[Draw]:
+    """Adds each draw to ``draws``. Returns them, or none if what was last typed is refused."""
     way = st.radio("Draw by", (BY_SEED, BY_BALL), horizontal=True, key=f"{kind}_way", label_visibility="collapsed")
     box, problem = f"{kind}_{way}", f"{kind}_problem"
 

@@ -28,7 +28,11 @@ def chosen_place(comparison: Comparison) -> tuple[int, int | None]:
         return row, community if community >= 0 else None
     community = list(communities.names).index(name)
     members, home = communities.members[community], comparison.units.row_of(state.get("here"))
-    return int(home if home is not None and home in members else members[population[members].argmax()]), community
+    if len(members) == 0:  # A polygon of the visitor's own may hold no unit.
+        return maps.pinned_row(comparison), community
+    if home is None or home not in members:
+        home = int(members[population[members].argmax()])
+    return home, community
 
 
 def my_place(comparison: Comparison, shown: int, row: int, community: int | None) -> None:

@@ -45,9 +45,10 @@ def slate_key(settings: Settings) -> Hashable:
 
 
 def _by_content(value: Any) -> Hashable:
+    """The hashes leave out the words that a slate keeps and shows: which school a zone is, and the trips' unit."""
     if isinstance(value, GivenPlan):
-        return value.plan.sha256
-    return value.sha256 if isinstance(value, Trips) else value
+        return value.plan.sha256, tuple(value.plan.titles)
+    return (value.sha256, value.unit) if isinstance(value, Trips) else value
 
 
 def shelve(data: Workbench, settings: Settings, base: Base) -> None:

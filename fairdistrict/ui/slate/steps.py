@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
+from fairdistrict.errors import counted
 from fairdistrict.present import overlays, slate_page
 from fairdistrict.present import slate as sentences
 from fairdistrict.present.caveats import plan_notes
@@ -45,12 +46,16 @@ def no_answer_yet() -> None:
 
 def plans_beside(visit: Visit, comparison: Comparison) -> dict[str, GivenPlan]:
     """Only a plan with as many districts makes a fair comparison."""
-    on_offer = plans.plans_on_offer(visit.bench)
-    return {key: given for key, given in on_offer.items() if given.plan.k == comparison.settings.k}
+    on_offer, k = plans.plans_on_offer(visit.bench), comparison.settings.k
+    uploaded = on_offer.get(plans.UPLOADED)
+    if uploaded and uploaded.plan.k != k:
+        size = counted(uploaded.plan.k, "district")
+        text.warn([f"{uploaded.name} has {size}, so it is not shown beside a slate of {k:,}, or held against it."])
+    return {key: given for key, given in on_offer.items() if given.plan.k == k}
 
 
 def beside_key(on_offer: dict[str, GivenPlan]) -> str:
-    wishes = [state.get("beside"), state.get("current"), state.get("plan"), *on_offer, CLASSIC]
+    wishes = [state.get("beside"), state.get("current"), plans.UPLOADED, state.get("plan"), *on_offer, CLASSIC]
     return next(key for key in wishes if key in on_offer or key == CLASSIC)
 
 

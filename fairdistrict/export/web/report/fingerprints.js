@@ -6,6 +6,8 @@ function canonicalJson(value) {
   if (value !== null && typeof value === "object") {
     return `{${Object.keys(value).sort().map((key) => `${canonicalJson(key)}:${canonicalJson(value[key])}`)}}`;
   }
+  // Python writes 0.00005 as 5e-05.
+  if (typeof value === "number" && value && Math.abs(value) < 1e-4) return value.toExponential().replace(/e-(\d)$/, "e-0$1");
   const escaped = (letter) => `\\u${letter.charCodeAt(0).toString(16).padStart(4, "0")}`;
   return JSON.stringify(value).replace(/[\u007f-\uffff]/g, escaped);
 }
