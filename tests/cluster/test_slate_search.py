@@ -11,8 +11,9 @@ import pytest
 from scipy.optimize import linprog
 
 from fairdistrict.cluster.groups import Groups
+from fairdistrict.cluster.partition.bisection import random_districts
 from fairdistrict.cluster.partition.matching import district_partners, matched_labels
-from fairdistrict.cluster.partition.slate import AIMS, NoValidMap, Problem, bisected, find_maps
+from fairdistrict.cluster.partition.slate import AIMS, NoValidMap, Problem, find_maps
 from fairdistrict.progress import listening
 
 
@@ -26,7 +27,7 @@ def grid(columns, rows, k, gap, masses=None, **rules):
     usual = {
         "low": np.full(k, ideal - gap),
         "high": np.full(k, ideal + gap),
-        "start": partial(bisected, np.array(squares, float), masses, k),
+        "start": partial(random_districts, np.array(squares, float), masses, k),
         "pairs": edges,
     }
     return Problem(edges, np.ones(len(edges)), masses, ones, 4 * ones, gap=gap, **(usual | rules))

@@ -12,6 +12,7 @@ from fairdistrict.cluster.partition.slate import workers
 from fairdistrict.geo.plans import Plan
 from fairdistrict.methods.slate.pins import unmatched_names
 from fairdistrict.methods.slate.search import Rules
+from fairdistrict.methods.slate.zones import ZoneMaps
 from fairdistrict.methods.slate.zoning import Limits, search_zones
 from fairdistrict.read.roles.site_options import read_site_options
 from tests.samples import loaded, squares, upload
@@ -20,9 +21,9 @@ SCHOOLS = {"Ash": (1, 1), "Elm": (3, 2), "Oak": (6, 6)}
 """The squares that they stand in. Ash and Elm are close, and Oak is nearest to half of the town."""
 
 
-def trips_in_town(capacity=(2400, 2600, 2000), schools=SCHOOLS, side=8, table=None):
-    """A grid of squares with 100 people each."""
-    units = loaded(squares(side, side, south=0.0))
+def trips_in_town(capacity=(2400, 2600, 2000), schools=SCHOOLS, side=8, table=None, population=100):
+    """A grid of squares by default with 100 people each."""
+    units = loaded(squares(side, side, south=0.0).assign(population=population))
     x, y = (np.array(list(schools.values())) + 0.5).T / 100
     sites = pd.DataFrame({"name": list(schools), "lon": 10 + x, "lat": y, "capacity": capacity})
     distances = None if table is None else upload(table)
@@ -121,3 +122,35 @@ def test_when_a_school_closes_its_children_move_and_few_others_do():
 def test_what_cannot_be_done_is_refused_with_a_remedy(capacity, limits, message):
     with pytest.raises(InputError, match=message):
         zones(trips_in_town(capacity), **limits)
+
+
+def test_without_capacities_a_spread_of_0_needs_whole_people():
+    with pytest.raises(InputError, match=r"needs whole populations, but unit a0 has 0\.5"):
+        search_zones(trips_in_town(None, population=0.5), Rules(3, max_spread=0), Limits())
+
+
+def test_a_spread_that_cannot_be_asked_for_is_not_advised():
+    """On a strip, Ash and Elm are walled in by the next school, so Oak gets 7 of the 9 squares: (7 − 1) / 3."""
+    units = loaded(squares(9, 1, south=0.0))
+    sites = pd.DataFrame({"name": list(SCHOOLS), "lon": [10.005, 10.015, 10.025], "lat": 0.005})
+    with pytest.raises(InputError, match=r"The least spread reached was 200%\. Use smaller units, or fewer sites\.$"):
+        zones(read_site_options(units, sites=upload(sites)))
+
+
+def test_a_school_on_uninhabited_grounds_is_judged_by_the_zone_of_those_grounds():
+    trips = trips_in_town((400, 600), {"Ash": (1, 1), "Elm": (2, 2)}, side=3, population=[100] * 4 + [0] + [100] * 4)
+    # Ash has its grounds in the middle and one square beside them, whichever that is; or else all but its grounds.
+    maps = np.ones((5, 9), np.int16)
+    maps[:4, 4] = maps[range(4), [1, 3, 5, 7]] = maps[4, [1, 3, 5, 7]] = 0
+    faults = ZoneMaps(trips, maps, 0, Limits(), None).faults()
+    assert faults["a site outside its own zone"].tolist() == [False] * 4 + [True]
+
+
+def test_a_site_that_its_own_unit_cannot_reach_is_judged_by_the_unit_that_the_search_pins():
+    small = {"capacity": (100, 900), "schools": {"Ash": (0, 0), "Elm": (2, 2)}, "side": 3}
+    table = trips_in_town(**small).table()
+    table.loc[table.id != "a2", "Ash"] = np.nan
+    trips = trips_in_town(**small, table=table)
+    maps = zones(trips).maps
+    assert (maps[:, 2] == 0).all()
+    assert not any(breaks.any() for breaks in ZoneMaps(trips, maps, 0, Limits(), None).faults().values())

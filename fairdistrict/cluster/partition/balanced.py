@@ -13,6 +13,7 @@ from scipy.special import ndtri
 
 from fairdistrict.caching import cached_property
 from fairdistrict.cluster.arrays import Floats, Ints, chunks, cores, sums_by
+from fairdistrict.cluster.partition.bisection import boxes
 from fairdistrict.cluster.partition.power_diagram import equalizing_weights, power_labels
 from fairdistrict.cluster.partition.rounding import Graph, round_plan
 from fairdistrict.progress import report
@@ -37,7 +38,7 @@ class Territory:
         count = self.k * COARSE_POINTS_PER_DISTRICT
         if len(self.points) <= 1.2 * count:
             return self.points, self.masses, self.scales
-        labels = _bisect(self.points, self.masses, count)
+        labels = boxes(self.points, self.masses, count)
         labels = np.unique(labels, return_inverse=True)[1]
         masses = sums_by(labels, self.masses)
         scales = np.bincount(labels, self.masses * self.scales) / masses
@@ -77,7 +78,7 @@ def classic_diagram(territory: Territory) -> Diagram:
     cell's centroid. The cells grow rounder each time.
     """
     points, masses, k = territory.points, territory.masses, territory.k
-    centers, weights = _centroids(points, masses, _bisect(points, masses, k)), np.zeros(k)
+    centers, weights = _centroids(points, masses, boxes(points, masses, k)), np.zeros(k)
     for step in range(CENTROID_STEPS):
         report("Balancing populations", step / CENTROID_STEPS)
         # Only the first steps move the centers far enough to need the softest stage, and none needs the sharpest.
@@ -127,32 +128,14 @@ def _centroids(points: Floats, masses: Floats, labels: Ints) -> Floats:
     return sums / np.bincount(labels, masses)[:, None]
 
 
-def _bisect(points: Floats, masses: Floats, count: int) -> Ints:
-    """``count`` non-empty boxes of about equal mass, each cut across its wider side."""
-    labels = np.empty(len(points), np.intp)
-    pending = [(np.arange(len(points)), 0, count)]
-    while pending:
-        rows, first, boxes = pending.pop()
-        if boxes == 1:
-            labels[rows] = first
-            continue
-        inside = points[rows]
-        rows = rows[np.argsort(inside[:, np.ptp(inside, axis=0).argmax()], kind="stable")]
-        running, half = np.cumsum(masses[rows]), boxes // 2
-        cut = int(np.searchsorted(running, running[-1] * half / boxes)) + 1
-        cut = min(max(cut, half), len(rows) - (boxes - half))  # Each side needs a point for each of its boxes.
-        pending += [(rows[:cut], first, half), (rows[cut:], first + half, boxes - half)]
-    return labels
-
-
 def _district_scales(points: Floats, masses: Floats, k: int) -> Floats:
     """For each point, the squared distance that holds one district's mass round it.
 
     One softness cannot serve both a city and a desert, so each point's is a share of this.
     """
     count = min(len(points), 16 * k)
-    boxes = _bisect(points, masses, count)
-    tree, box_masses = KDTree(_centroids(points, masses, boxes)), np.bincount(boxes, masses)
+    labels = boxes(points, masses, count)
+    tree, box_masses = KDTree(_centroids(points, masses, labels)), np.bincount(labels, masses)
     nearest = min(count, 32)
     scales = np.empty(len(points))
     for part in chunks(len(points), nearest):

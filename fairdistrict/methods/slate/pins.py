@@ -11,17 +11,19 @@ from fairdistrict.errors import InputError, counted, listing
 from fairdistrict.geo.plane import around
 from fairdistrict.geo.plans import Plan
 from fairdistrict.geo.sites import Sites
+from fairdistrict.geo.units import Units
 from fairdistrict.methods.slate.problem import Nodes
 
 AT_THE_UNIT_KM = 1e-3
 
 
 def pin_sites(nodes: Nodes, sites: Sites, allowed: Bools) -> tuple[Ints, list[str]]:
-    """A different node for each site, and warnings about those that could not have their own.
+    """For each site a unit that its zone must hold, each of another node; and warnings of sites that were displaced.
 
     ``allowed`` says which nodes may go to which sites, shape (nodes, sites).
     """
-    own = _own_nodes(nodes, sites)
+    at_site = _units_at(nodes.units, sites)
+    own = np.where(at_site >= 0, nodes.of_unit[at_site], -1)
     points = nodes.units.plane.project(np.column_stack([sites.lon, sites.lat]))
     km = np.array([np.hypot(*(nodes.points - point).T) for point in points])
     # Keeping a site's own node outweighs any distance, so that no site is displaced to make way for another.
@@ -53,23 +55,23 @@ def pin_sites(nodes: Nodes, sites: Sites, allowed: Bools) -> tuple[Ints, list[st
             warnings.append(
                 f"The zone of a site that lies {cause} is pinned to the nearest free unit instead: {listing(pairs)}."
             )
-    return pins, warnings
+    return np.where(pins == own, at_site, nodes.unit[pins]), warnings
 
 
-def _own_nodes(nodes: Nodes, sites: Sites) -> Ints:
-    """The node whose area holds each site, or -1."""
-    units, cells = nodes.units, nodes.units.cells
+def _units_at(units: Units, sites: Sites) -> Ints:
+    """The unit whose area holds each site, or -1. It may be uninhabited, as a school's grounds often are."""
+    cells = units.cells
     lon = around(np.array(sites.lon), cells.middle_longitude)
     site, cell = shapely.STRtree(cells.shapes).query(shapely.points(lon, sites.lat), predicate="intersects")
     first_cell = np.full(len(sites), len(cells.shapes))
     np.minimum.at(first_cell, site, cell)
-    own = np.append(nodes.of_cell, -1)[first_cell]
+    own = np.append(cells.unit, -1)[first_cell]
     if units.polygons is None:
         # A site at an uninhabited point may be on the very border of several cells, and goes where that unit goes.
         for site, point in enumerate(units.plane.project(np.column_stack([sites.lon, sites.lat]))):
             km = np.hypot(*(units.points - point).T)
             if km.min() < AT_THE_UNIT_KM:
-                own[site] = nodes.of_unit[km.argmin()]
+                own[site] = km.argmin()
     return own
 
 
@@ -81,6 +83,11 @@ def sites_today(current: Plan, sites: Sites) -> Ints:
         loose = {}
     names = map(str, current.names or current.districts)
     return np.array([exact.get(name, loose.get(_loosely(name), -1)) for name in names], np.intp)
+
+
+def units_sites_today(current: Plan, sites: Sites) -> Ints:
+    """Each unit's site today, or -1."""
+    return np.append(sites_today(current, sites), -1)[current.labels]
 
 
 def unmatched_names(current: Plan, sites: Sites) -> list[str]:

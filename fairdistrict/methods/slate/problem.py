@@ -12,6 +12,7 @@ from fairdistrict.caching import cached_property
 from fairdistrict.cluster.arrays import Floats, Ints, sums_by
 from fairdistrict.cluster.groups import Groups
 from fairdistrict.cluster.partition.slate import Problem
+from fairdistrict.geo.trips import Trips
 from fairdistrict.geo.units import Units
 from fairdistrict.geo.voronoi import components, distinct_edges
 
@@ -61,6 +62,17 @@ class Nodes:
     @cached_property
     def edges(self) -> Ints:
         return distinct_edges(self.of_cell[self.units.cells.contiguity])
+
+    def mean_trips(self, trips: Trips, max_trip: float | None) -> Floats:
+        """The mean trip of each node's people to each site; infinite if any of them may not go there."""
+        inhabited = self.units.inhabited
+        values, owners = trips.values[inhabited], self.of_unit[inhabited]
+        if max_trip is not None:
+            values[values > max_trip] = np.inf
+        values *= (self.units.population[inhabited] / self.population[owners])[:, None]
+        means = np.zeros((len(self), len(trips.sites)))
+        np.add.at(means, owners, values)
+        return means
 
     def problem(self, low: Floats, high: Floats, **rules: Any) -> Problem:
         """The problem of cutting these nodes into districts of ``low`` to ``high`` people, under further ``rules``."""

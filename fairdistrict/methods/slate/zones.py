@@ -12,7 +12,7 @@ from fairdistrict.geo.plans import Plan
 from fairdistrict.geo.trips import Trips
 from fairdistrict.methods.slate.adopting import completed
 from fairdistrict.methods.slate.maps import Maps
-from fairdistrict.methods.slate.pins import pin_sites, sites_today, unmatched_names
+from fairdistrict.methods.slate.pins import pin_sites, sites_today, units_sites_today, unmatched_names
 from fairdistrict.methods.slate.problem import Nodes
 from fairdistrict.methods.slate.zoning import Limits
 from fairdistrict.read.roles.slates import GivenSlate
@@ -75,7 +75,7 @@ class ZoneMaps(Maps):
 
     @cached_property
     def _pinned_units(self) -> Ints:
-        return _units_at_sites(self.trips, self.limits)
+        return _units_at_sites(self.trips, self.limits, self.current)
 
     def own_figures(self) -> dict[str, Floats]:
         return {"mean_trip": self.mean_trip, "longest_trip": self.longest_trip, **super().own_figures()}
@@ -119,10 +119,12 @@ def adopted_zones(trips: Trips, given: GivenSlate, limits: Limits) -> Ints:
     return labels
 
 
-def _units_at_sites(trips: Trips, limits: Limits) -> Ints:
-    nodes = Nodes.of(trips.units)
-    reach = trips.values[nodes.unit]
-    allowed = np.isfinite(reach) if limits.max_trip is None else reach <= limits.max_trip
-    # Maps that were read are judged, not refused, so a site that nobody may go to still gets its nearest unit.
-    allowed[:, allowed.sum(axis=0) < len(trips.sites)] = True
-    return nodes.unit[pin_sites(nodes, trips.sites, allowed)[0]]
+def _units_at_sites(trips: Trips, limits: Limits, current: Plan | None = None) -> Ints:
+    """The units that the search would pin."""
+    nodes = Nodes.of(trips.units, None if current is None else units_sites_today(current, trips.sites))
+    allowed = np.isfinite(nodes.mean_trips(trips, limits.max_trip))
+    try:
+        return pin_sites(nodes, trips.sites, allowed)[0]
+    except InputError:
+        # Maps that were read are judged, not refused, so a site that nobody may go to still gets its nearest unit.
+        return pin_sites(nodes, trips.sites, np.ones_like(allowed))[0]

@@ -18,7 +18,8 @@ from fairdistrict.cluster.partition.transport import NoTransportError, Transport
 from fairdistrict.errors import InputError, counted, listing
 from fairdistrict.geo.plans import Plan
 from fairdistrict.geo.trips import Trips
-from fairdistrict.methods.slate.pins import pin_sites, sites_today
+from fairdistrict.methods.slate.equality import Equality, people, precise_percent
+from fairdistrict.methods.slate.pins import pin_sites, units_sites_today
 from fairdistrict.methods.slate.problem import Nodes
 from fairdistrict.methods.slate.search import Found, Rules, aim_of
 from fairdistrict.options.sites import DEFAULT_MAX_DETOUR
@@ -70,55 +71,55 @@ class _Zoning:
     """The rules for one set of sites, on the nodes that the search moves. Making it refuses what cannot be done."""
 
     def __init__(self, trips: Trips, rules: Rules, limits: Limits) -> None:
-        self.trips, self.rules, self.limits = trips, rules, limits
+        self.trips, self.limits = trips, limits
         self.units, self.sites = trips.units, trips.sites
         self.names = np.array(self.sites.names)
         self.capacity = None if self.sites.capacity is None else np.array(self.sites.capacity)
-        self.low, self.high, self.gap = self._bounds()
+        self.equality = Equality(self.units, len(self.sites), rules.max_spread) if self.capacity is None else None
+        """Where there are no capacities, the limit on the spread stands in their place."""
+        self.low, self.high = self._bounds()
         self._refuse_long_trips()
 
-        today = None if rules.current is None else self._sites_today(rules.current)
+        today = None if rules.current is None else units_sites_today(rules.current, self.sites)
         self.nodes = Nodes.of(self.units, today)
         self.homes = None if today is None else today[self.nodes.unit]
-        self.node_trips = self._node_trips()
-        self.pins, self.warnings = pin_sites(self.nodes, self.sites, np.isfinite(self.node_trips))
+        self.node_trips = self.nodes.mean_trips(trips, limits.max_trip)
+        self._refuse_stranded_places()
+        pinned_units, self.warnings = pin_sites(self.nodes, self.sites, np.isfinite(self.node_trips))
+        self.pins = self.nodes.of_unit[pinned_units]
         self.aim = replace(aim_of(self.units, rules.protect), moving=MOVING_WEIGHT)
 
-    def _sites_today(self, current: Plan) -> Ints:
-        return np.append(sites_today(current, self.sites), -1)[current.labels]
-
-    def _bounds(self) -> tuple[Floats, Floats, float | None]:
-        """The least and the most people of each zone, and the most by which two zones may differ."""
+    def _bounds(self) -> tuple[Floats, Floats]:
+        """The least and the most people of each zone."""
         units, limits, k = self.units, self.limits, len(self.sites)
-        people = units.population.sum()
+        total = units.population.sum()
         if k > len(units.places):
             raise InputError(
                 f"The units are too coarse: {k:,} sites have only {counted(len(units.places), 'inhabited place')} to "
                 "share, and each needs its own. Use smaller units, or fewer sites."
             )
-        if self.capacity is None:
-            ideal = people / k
-            gap = self.rules.max_spread * ideal if self.rules.max_spread else 1.0
-            reach = gap * (k - 1) / k
-            return np.full(k, ideal - reach), np.full(k, ideal + reach), gap
+        if self.equality:
+            return self.equality.bounds
+        assert self.capacity is not None
         seats = self.capacity.sum()
-        if limits.max_fill * seats < people * (1 - 1e-12):
+        if limits.max_fill * seats < total * (1 - 1e-12):
             filled = (
                 ""
                 if limits.max_fill == 1
                 else f", or {limits.max_fill * seats:,.0f} at --max-fill {limits.max_fill:g},"
             )
             raise InputError(
-                f"There are too few seats: the sites have {seats:,.0f}{filled} for {people:,.0f} people. It would take "
-                f"--max-fill {_rounded_up(people / seats):g}, and whole units need a little more. "
+                f"There are too few seats: the sites have {seats:,.0f}{filled} for {total:,.0f} people. It would take "
+                f"--max-fill {_rounded_up(total / seats):g}, and whole units need a little more. "
                 "Allow that, add a site, or check that --population counts those who need a seat."
             )
-        if limits.min_fill * seats > people * (1 + 1e-12):
+        if limits.min_fill * seats > total * (1 + 1e-12):
             raise InputError(
-                f"There are too few people: {people:,.0f} cannot fill {limits.min_fill:.0%} of {seats:,.0f} seats. "
-                f"Use a --min-fill below {math.floor(1000 * people / seats) / 1000:g}, or close a site."
+                f"There are too few people: {total:,.0f} cannot fill {precise_percent(limits.min_fill)} of "
+                f"{seats:,.0f} seats. Use a --min-fill below {math.floor(1000 * total / seats) / 1000:g}, "
+                "or close a site."
             )
-        return limits.min_fill * self.capacity, limits.max_fill * self.capacity, None
+        return limits.min_fill * self.capacity, limits.max_fill * self.capacity
 
     def _refuse_long_trips(self) -> None:
         limit, inhabited = self.limits.max_trip, self.units.inhabited
@@ -132,35 +133,25 @@ class _Zoning:
                 f"{listing(homes, 20)}. Allow at least {_rounded_up(shortest.max()):.10g}, or add a site."
             )
 
-    def _node_trips(self) -> Floats:
-        """The mean trip of each node's people to each site; infinite if any of them may not go there."""
-        inhabited, nodes = self.units.inhabited, self.nodes
-        trips = self.trips.values[inhabited]
-        if self.limits.max_trip is not None:
-            trips[trips > self.limits.max_trip] = np.inf
-        owners = nodes.of_unit[inhabited]
-        trips *= (self.units.population[inhabited] / nodes.population[owners])[:, None]
-        means = np.zeros((len(nodes), len(self.sites)))
-        np.add.at(means, owners, trips)
-        stranded = np.isinf(means).all(axis=1)
+    def _refuse_stranded_places(self) -> None:
+        stranded = np.isinf(self.node_trips).all(axis=1)
         if stranded.any():
             raise InputError(
                 f"Units at the same coordinates go to one site, but none is within --max-trip of all those at "
-                f"{listing(self.units.ids[nodes.unit[stranded]])}. Allow longer trips."
+                f"{listing(self.units.ids[self.nodes.unit[stranded]])}. Allow longer trips."
             )
-        return means
 
     def problem(self) -> Problem:
         report("Finding the shortest trips that the capacities allow")
-        nodes = self.nodes
+        nodes, equality = self.nodes, self.equality
         heaviest_allowed = np.where(np.isfinite(self.node_trips), self.high, 0).max(axis=1)
         heaviest_allowed[self.pins] = self.high
         too_heavy = nodes.population > heaviest_allowed * (1 + 1e-12)
         if too_heavy.any():
             node = np.flatnonzero(too_heavy)[nodes.population[too_heavy].argmax()]
             raise InputError(
-                f"The units are too coarse: {self.units.ids[nodes.unit[node]]} has {nodes.population[node]:,.0f} "
-                f"people, and its zone can take at most {heaviest_allowed[node]:,.0f}. Use smaller units, or allow a "
+                f"The units are too coarse: {self.units.ids[nodes.unit[node]]} has {people(nodes.population[node])}, "
+                f"and its zone can take at most {people(heaviest_allowed[node])}. Use smaller units, or allow a "
                 f"greater {'--max-spread' if self.capacity is None else '--max-fill'}."
             )
 
@@ -175,13 +166,13 @@ class _Zoning:
         return nodes.problem(
             self.low,
             self.high,
-            gap=self.gap,
+            gap=equality.gap if equality else None,
             start=lambda _: start,
             pins=self.pins,
             costs=each,
             cost_tolerance=self.limits.max_detour,
             homes=self.homes,
-            accept=self._is_within_spread,
+            accept=lambda labels: equality is None or equality.allows(labels[nodes.of_unit]),
         )
 
     def _trip_weight(self) -> float:
@@ -221,38 +212,39 @@ class _Zoning:
             f"{'greater --max-spread' if self.capacity is None else 'smaller --min-fill'}."
         )
 
-    def _plan(self, labels: Ints) -> Plan:
-        return Plan(self.units, labels[self.nodes.of_unit], range(len(self.sites)))
-
-    def _is_within_spread(self, labels: Ints) -> bool:
-        """The spread just as it will be reported, to the last digit."""
-        has_limit = self.capacity is None and self.rules.max_spread > 0
-        return not has_limit or self._plan(labels).spread <= self.rules.max_spread
-
     def refusal(self, closest: Ints) -> str:
         """Why the search found nothing, given the map that came nearest."""
-        plan, limits, k = self._plan(closest), self.limits, len(self.sites)
+        nodes, k = self.nodes, len(self.sites)
         start = f"No map of {counted(k, 'connected zone')}, each holding its site, was found within the limits."
-        remedies = []
+        forbidden = np.isinf(self.node_trips[np.arange(len(closest)), closest])
+        if forbidden.any():
+            homes = listing(self.units.ids[nodes.unit[forbidden]])
+            remedy = "Add their missing trips" if self.limits.max_trip is None else "Allow a longer --max-trip"
+            return f"{start} To be connected, the nearest map sent these to a site out of reach: {homes}. {remedy}."
+        return (
+            f"{start} The units may be too coarse: a zone has about {len(nodes) / k:,.1f} of them, the largest with "
+            f"{people(nodes.population.max())}. {self._needs(closest)}"
+        )
+
+    def _needs(self, closest: Ints) -> str:
+        """The limits that would admit this map, as advice."""
+        plan, limits = Plan(self.units, closest[self.nodes.of_unit], range(len(self.sites))), self.limits
+        needs = []
         if self.capacity is None:
-            if plan.spread > self.rules.max_spread:
-                remedies.append(f"--max-spread {_rounded_up(100 * plan.spread):g}%")
+            enough = _rounded_up(100 * plan.spread)
+            if enough >= 100:  # No such limit can be given.
+                return (
+                    f"The least spread reached was {precise_percent(plan.spread)}. Use smaller units, or fewer sites."
+                )
+            needs.append(f"--max-spread {enough:g}%")
         else:
             fill = plan.population / self.capacity
             if fill.max() > limits.max_fill:
-                remedies.append(f"--max-fill {_rounded_up(fill.max()):g}")
+                needs.append(f"--max-fill {_rounded_up(fill.max()):g}")
             if fill.min() < limits.min_fill:
-                remedies.append(f"--min-fill {-_rounded_up(-fill.min()):g}")
-        forbidden = np.isinf(self.node_trips[np.arange(len(closest)), closest])
-        if forbidden.any():
-            homes = listing(self.units.ids[self.nodes.unit[forbidden]])
-            remedy = "Add their missing trips" if limits.max_trip is None else "Allow a longer --max-trip"
-            return f"{start} To be connected, the nearest map sent these to a site out of reach: {homes}. {remedy}."
-        return (
-            f"{start} The units may be too coarse: a zone has about {len(self.nodes) / k:,.3g} of them, the largest "
-            f"with {self.nodes.population.max():,.0f} people. The nearest map needs {' and '.join(remedies)}. "
-            "Allow that, or use smaller units."
-        )
+                needs.append(f"--min-fill {-_rounded_up(-fill.min()):g}")
+        longer = "" if limits.max_trip is None else " or a longer --max-trip"
+        return f"The nearest map needs {' and '.join(needs)}. Allow that{longer}, or use smaller units."
 
 
 def _rounded_up(value: float) -> float:

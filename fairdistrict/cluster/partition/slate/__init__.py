@@ -9,6 +9,5 @@ most often, and keeps the best of them by ``choosing``.
 from fairdistrict.cluster.partition.slate.aims import AIMS, Aim
 from fairdistrict.cluster.partition.slate.problem import Problem
 from fairdistrict.cluster.partition.slate.search import NoValidMap, find_maps
-from fairdistrict.cluster.partition.slate.starts import bisected
 
-__all__ = ["AIMS", "Aim", "NoValidMap", "Problem", "bisected", "find_maps"]
+__all__ = ["AIMS", "Aim", "NoValidMap", "Problem", "find_maps"]

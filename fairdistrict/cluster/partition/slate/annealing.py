@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fairdistrict.cluster.arrays import Bools, Floats, Ints, compiled
+from fairdistrict.cluster.partition.slate.levels import Level
 
 SLIVER = 0.5
 REACH = 64
@@ -39,34 +40,11 @@ class Terms(NamedTuple):
 
 @compiled
 def anneal(
-    starts: Ints,
-    targets: Ints,
-    weights: Floats,
-    masses: Floats,
-    kinds: Ints,
-    lengths: Floats,
-    areas: Floats,
-    perimeters: Floats,
-    costs: Floats,
-    firsts: Ints,
-    communities: Ints,
-    community_masses: Floats,
-    split_prices: Floats,
-    piece_price: float,
-    pinned: Bools,
-    homes: Ints,
-    moving_prices: Floats,
-    labels: Ints,
-    low: Floats,
-    high: Floats,
-    heats: Floats,
-    stiffnesses: Floats,
-    seed: int,
+    level: Level, terms: Terms, labels: Ints, low: Floats, high: Floats, heats: Floats, stiffnesses: Floats, seed: int
 ) -> None:
-    """Change ``labels`` in place, by one sweep of the border for each of the ``heats`` and ``stiffnesses``.
-
-    The arguments before ``labels`` are the fields of a Level and of the Terms, which Numba takes faster one by one.
-    """
+    """Change ``labels`` in place, by one sweep of the border for each of the ``heats`` and ``stiffnesses``."""
+    starts, targets, weights, masses, kinds, lengths, areas, perimeters, costs = level
+    firsts, communities, community_masses, split_prices, piece_price, pinned, homes, moving_prices = terms
     size, k = len(masses), len(low)
     totals, district_areas, district_perimeters = np.zeros(k), np.zeros(k), np.zeros(k)
     shares, nodes_in = np.zeros((len(split_prices), k)), np.zeros((len(split_prices), k), np.int32)

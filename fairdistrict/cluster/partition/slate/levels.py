@@ -48,10 +48,10 @@ class Ladder:
         """Coarsen until the level has no more than ``size`` nodes, or nothing more can be merged."""
         while self.level.size > size:
             level = self.level
-            parents, count = _merge(*level[:5], self.labels, self._heaviest, self._generator.random(level.size))
+            parents, count = _merge(level, self.labels, self._heaviest, self._generator.random(level.size))
             if count == level.size:
                 return
-            self.level = Level(*_contract(*level, parents, count))
+            self.level = _contract(level, parents, count)
             labels = np.empty(count, np.int16)
             labels[parents] = self.labels
             self.labels = labels
@@ -67,17 +67,9 @@ class Ladder:
 
 
 @compiled
-def _merge(
-    starts: Ints,
-    targets: Ints,
-    weights: Floats,
-    masses: Floats,
-    kinds: Ints,
-    labels: Ints,
-    heaviest: Floats,
-    noise: Floats,
-) -> tuple[Ints, int]:
+def _merge(level: Level, labels: Ints, heaviest: Floats, noise: Floats) -> tuple[Ints, int]:
     """Each node's cluster, and the number of clusters. None grows past the ``heaviest`` for its kind."""
+    starts, targets, weights, masses, kinds = level.starts, level.targets, level.weights, level.masses, level.kinds
     size = len(masses)
     parents, held, count = np.full(size, -1, np.int32), np.empty(size), 0
     first = int(noise[0] * size)
@@ -107,20 +99,9 @@ def _merge(
 
 
 @compiled
-def _contract(
-    starts: Ints,
-    targets: Ints,
-    weights: Floats,
-    masses: Floats,
-    kinds: Ints,
-    lengths: Floats,
-    areas: Floats,
-    perimeters: Floats,
-    costs: Floats,
-    parents: Ints,
-    count: int,
-) -> tuple[Ints, Ints, Floats, Floats, Ints, Floats, Floats, Floats, Floats]:
+def _contract(level: Level, parents: Ints, count: int) -> Level:
     """The level whose nodes are the clusters."""
+    starts, targets, weights, masses, kinds, lengths, areas, perimeters, costs = level
     new_masses, new_kinds = np.zeros(count), np.empty(count, np.int32)
     new_areas, new_perimeters = np.zeros(count), np.zeros(count)
     new_costs = np.zeros((count, costs.shape[1]))
@@ -156,14 +137,6 @@ def _contract(
             node = next_child[node]
         new_starts[parent + 1] = arcs
     new_targets, new_weights, new_lengths = new_targets[:arcs], new_weights[:arcs], new_lengths[:arcs]
-    return (
-        new_starts,
-        new_targets,
-        new_weights,
-        new_masses,
-        new_kinds,
-        new_lengths,
-        new_areas,
-        new_perimeters,
-        new_costs,
+    return Level(
+        new_starts, new_targets, new_weights, new_masses, new_kinds, new_lengths, new_areas, new_perimeters, new_costs
     )

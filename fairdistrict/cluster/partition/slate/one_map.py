@@ -124,4 +124,4 @@ class _Attempt:
         # Bounds much narrower than a node would freeze the borders. They are widened here, and met by settling.
         widening = np.maximum(self._leeway - (high - low), 0) / 2
         seed = int(self._generator.integers(2**62))
-        anneal(*ladder.level, *self._terms, ladder.labels, low - widening, high + widening, heats, stiffnesses, seed)
+        anneal(ladder.level, self._terms, ladder.labels, low - widening, high + widening, heats, stiffnesses, seed)

@@ -1,35 +1,9 @@
-"""Plans to start from: a random one of about equal masses, and the repair that makes any plan connected."""
+"""Makes any plan fit to start from: one with stray parts, nodes left out, or empty districts."""
 
 import numpy as np
 
-from fairdistrict.cluster.arrays import Floats, Ints, compiled, sums_by
+from fairdistrict.cluster.arrays import Ints, compiled, sums_by
 from fairdistrict.cluster.partition.slate.problem import Problem
-
-DIRECTIONS = 3
-"""A region is cut across the longest of this many random directions: more would give rounder and less varied plans."""
-SAMPLE = 256
-
-
-def bisected(points: Floats, masses: Floats, k: int, generator: np.random.Generator) -> Ints:
-    """k districts of about equal mass, made by cutting the plane along random straight lines."""
-    labels = np.empty(len(points), np.int16)
-    pending = [(np.arange(len(points)), 0, k)]
-    while pending:
-        rows, first, count = pending.pop()
-        if count == 1:
-            labels[rows] = first
-            continue
-        x, y = points[rows].T
-        angles = generator.uniform(0, 2 * np.pi, (DIRECTIONS, 1))
-        some = slice(None, None, len(rows) // SAMPLE + 1)
-        angle = angles[(x[some] * np.cos(angles) + y[some] * np.sin(angles)).var(axis=1).argmax()]
-        rows = rows[np.argsort(x * np.cos(angle) + y * np.sin(angle))]
-        share = int(np.clip(round(count * generator.uniform(0.3, 0.7)), 1, count - 1))
-        running = np.cumsum(masses[rows])
-        cut = int(np.abs(running - running[-1] * share / count).argmin()) + 1
-        cut = min(max(cut, share), len(rows) - (count - share))
-        pending += [(rows[:cut], first, share), (rows[cut:], first + share, count - share)]
-    return labels
 
 
 def made_connected(problem: Problem, labels: Ints, generator: np.random.Generator) -> Ints:
