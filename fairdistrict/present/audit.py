@@ -153,7 +153,9 @@ def _voting_rights_warning(comparison: Comparison, shortfall: Shortfall) -> str:
             f"and the fewest is {in_maps.min():,}."
         )
     if shortfall.in_fair < shortfall.in_plan:
-        told.append(f"The {'example' if comparison.is_example else 'fair map'} shown has {shortfall.in_fair:,}.")
+        # Any map of a slate can be on show, so the fair one goes by its number.
+        which = f", map {comparison.fair_number}," if comparison.slate else " shown"
+        told.append(f"The {'example' if comparison.is_example else 'fair map'}{which} has {shortfall.in_fair:,}.")
     told.append(
         "The Act may require such districts, and FairDistrict does not check it. A map with fewer may be unlawful, "
         "so get legal advice before adopting one or holding the plan against it."

@@ -8,10 +8,12 @@ from functools import cache, partial
 
 import streamlit as st
 
+from fairdistrict.errors import InputError
 from fairdistrict.export import outputs
 from fairdistrict.options.saving import ALL_FORMATS, FORMATS
 from fairdistrict.present.overlays import Overlay
 from fairdistrict.study.comparison import Comparison
+from fairdistrict.ui import text
 from fairdistrict.ui.results import tallied
 from fairdistrict.ui.visit import Visit
 
@@ -98,7 +100,20 @@ def _files(comparison: Comparison, overlay: Overlay | None = None, zones_only: b
 def _one_by_one(files: Makers, key: str = "") -> None:
     unlabeled = [name for name in files if name not in LABELS and not name.endswith(".csv")]
     for name in [*(name for name in LABELS if name in files), *unlabeled]:
-        download(LABELS.get(name, name), name, files[name], key)
+        offer = _make_then_download if name == "blocks.csv" else download
+        offer(LABELS.get(name, name), name, files[name], key)
+
+
+def _make_then_download(label: str, name: str, make: Callable[[], bytes], key: str) -> None:
+    """For a file that can be refused, as when the Bureau's list is out of reach. A download button cannot say why."""
+    if not st.button(label, key=f"make-{key}{name}", icon=":material/build:"):
+        return
+    try:
+        content = make()
+    except InputError as error:
+        text.refuse(error)
+    else:
+        download(f"Save {name}", name, lambda: content, key, primary=True)
 
 
 def _zipped(makers: Makers) -> bytes:

@@ -97,7 +97,8 @@ class Visitor:
                     || document.querySelector('.fd-twin:not([data-state=drawn]), [data-testid=stSkeleton]');
                 // Polls, not seconds: time that passes while the page is frozen proves nothing.
                 window.quietPolls = busy ? 0 : window.quietPolls + 1;
-                return window.quietPolls > 20;
+                // The dashboard may start a run a while after an action. A report answers at once.
+                return window.quietPolls > (app ? 20 : 5);
             }""",
             polling=30,
         )

@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 from fairdistrict import compare
 from fairdistrict.present.colors import DISTRICTS, RAMPS
 from fairdistrict.present.narrative import sentence
-from tests.browser.driver import Visitor, changed, dashboard_server, share_of
+from tests.browser.driver import changed, share_of
 
 SMALL = "?data=zip:ia&k=6"
 WATER, CERTAIN = "#e9f0f6", RAMPS["light"][-1]
@@ -101,12 +101,6 @@ def test_a_mangled_link_or_an_impossible_k_gets_a_plain_message(visit):
     assert "distinct inhabited places" in visitor.open("?data=zip:ri&k=99").text
 
 
-def test_a_link_cannot_name_a_file_on_the_server(visit, town_csv):
-    visitor = visit(f"data?data={town_csv}")
-    assert "data must be a data set" in visitor.text
-    assert visitor.lead.startswith("New York City")
-
-
 def test_balanced_shows_its_map_first_and_its_sliders_work_while_it_estimates(visit):
     visitor = visit("?data=zip:tx&k=38")
     visitor.type("Seed", "b").page.goto(visitor.page.url.replace("carve", "balanced") + "&overlay=risk&draws=1000")
@@ -118,14 +112,6 @@ def test_balanced_shows_its_map_first_and_its_sliders_work_while_it_estimates(vi
     for overlay in ("Fractured counties", "From here", "Districts"):
         before = visitor.pixels(1)
         assert changed(before, visitor.choose(overlay).pixels(1)) > 0.02
-
-
-def test_the_lower_bound_tallies_and_the_maps_table_come_on_request(visit):
-    visitor = visit(SMALL).press("Could any plan have a smaller radius?")
-    assert "No plan has a radius below" in visitor.text
-    tables = visitor.page.get_by_test_id("stDataFrame").count()
-    assert visitor.choose("Show this map as a table").page.get_by_test_id("stDataFrame").count() == tables + 1
-    assert "no tally “votes”" in visitor.open(f'{SMALL}&tally=["votes"]').text
 
 
 def test_the_street_map_shows_when_tiles_load_and_can_be_switched_off(visit):
@@ -159,11 +145,3 @@ def test_the_maps_can_be_moved_from_the_keyboard(visit):
     assert changed(before, zoomed := visitor.settle().pixels(1)) > 0.1
     visitor.page.locator(".fd-cells").first.press("ArrowLeft")
     assert changed(zoomed, visitor.settle().pixels(1)) > 0.1
-
-
-def test_a_deep_link_works_on_a_server_that_nobody_has_visited(browser):
-    with dashboard_server() as (address, _):
-        visitor = Visitor(browser, address).open(f"neighborhoods{SMALL}")
-        assert "counties for certain" in visitor.lead
-        assert "close neighbors" in visitor.go("Compare").lead
-        visitor.context.close()

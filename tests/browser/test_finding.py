@@ -91,9 +91,12 @@ def test_a_place_is_found_by_name_id_coordinates_or_location_and_is_picked(visit
     assert changed(whole, visitor.pixels(1)) > 0.3
 
 
-def test_an_address_is_looked_up_only_on_the_button_that_names_the_geocoder(browser, nominatim, rhode_island):
+def test_a_new_server_opens_a_deep_link_and_asks_its_geocoder_only_on_the_button(browser, nominatim, rhode_island):
     with dashboard_server(FAIRDISTRICT_GEOCODER=nominatim.url) as (address, _):
-        visitor = Visitor(browser, address).open("?data=zip:ri&k=4&overlay=here")
+        visitor = Visitor(browser, address).open("neighborhoods?data=zip:ri&k=4&overlay=here")
+        assert "counties for certain" in visitor.lead
+        assert "close neighbors" in visitor.go("Compare").lead
+
         visitor.type("Find a place", "82 Smith St")
         assert nominatim.asked == []
         visitor.press("Look up this address with 127.0.0.1")

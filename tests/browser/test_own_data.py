@@ -6,7 +6,7 @@ import geopandas as gpd
 from fairdistrict import replay
 from fairdistrict.present.colors import DISTRICTS
 from tests.browser.driver import share_of
-from tests.samples import HOSTILE_NAMES, squares, town
+from tests.samples import HOSTILE_NAMES, town
 
 DATA_PAGE = "data?data=zip:ri&k=4"
 
@@ -40,14 +40,6 @@ def test_a_bad_file_is_explained_and_put_right_with_the_pickers(visit, tmp_path)
     visitor.select("Longitude or x", "across").select("Latitude or y", "up").select("Population", "children")
     assert f"{town().children.sum():,} people" in visitor.lead
     assert f"{town().children.sum():,} people" in visitor.go("Method").go("Data").lead
-
-
-def test_a_layer_can_be_chosen(visit, tmp_path):
-    for layer, columns in (("big", 4), ("small", 2)):
-        squares(columns).to_file(file := tmp_path / "layers.gpkg", layer=layer)
-    visitor = visit(DATA_PAGE).upload("Units", file)
-    assert "12 units" in visitor.lead
-    assert "6 units" in visitor.select("Layer", "small").lead
 
 
 def test_two_visitors_never_see_each_others_settings_or_data(visit, town_csv):

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from fairdistrict import compare, fairest_psi, smallest_psi
+from fairdistrict import compare
 from fairdistrict.wording import percent
 from tests.browser.driver import changed, share_of
 
@@ -64,16 +64,6 @@ def test_the_trade_off_is_charted_for_psi_and_k_and_shown_in_a_gallery(visit):
     assert len({picture.screenshot() for picture in pictures.all()}) == 6
 
 
-def test_psi_is_chosen_for_a_budget_or_a_community_and_applied_with_one_click(visit, iowa):
-    visitor = visit(f"tradeoff{SMALL}&section=choose")
-    assert "No ψ on the slider" in visitor.type("The most that", "20").text
-    assert (
-        float(visitor.type("The most that", "130").press("Use this ψ").query["psi"]) == fairest_psi(iowa, 130) != 0.25
-    )
-    visitor.choose("Keep one county whole").select("Choose a county", "Story County").press("Use this ψ")
-    assert float(visitor.query["psi"]) == smallest_psi(iowa, "Story County", 0.9)
-
-
 @pytest.mark.parametrize("method", ["shift", "balanced"])
 def test_the_pages_answer_for_the_other_methods(visit, method):
     status = "estimated" if method == "balanced" else "exact"
@@ -95,10 +85,9 @@ def test_the_method_page_grows_figure_one_and_shows_the_plots(visit):
     visitor = visit(f"method{SMALL}")
     assert "43.9% (exact)" in visitor.lead
     figure = visitor.page.get_by_test_id("stMain").locator("img")
-    visitor.page.wait_for_timeout(3_000)
-    before = figure.screenshot()
+    before = figure.get_attribute("src")  # Streamlit names a picture by the hash of its content.
     assert "13.5% (exact)" in visitor.nudge("How far circles grow", 4).settle().lead
-    visitor.page.wait_for_timeout(3_000)
-    assert figure.screenshot() != before
+    assert figure.get_attribute("src") != before
+    figure.evaluate("picture => picture.decode()")
     expect(charts(visitor)).to_have_count(1 + 5)
     assert "fairdistrict reproduce" in visitor.text

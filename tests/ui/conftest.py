@@ -1,6 +1,10 @@
 import pytest
 from streamlit.runtime.pages_manager import PagesManager
 
+from tests.places.conftest import publishers
+
+__all__ = ["publishers"]
+
 
 @pytest.fixture(autouse=True)
 def navigation(monkeypatch):

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 from fairdistrict import audit
+from fairdistrict.methods.slate.slate import winning_number
 from tests.samples import loaded, town, upload
 from tests.ui.driver import hand_over, opened, words
 
@@ -31,6 +32,14 @@ def test_the_ranks_say_when_draws_have_fewer_districts_or_lack_a_score(homes, me
     assert not fewer or f"{fewer} of the 10 draws" in words(app)
     lacking = study.audit_draws.declination.isna().sum()
     assert (f"That leaves out {lacking} draw" in words(app)) == (0 < lacking < 10)
+
+
+def test_the_voting_rights_warning_names_the_map_of_a_slate_that_it_counts(homes):
+    stripes = pd.qcut(homes.lat, 6, labels=False) + 1
+    maps = upload(pd.DataFrame({"id": homes.id, "1": homes.district, "2": stripes}))
+    seed = next(seed for seed in "abcdefgh" if winning_number([1, 2], seed) == 2)
+    app = opened("audit", loaded(homes), ensemble_file=maps, seed=seed, **SCORING)
+    assert "1 of 2 maps has fewer, and the fewest is 0. The fair map, map 2, has 0." in words(app)
 
 
 def test_an_ensemble_of_another_k_is_refused_and_can_be_replaced(homes):

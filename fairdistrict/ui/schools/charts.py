@@ -25,7 +25,7 @@ def seats(table: pd.DataFrame, shown: str, baseline: str) -> Any:
         tooltip=[alt.Tooltip("school:N", title="School"), *tooltip],
     )
     scale = alt.Scale(domain=list(colors), range=list(colors.values()))
-    legend = alt.Legend(orient="top", title=None, columns={"expr": "width < 380 ? 2 : 4"}, symbolOpacity=1)
+    legend = alt.Legend(orient="top", title=None, columns={"expr": "width < 440 ? 2 : 4"}, symbolOpacity=1)
 
     def layer(chart: Any, column: str, series: str) -> Any:
         named = chart.transform_calculate(series=json.dumps(series))
