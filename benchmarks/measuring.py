@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -25,10 +26,13 @@ def run_command(*arguments: object) -> tuple[float, float]:
     """Seconds and peak gigabytes of one run of the command, in a process of its own."""
     start = time.perf_counter()
     command = [sys.executable, "-m", "fairdistrict", *map(str, arguments)]
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise RuntimeError(f"{command} failed")
+    with tempfile.TemporaryFile("w+") as messages:
+        process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=messages)
+        _, status, usage = os.wait4(process.pid, 0)
+        if status:
+            messages.seek(0)
+            code = os.waitstatus_to_exitcode(status)  # A negative one is a signal: −9 is usually a lack of memory.
+            raise RuntimeError(f"{command} ended with {code}:\n{messages.read()}")
     return time.perf_counter() - start, usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e9 / 1024)
 
 

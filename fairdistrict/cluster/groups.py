@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fairdistrict.cluster.arrays import Ints, compiled
+from fairdistrict.cluster.arrays import Ints, chunks, compiled
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,9 +16,9 @@ class Groups:
     members: Ints
 
     @classmethod
-    def from_lists(cls, lists: Iterable[Ints]) -> "Groups":
-        arrays = [np.asarray(members, dtype=np.intp) for members in lists]
-        return cls(np.cumsum([0, *map(len, arrays)]), np.concatenate([np.empty(0, np.intp), *arrays]))
+    def from_lists(cls, lists: Iterable[Ints], dtype: type[np.integer] = np.intp) -> "Groups":
+        arrays = [np.asarray(members, dtype) for members in lists]
+        return cls(np.cumsum([0, *map(len, arrays)]), np.concatenate([np.empty(0, dtype), *arrays]))
 
     @classmethod
     def from_pairs(cls, pairs: Ints) -> "Groups":
@@ -73,6 +73,13 @@ class Groups:
         if plans.size:
             _count_pieces(np.ascontiguousarray(plans, np.int16), self.starts, self.members, plans.max() + 1, counts)
         return counts
+
+    def times_split(self, plans: Ints) -> Ints:
+        """In how many of the plans each group meets more than one district."""
+        times = np.zeros(len(self), np.intp)
+        for part in chunks(len(plans), len(self)):
+            times += (self.pieces(plans[part]) > 1).sum(axis=0)
+        return times
 
 
 @compiled

@@ -30,7 +30,8 @@ class Communities:
         places = units.places
         middles = np.linspace(0, len(places) - 1, min(len(places), MOST_BALLS)).round().astype(int)
         names = [f"Around {name}" for name in units.ids[places.unit[middles]]]
-        members = Groups.from_lists(units.within(int(place), radius_km) for place in middles)
+        # In large data the balls overlap so much that they have a hundred million members in all.
+        members = Groups.from_lists((units.within(int(place), radius_km) for place in middles), np.int32)
         return cls(units, Grouping(names, members), radius_km)
 
     @classmethod
@@ -50,7 +51,7 @@ class Communities:
 
     @cached_property
     def inhabited(self) -> Groups:
-        keep = self.units.population[self.members.members] > 0
+        keep = (self.units.population > 0)[self.members.members]
         if keep.all():
             return self.members
         kept_before = np.concatenate([[0], np.cumsum(keep)])
@@ -71,7 +72,8 @@ class Communities:
 
     @cached_property
     def diameter(self) -> Floats:
-        return np.array([diameter(self.units.places.space, rows) for rows in self.places], dtype=float)
+        places = self.units.places
+        return np.array([diameter(places.space, places.of_unit[rows]) for rows in self.inhabited], dtype=float)
 
     def pieces(self, labels: Ints) -> Ints:
         """How many districts hold people of each community, given each unit's district."""

@@ -6,13 +6,14 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from fairdistrict.cluster.arrays import Floats, Ints
+from fairdistrict.cluster.arrays import Floats
 from fairdistrict.cluster.clustering import Clustering
 from fairdistrict.cluster.groups import Groups
 from fairdistrict.cluster.lotteries import LOTTERIES
 from fairdistrict.cluster.lotteries.lottery import Lottery, split_bound
 from fairdistrict.cluster.solvers import solve
 from fairdistrict.errors import InputError, listing
+from fairdistrict.geo.communities import Communities
 from fairdistrict.geo.trips import Trips
 from fairdistrict.geo.units import Units
 from fairdistrict.methods.k_center import KCenterBase
@@ -58,8 +59,12 @@ class ExactOdds(Odds):
     def district_chances(self) -> Iterator[tuple[slice, Floats]]:
         return self.lottery.chances()
 
-    def bound(self, groups: Groups, diameter_km: Floats, pieces: int | Ints = 1) -> Floats:
-        return split_bound(self.base.diameters(groups, diameter_km), self.lottery.delta, pieces)
+    def bound(self, groups: Groups, diameter_km: Floats) -> Floats:
+        return split_bound(self.base.diameters(groups, diameter_km), self.lottery.delta)
+
+    def piece_bounds(self, communities: Communities, most: int) -> Floats:
+        diameters = self.base.diameters(communities.places, communities.diameter)
+        return split_bound(diameters, self.lottery.delta, np.arange(most + 1)[:, None])
 
 
 class SolvedBase(KCenterBase):

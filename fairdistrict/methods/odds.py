@@ -125,7 +125,7 @@ class Odds:
 
     def split(self, groups: Groups) -> Floats:
         """The chance that each group of places meets more than one district."""
-        return share_split(groups, self.plans)
+        return groups.times_split(self.plans) / self.draws
 
     @cached_property
     def neighbors(self) -> Floats:
@@ -176,9 +176,13 @@ class Odds:
         """The standard error of a mean over ``plans``, which run along the first axis."""
         return np.zeros(values.shape[1:]) if self.counted else mean_error(values)
 
-    def bound(self, groups: Groups, diameter_km: Floats, pieces: int | Ints = 1) -> Floats:
-        """For groups of places, the guaranteed limit on P(more than ``pieces`` pieces); NaN if there is none."""
+    def bound(self, groups: Groups, diameter_km: Floats) -> Floats:
+        """For groups of places, the guaranteed limit on the chance of a split; NaN if there is none."""
         return np.full(len(groups), np.nan)
+
+    def piece_bounds(self, communities: Communities, most: int) -> Floats:
+        """Row t has each community's limit on P(more than t pieces), for t from 0 to ``most``; or NaN."""
+        return np.full((most + 1, len(communities)), np.nan)
 
 
 def shares_by_district(plans: Ints, k: int) -> Iterator[tuple[slice, Floats]]:
@@ -187,14 +191,6 @@ def shares_by_district(plans: Ints, k: int) -> Iterator[tuple[slice, Floats]]:
         size = part.stop - part.start
         cells = plans[:, part] + k * np.arange(size)
         yield part, np.bincount(cells.ravel(), minlength=size * k).reshape(size, k) / len(plans)
-
-
-def share_split(groups: Groups, plans: Ints) -> Floats:
-    """The share of the plans in which each group meets more than one district."""
-    splits = np.zeros(len(groups))
-    for part in chunks(len(plans), len(groups)):
-        splits += (groups.pieces(plans[part]) > 1).sum(axis=0)
-    return splits / len(plans)
 
 
 def sampling_error(frequency: Floats, draws: int) -> Floats:

@@ -62,7 +62,6 @@ class Closeup:
         odds = self.comparison.odds
         sampled = odds.pieces(self.community)[:, 0]
         pieces = np.arange(1, max(3, sampled.max() + 1) + 1)
-        repeated = np.zeros(len(pieces), np.intp)
         at_least = (sampled[:, None] >= pieces).mean(axis=0)
         return pd.DataFrame(
             {
@@ -70,9 +69,7 @@ class Closeup:
                 "exactly": (sampled[:, None] == pieces).mean(axis=0),
                 "at_least": at_least,
                 "std_error": np.where(pieces > 1, odds.frequency_error(at_least), 0),
-                "bound": odds.bound(
-                    self.community.places.take(repeated), self.community.diameter[repeated], pieces - 1
-                ),
+                "bound": odds.piece_bounds(self.community, len(pieces))[pieces - 1, 0],
             }
         )
 

@@ -17,7 +17,7 @@ from fairdistrict.read.roles.slates.contents import is_archive
 from fairdistrict.read.table import Upload, check_bytes
 from fairdistrict.study.comparison import Comparison
 from fairdistrict.study.drawing import draw_from
-from fairdistrict.study.record import RESULT, base_sha256
+from fairdistrict.study.record import RESULT, base_record, base_sha256
 from fairdistrict.study.reopening import open_record
 
 SUMMARY = "summary.json"
@@ -61,10 +61,8 @@ def open_commitment(files: Iterable[Upload], units: Units) -> Commitment:
 
 def commitment_sha256(comparison: Comparison) -> str:
     """The base_sha256 that this comparison's record will have, without the work of the whole record."""
-    settings = comparison.settings
-    source = {} if settings.seed_source is None else {"seed_source": settings.seed_source}
-    base = comparison.base.record(settings) | source
-    return base_sha256({"base": base, "input": {"sha256": comparison.units.sha256}, "settings": settings.recorded()})
+    settings, data = comparison.settings.recorded(), {"sha256": comparison.units.sha256}
+    return base_sha256({"base": base_record(comparison), "input": data, "settings": settings})
 
 
 def _with_seed(comparison: Comparison, seed: str | None, pick: int | None) -> Comparison:

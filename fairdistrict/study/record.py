@@ -35,7 +35,7 @@ def record_of(comparison: Comparison, warnings: Sequence[str]) -> dict[str, Any]
             "sha256": units.sha256,
             "columns": columns_read(units),
         },
-        "base": commitment["base"] if commitment else _base(comparison),
+        "base": commitment["base"] if commitment else base_record(comparison),
     }
     record |= {
         "base_sha256": base_sha256(record),
@@ -66,7 +66,8 @@ def _settings(comparison: Comparison) -> dict[str, Any]:
     return own | comparison.commitment["settings"] | {name: own[name] for name in ("seed", "pick")}
 
 
-def _base(comparison: Comparison) -> dict[str, Any]:
+def base_record(comparison: Comparison) -> dict[str, Any]:
+    """The ``base`` of summary.json."""
     source = comparison.settings.seed_source
     return comparison.base.record(comparison.settings) | ({} if source is None else {"seed_source": source})
 

@@ -103,7 +103,7 @@ def communities_table(comparison: Comparison) -> pd.DataFrame:
             **{f"pieces_{name}": pieces for name, pieces in comparison.pieces.items()},
             "probability": comparison.community_chances,
             "std_error": odds.error(comparison.community_chances),
-            "bound": odds.bound(communities.places, communities.diameter) * measured,
+            "bound": odds.piece_bounds(communities, 1)[1] * measured,
             "expected_pieces": sampled.mean(axis=0) * measured,
         }
     )
@@ -128,7 +128,7 @@ def pieces_table(comparison: Comparison) -> pd.DataFrame:
             "more_than": pieces,
             "probability": frequency,
             "std_error": odds.frequency_error(frequency),
-            "bound": odds.bound(communities.places.take(community), communities.diameter[community], pieces),
+            "bound": odds.piece_bounds(communities, int(most.max(initial=0)))[pieces, community],
             "draws": odds.draws,
         }
     )

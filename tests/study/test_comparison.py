@@ -114,6 +114,19 @@ def test_without_named_communities_the_papers_balls_are_used():
     assert communities.name[0] == "Around u0"
 
 
+def test_each_communitys_bound_is_raised_to_the_number_of_pieces():
+    units = loaded(along_equator(range(9)).assign(neighborhood=list("AAAAAAABB")))
+    study = compare(units, 4, delta_km=2)
+    wide, narrow = 1 - np.exp(-6 / 2), 1 - np.exp(-1 / 2)  # A is 6 km across, and B 1 km.
+    assert study.communities.bound.tolist() == pytest.approx([wide, narrow])
+    bounds = study.pieces.set_index(["name", "more_than"]).bound
+    assert bounds["A"].tolist() == pytest.approx([wide, wide**2, wide**3, wide**4])
+    assert bounds["B"].tolist() == pytest.approx([narrow, narrow**2])
+    assert Closeup.of_rows(study._comparison, "B", np.array([7, 8])).distribution().bound.tolist() == pytest.approx(
+        [1, narrow, narrow**2]
+    )
+
+
 @pytest.mark.parametrize("method", ["carve", "shift"])
 def test_fixed_sites_name_the_districts_and_have_exact_enrollments(method):
     with pytest.warns(FairDistrictWarning, match="No one is nearest to these sites.*Remote"):

@@ -76,7 +76,7 @@ class SlateBase(Base):
         return self.maps.plan(self.slate.drawn(settings.drawing_seed, settings.pick))
 
     def lottery(self, settings: Settings) -> Urn:
-        return Urn(self.maps.place_labels[self.slate.rows])
+        return Urn(self.slate.in_draw(self.maps.place_labels))
 
     def sample(self, settings: Settings) -> Sample:
         urn = self.lottery(settings)

@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 
 from fairdistrict.caching import Memory, cached_property
-from fairdistrict.cluster.arrays import Bools, Floats, Ints, chunks
+from fairdistrict.cluster.arrays import Bools, Floats, Ints
 from fairdistrict.cluster.extent import largest_radii
-from fairdistrict.cluster.groups import Groups
 from fairdistrict.geo.communities import Communities
 from fairdistrict.geo.plans import Plan, plan_hashes
 from fairdistrict.geo.trips import Trips
@@ -79,7 +78,7 @@ class Maps:
     @cached_property
     def times_separated(self) -> Ints:
         """For each pair of neighboring places, in how many maps it is separated."""
-        return times_split(self.units.neighbors.groups, self.place_labels)
+        return self.units.neighbors.groups.times_split(self.place_labels)
 
     @cached_property
     def neighbors_separated(self) -> Ints:
@@ -178,10 +177,3 @@ class Maps:
     def caveats(self) -> Iterator[str]:
         """What is unusual about what the maps were made from."""
         yield from ()
-
-
-def times_split(groups: Groups, plans: Ints) -> Ints:
-    times = np.zeros(len(groups), np.intp)
-    for part in chunks(len(plans), len(groups)):
-        times += (groups.pieces(plans[part]) > 1).sum(axis=0)
-    return times

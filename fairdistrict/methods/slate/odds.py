@@ -8,8 +8,7 @@ from fairdistrict.cluster.arrays import Floats, Ints
 from fairdistrict.cluster.groups import Groups
 from fairdistrict.errors import counted
 from fairdistrict.geo.communities import Communities
-from fairdistrict.methods.odds import Odds, Sample, share_split
-from fairdistrict.methods.slate.maps import times_split
+from fairdistrict.methods.odds import Odds, Sample
 from fairdistrict.scores import Electorate
 
 
@@ -29,16 +28,20 @@ class CountedOdds(Odds):
 
     @property
     def unit_plans(self) -> Ints:
-        return self.maps.labels[self.slate.rows]
+        return self.slate.in_draw(self.maps.labels)
 
     @cached_property
     def neighbors(self) -> Floats:
-        in_struck = times_split(self.base.units.neighbors.groups, self.maps.place_labels[self.slate.is_struck])
+        in_struck = self.base.units.neighbors.groups.times_split(self.maps.place_labels[self.slate.is_struck])
         return (self.maps.times_separated - in_struck) / self.draws
 
     def between_units(self, pairs: Ints, of_their_places: Floats) -> Floats:
-        # Another tool's maps may part units that share a place.
-        return share_split(Groups.from_pairs(pairs), self.unit_plans)
+        # A place goes with its first unit. Another tool's maps may part the others from it, so those are counted anew.
+        places = self.base.units.places
+        others = np.flatnonzero((places.unit[places.of_unit[pairs]] != pairs).any(axis=1))
+        chances = of_their_places.copy()
+        chances[others] = Groups.from_pairs(pairs[others]).times_split(self.unit_plans) / self.draws
+        return chances
 
     def communities(self, communities: Communities) -> Floats:
         return np.where(communities.too_small, np.nan, (self.pieces(communities) > 1).mean(axis=0))

@@ -39,6 +39,10 @@ class Slate:
         self.remaining: list[int] = (self.rows + 1).tolist()
         self.struck: list[int] = (np.flatnonzero(self.is_struck) + 1).tolist()
 
+    def in_draw(self, of_all_maps: Ints) -> Ints:
+        """The rows of the maps that are not struck. Without strikes it is no copy, which large data has no room for."""
+        return of_all_maps[self.rows] if self.struck else of_all_maps
+
     @property
     def different(self) -> int:
         """How many different maps are in the draw."""
