@@ -84,7 +84,8 @@ def load(
     3628
     """
     options = ReadOptions(id, population, lon, lat, crs, layer, encoding, decimal, blank_population)
-    named = SideFile("community", communities or "", community_column, community_layer, community_crs)
+    column_or_file = "" if communities is None else communities
+    named = SideFile("community", column_or_file, community_column, community_layer, community_crs)
     units = read_units(
         source,
         options,
@@ -97,7 +98,7 @@ def load(
 
 
 def _side_file(kind: str, source: File | None, **details: str | None) -> SideFile | None:
-    if source:
+    if isinstance(source, pd.DataFrame) or source:  # A frame has no truth value. SideFile refuses it with a remedy.
         return SideFile(kind, source, **details)
     for detail, value in details.items():
         if value is not None:

@@ -138,7 +138,7 @@ class BalancedBase(Base):
             "Drawing until a map pleases voids even those."
         )
         yield (
-            f"Populations are close, not equal: the classic plan’s spread is {spread(self.classic.spread)}. "
+            f"Populations need not be equal: the classic plan’s spread is {spread(self.classic.spread)}. "
             "Districts for Congress are usually held to one person, which a slate can do."
         )
 

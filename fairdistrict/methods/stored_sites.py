@@ -1,8 +1,8 @@
 """How sites and trips are stored with a record, and found again for a draw or a replay.
 
 summary.json lists every site with its place and capacity. Trips that are not straight lines go beside it in
-trips.csv.gz, so that nobody has to route them again. The files that they first came from are not needed; but where
-one is found beside the record or the input, it must still say the same.
+trips.csv.gz, so that nobody has to route them again. The files that they first came from are not needed. A table
+of trips that is found beside the record or the input must still say the same; roads are reported as not checked.
 """
 
 import gzip
@@ -139,6 +139,8 @@ def _sources_of_trips(stored: Stored, units: Units, sites: Sites) -> Iterator[tu
     elif own is None:
         choice = SideFile("roads", original, None, settings.get("roads_layer"), settings.get("roads_crs"))
         yield name, partial(read_roads, choice, units, sites, settings.get("travel"))
+    else:
+        stored.checks.skip(f"that {name} still gives these trips", f"to route them again, move {TRIPS_FILE} away")
 
 
 def verify_sites_file(stored: Stored, sites: Sites) -> None:

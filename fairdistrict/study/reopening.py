@@ -58,9 +58,11 @@ def _read_json(file: File) -> Any:
     name = file.name if isinstance(file, Upload) else file
     try:
         content = file.content if isinstance(file, Upload) else Path(file).expanduser().read_bytes()
-        return without_needless_decimals(json.loads(content))
+        if not content.startswith(b"PK"):
+            return without_needless_decimals(json.loads(content))
     except (OSError, ValueError, RecursionError) as error:
         raise InputError(f"Cannot read {name} as a record: {error}. Use the summary.json of a run.") from None
+    raise InputError(f"{name} is a zip, not a record. Unzip it, and use the summary.json among its files.")
 
 
 @contextmanager

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from fairdistrict.errors import InputError, listing
+from fairdistrict.methods.slate.slate import Slate
 from fairdistrict.methods.stored import Stored, close
 from fairdistrict.study.audit import standing
 from fairdistrict.study.comparison import Comparison
@@ -109,8 +110,9 @@ def _verify_outcome(stored: Stored, reopened: Reopened) -> None:
         _verify_classic(stored, comparison)
     if comparison.slate and is_backed:
         _verify_figures(stored, "slate's", record["slate"], slate_record(comparison), of_any_release=False)
+        _verify_limits(stored, comparison.slate)
     elif comparison.slate:
-        checks.skip("the slate's figures, and which map is the classic one", "not all that they rest on is here")
+        checks.skip("the slate's figures and limits, and which map is classic", "not all that they rest on is here")
     if "audited" in record:
         _verify_audit(stored, comparison, is_backed)
     if "lower_bound_km" in record:
@@ -160,6 +162,16 @@ def _verify_classic(stored: Stored, comparison: Comparison) -> None:
             "The record's centers are not those of its base and its k.",
         )
     _verify_figures(stored, "classic plan's", record["classic"], plan_figures(comparison, comparison.classic))
+
+
+def _verify_limits(stored: Stored, slate: Slate) -> None:
+    """A search returns only valid maps, so its record claims that they are. Maps that were read may break a rule."""
+    faults = [f"Maps in the draw with {fault}: {listing(numbers, 12)}." for fault, numbers in slate.faults().items()]
+    if faults and stored.record["settings"]["slate"]:
+        stored.checks.warnings.extend(faults)
+    else:
+        claim = "every map in the draw is connected and within the recorded limits"
+        stored.expect_of_this_release(claim, not faults, " ".join(["The recorded limits do not hold.", *faults]))
 
 
 def _verify_audit(stored: Stored, comparison: Comparison, is_backed: bool) -> None:

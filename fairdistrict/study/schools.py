@@ -64,7 +64,7 @@ class Baseline:
     @property
     def fills(self) -> pd.Series | None:
         capacity = self.trips.sites.capacity
-        return None if capacity is None else self.enrollment / capacity
+        return None if capacity is None else self.enrollment / np.array(capacity)
 
 
 @dataclass(frozen=True, eq=False)

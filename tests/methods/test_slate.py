@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import shutil
 from itertools import permutations
 from pathlib import Path
 
@@ -122,6 +123,7 @@ def test_one_changed_cell_fails_the_replay_and_stops_the_draw(searched, number, 
         lambda summary: summary["slate"]["before_strikes"].update(worst_close_pair=0.001),
         lambda summary: summary["settings"].update(seed=None, pick=3),
         lambda summary: summary["fingerprints"].update(communities="0" * 64),
+        lambda summary: summary["settings"].update(max_spread=0.001),
     ],
 )
 def test_an_edited_claim_about_the_slate_fails_the_replay(searched, tamper):
@@ -171,6 +173,23 @@ def test_striking_a_map_strikes_its_copies_whatever_they_call_their_districts():
     assert "only 2 different maps" in " ".join(study.summary["warnings"])
     with pytest.raises(InputError, match="strikes every map"):
         compare(units, slate=maps, strike="1, 2, 4")
+
+
+def test_a_replay_warns_of_invalid_maps_from_a_file_and_still_holds(tmp_path):
+    units, maps = by_hand("111222", "121212", "111112")
+    with pytest.warns(FairDistrictWarning):
+        compare(units, slate=maps).save(tmp_path, "csv")
+    verdict = replay(tmp_path / "summary.json", units)
+    assert verdict.same
+    assert verdict.warnings == (
+        "Maps in the draw with a district in parts: 2.",
+        "Maps in the draw with a population spread above 5%: 3.",
+    )
+
+
+def test_a_zipped_commitment_is_refused_with_a_remedy(searched, tmp_path):
+    with pytest.raises(InputError, match="Unzip it"):
+        draw(shutil.make_archive(tmp_path / "commitment", "zip", searched), searched / "grid.geojson", pick=1)
 
 
 def test_an_invalid_map_from_a_file_is_reported_and_kept():

@@ -41,6 +41,12 @@ def test_a_unit_whose_blocks_are_mostly_unassigned_is_named():
     assert "leaves much of 1 unit without a district: 440070001001" in warnings
 
 
+@pytest.mark.parametrize("option", ["communities", "join", "within"])
+def test_a_frame_in_place_of_a_file_is_refused_while_loading(option):
+    with pytest.raises(InputError, match="Save it as a file"):
+        loaded(town(), **{option: town()})
+
+
 @pytest.mark.parametrize("option", ["sites", "current"])
 @pytest.mark.parametrize("value", [town(), {"a": 1}], ids=["frame", "dict"])
 def test_a_value_in_place_of_a_file_is_refused_with_a_remedy(option, value):

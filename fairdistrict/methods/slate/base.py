@@ -4,8 +4,6 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from fairdistrict.caching import cached_property
 from fairdistrict.cluster.arrays import Floats, Ints
 from fairdistrict.cluster.extent import best_member
@@ -100,9 +98,7 @@ class SlateBase(Base):
         )
 
     def verify_origin(self, settings: Settings, stored: Stored) -> None:
-        stored.checks.skip(
-            "how the maps were made, and by what limits", "a slate is judged by its maps, whoever made them"
-        )
+        stored.checks.skip("how the maps were made", "a slate is judged by its maps, whoever made them")
 
     def files(self) -> dict[str, Callable[[], bytes]]:
         return {MAPS_FILE: partial(maps_file, self.maps), **site_files(self.trips)}
@@ -123,13 +119,11 @@ class SlateBase(Base):
             )
 
     def _faults(self) -> Iterator[str]:
-        for fault, breaks in self.maps.faults().items():
-            numbers = np.flatnonzero(breaks & ~self.slate.is_struck) + 1
-            if len(numbers):
-                yield (
-                    f"Not valid by these rules, with {fault}, but kept in the draw: "
-                    f"{counted(len(numbers), 'map')} ({listing(numbers, 12)}). Other tools have other rules."
-                )
+        for fault, numbers in self.slate.faults().items():
+            yield (
+                f"Not valid by these rules, with {fault}, but kept in the draw: "
+                f"{counted(len(numbers), 'map')} ({listing(numbers, 12)}). Other tools have other rules."
+            )
 
     def _likeness(self, settings: Settings) -> Iterator[str]:
         if settings.current or settings.sites or self.k == 1 or len(self.slate.remaining) == 1:

@@ -48,6 +48,11 @@ class Slate:
         """How many different maps are in the draw."""
         return len(np.unique(self.maps.original[self.rows]))
 
+    def faults(self) -> dict[str, list[int]]:
+        """Each rule that a map in the draw breaks, in words that follow "has", with the numbers of those maps."""
+        numbers = {fault: np.flatnonzero(breaks & ~self.is_struck) + 1 for fault, breaks in self.maps.faults().items()}
+        return {fault: each.tolist() for fault, each in numbers.items() if len(each)}
+
     @cached_property
     def classic(self) -> int:
         """The number of the one map that would be chosen without a lottery."""
