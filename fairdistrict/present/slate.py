@@ -93,7 +93,9 @@ def variety(comparison: Comparison) -> str:
         return "Only one map is in the draw, so there is no lottery."
     copies = len(slate.remaining) - slate.different
     differ = (
-        f"{slate.different:,} different ones and {counted(copies, 'copy', 'copies')}" if copies else "all different"
+        f"{counted(slate.different, 'different one')} and {counted(copies, 'copy', 'copies')}"
+        if copies
+        else "all different"
     )
     return (
         f"The {len(slate.remaining):,} maps in the draw are {differ}. From one to the next, "

@@ -183,6 +183,11 @@ def test_a_result_opens_on_its_map_and_no_commitment_is_drawn_twice(town, commit
     hand_over(press(app, "Put this commitment away"), "The published commitment", of_result)
     assert "Map <b>5</b> of 8" in words(app) and "With ball 5, the draw gave map 5." in words(app)
     assert "Map <b>6</b> of 8" in words(press(app, "Next"))
+    app.radio(key="real_way").set_value("A numbered ball").run()
+    for ball in ("4", "5"):
+        app.text_input(key="real_A numbered ball").input(ball)
+        assert ("not the result" in words(press(app, "Draw the map"))) == (ball == "4")
+    app.radio(key="real_way").set_value("A public seed").run()
 
     hand_over(press(app, "Put this commitment away"), "The published commitment", committed[1])
     assert "already drawn here, with the seed “first”" in drawn_with(app, "second")

@@ -145,13 +145,14 @@ def _draw_in_earnest(commitment: Commitment, name: str, zones_only: bool) -> Non
         text.paragraph(f"The seed’s source, as committed: {source}")
     with st.container():
         text.warn(commitment.warnings)
+    recorded = None
     if commitment.is_result:
         settings, number = comparison.settings, comparison.fair_number
         assert number is not None
         recorded = Draw(settings.seed, settings.pick, number)
         _outcome("result", f"The result: map {number}", f"With {recorded}, the draw gave map {number}.")
     draws = _draw_form("real", "Draw the map", slate, _real_draws(commitment))
-    if draws:
+    if draws and draws[-1] != recorded:
         _result(commitment, draws, zones_only)
     put_away_button(name)
 
