@@ -94,8 +94,7 @@ def test_the_worst_of_overlapping_communities_comes_close_to_the_best_lottery():
     maps = find_maps(problem, 100, AIMS["communities"])
     best = least_worst_chance(splits(every_map(4, 4, 4), communities))
     assert 0.4 < best < 1
-    # Looser than for pairs: here the worst must lose in most maps, and the search spends little on such cases.
-    assert splits(maps, communities).mean(axis=0).max() <= best + 0.08
+    assert splits(maps, communities).mean(axis=0).max() <= best + 0.04
 
 
 def test_districts_come_within_one_person():

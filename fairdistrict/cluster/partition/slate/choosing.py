@@ -78,7 +78,7 @@ class Seats:
 
     def prices_without(self, seat: int) -> Prices:
         self.tally.remove(self[seat].losses)
-        prices = self.tally.prices()
+        prices = self.tally.prices(damped=True)
         self.tally.add(self[seat].losses)
         return prices
 
@@ -98,7 +98,7 @@ class Seats:
         self.tally.add(self[seat].losses)
 
     def _cheapest(self, rivals: Ints) -> int:
-        prices = self.tally.prices()
+        prices = self.tally.prices(damped=False)
         copies, families = set(self.seated), {self.found[position].family for position in self.seated}
 
         def cost(position: int) -> float:

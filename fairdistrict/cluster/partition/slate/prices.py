@@ -1,9 +1,12 @@
 """Prices that rise for whoever loses most often, so that the next map spares them: multiplicative weights.
 
 A community loses when it is split, a pair when it is separated, and a home when it is moved. The price of one more
-loss grows exponentially with the losses so far, up to a threshold, and only slowly past it, so that those who cannot
-be helped do not crowd out the rest. The threshold is put where the prices use up the budget. So it finds its own level
-on any data, and falls for as long as the worst case does.
+loss grows exponentially with the losses so far, up to a threshold. The threshold is put where the prices use up the
+budget. So it finds its own level on any data, and falls for as long as the worst case does.
+
+Past the threshold, prices for making a map are damped, or it would be bent out of shape for those who cannot be helped.
+Prices for choosing among finished maps go on rising in a straight line, since damped ones would hardly tell the worst
+off from the next.
 """
 
 from dataclasses import dataclass
@@ -75,16 +78,16 @@ class Tally:
     def remove(self, losses: Losses) -> None:
         self.add(losses, -1)
 
-    def prices(self) -> Prices:
+    def prices(self, *, damped: bool) -> Prices:
         problem, aim = self._problem, self._aim
         moving = aim.moving * (1 + ALWAYS_MOVED * (self.moved / max(self.maps, 1)) ** 2)
         return Prices(
-            aim.split + self._surcharges(self.communities, aim.communities),
-            self._surcharges(self.pairs, aim.pairs),
+            aim.split + self._surcharges(self.communities, aim.communities, damped),
+            self._surcharges(self.pairs, aim.pairs, damped),
             moving * problem.masses[: len(moving)] / problem.ideal,
         )
 
-    def _surcharges(self, losses: Ints, care: Care) -> Floats:
+    def _surcharges(self, losses: Ints, care: Care, damped: bool) -> Floats:
         if not (care.budget and self.maps and len(losses)):
             return np.zeros(len(losses))
         counts = np.arange(self.maps + 1)
@@ -94,14 +97,15 @@ class Tally:
         lowest = care.enough * self.maps + 2 / self._sharpness
         thresholds = np.linspace(lowest, self.maps + 12 / self._sharpness, 24)
         for _ in range(2):  # A coarse search, and then a fine one.
-            curves = self._curve(counts.astype(float) - thresholds[:, None])
+            curves = self._curve(counts.astype(float) - thresholds[:, None], damped)
             too_dear = (curves * stakes).sum(axis=1) > care.budget * self._problem.k
             affordable = min(int(too_dear.sum()), len(thresholds) - 1)
             thresholds = np.linspace(thresholds[max(affordable - 1, 0)], thresholds[affordable], 24)
         return curves[affordable][losses]
 
-    def _curve(self, past_threshold: Floats) -> Floats:
-        return STEEPEST * np.log1p(np.logaddexp(0, self._sharpness * past_threshold))
+    def _curve(self, past_threshold: Floats, damped: bool) -> Floats:
+        ramp = np.logaddexp(0, self._sharpness * past_threshold)
+        return STEEPEST * (np.log1p(ramp) if damped else ramp)
 
 
 @compiled

@@ -127,7 +127,7 @@ class _Search:
         for _ in range(attempts):
             if seats.full:
                 return
-            yield self._job(partial(fresh_map, self._objective, seats.tally.prices()))
+            yield self._job(partial(fresh_map, self._objective, seats.tally.prices(damped=True)))
 
     def _revisions(self, seats: Seats) -> Iterator[Job]:
         for seat in range(seats.size):
