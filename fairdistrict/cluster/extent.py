@@ -8,7 +8,7 @@ bound is a measured reach. On a map, a handful of extreme points rule out nearly
 
 import numpy as np
 
-from fairdistrict.cluster.arrays import Floats, Ints, chunks, compiled
+from fairdistrict.cluster.arrays import Floats, Ints, compiled
 from fairdistrict.cluster.groups import Groups
 from fairdistrict.cluster.spaces import GreatCircle, Precomputed, Space, Vectors
 
@@ -34,18 +34,19 @@ def best_member(space: Space, rows: Ints) -> tuple[int, float]:
 
 def diameter(space: Space, rows: Ints) -> float:
     """The greatest distance between two of the rows; 0 if there are fewer than two."""
-    if len(rows) < 2:
-        return 0.0
+    widest = 0.0
     if len(rows) > PRUNING_PAYS_FROM:
-        middle, radius = best_member(space, rows)
-        outward = space.from_point(middle, rows)
-        outermost = int(rows[outward.argmax()])
-        at_least = space.from_point(outermost, rows).max()
-        # By way of the middle, a row is within outward + radius of all others. If that is less than a distance
-        # already seen, the row is no end of the diameter. The small factor allows for rounding.
-        rows = rows[outward + radius >= at_least * (1 - 1e-9)]
-    widest = max(space.gaps(rows[part], rows[part.start :]).max() for part in chunks(len(rows), len(rows)))
-    return float(space.distances(np.array([widest]))[0])
+        pivot, at_most = best_member(space, rows)[0], np.full(len(rows), np.inf)
+        while len(rows) > PRUNING_PAYS_FROM:
+            outward = space.from_point(pivot, rows)
+            widest = max(widest, float(outward.max()))
+            # By way of the pivot, a row is within outward + the pivot's reach of all others. If that is less than a
+            # distance already seen, the row is no end of the diameter. The small factor allows for rounding.
+            at_most = np.minimum(at_most, outward + outward.max())
+            may_be_end = (at_most >= widest * (1 - 1e-9)) & (rows != pivot)
+            rows, at_most = rows[may_be_end], at_most[may_be_end]
+            pivot = int(rows[at_most.argmax()]) if len(rows) else pivot
+    return max(widest, float(space.between(rows, rows).max())) if len(rows) > 1 else widest
 
 
 def largest_radii(space: Space, plans: Ints) -> Floats:

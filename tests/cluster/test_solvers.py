@@ -99,6 +99,14 @@ def test_pruned_extents_match_brute_force():
     assert largest_radii(Precomputed(matrix), plans) == pytest.approx(expected)
 
 
+def test_a_diameter_is_right_where_one_pivot_rules_out_few_points():
+    turns = np.random.default_rng(0).uniform(0, 2 * np.pi, 900)
+    ring = np.column_stack([np.cos(turns), np.sin(turns)])
+    three_towns = np.repeat([[0, 0], [9, 0], [4.5, 7.8]], 300, axis=0) + ring * np.linspace(0, 0.1, 900)[:, None]
+    for points in (ring, three_towns, np.repeat(ring[:2], 450, axis=0)):
+        assert diameter(Vectors(points, "euclidean"), np.arange(900)) == pytest.approx(cdist(points, points).max())
+
+
 @pytest.mark.parametrize("metric", ["euclidean", "cityblock"])
 @pytest.mark.parametrize("axes", [1, 2, 3, 4, 9])
 def test_extents_match_brute_force_on_any_number_of_axes(axes, metric):
