@@ -31,6 +31,12 @@ def test_every_map_has_51_connected_districts_within_the_spread(nyc, settings):
         assert np.array_equal(of_cell[cells.of_unit], plan)
 
 
+@pytest.mark.parametrize("settings", bundled_settings(), ids=lambda settings: settings.protect)
+def test_no_district_reaches_across_the_city(nyc, settings):
+    # From Staten Island to Midtown is about 20 km, and no district of the council has a radius of 12.
+    assert bundled_base(nyc, settings).maps.radius.max() < 14
+
+
 def test_each_file_holds_the_slate_of_its_own_aim(nyc):
     found = {each.protect: splits(nyc, bundled_base(nyc, each).maps.labels) for each in bundled_settings()}
     assert found["communities"] < found["both"] < min(found["neighbors"], 125)

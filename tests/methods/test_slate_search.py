@@ -7,6 +7,7 @@ from fractions import Fraction
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 import shapely
 from hypothesis import given, settings
@@ -89,6 +90,33 @@ def test_islands_and_uninhabited_polygons():
     frame = squares(7, 4)
     frame = frame[~frame.id.str.startswith("d")]
     valid_slate(with_populations(frame, [0, 100, 100] * 8), 4)
+
+
+def islands_in_a_bow(populations):
+    """The first and the last have nothing between them, but the others lie just beside that line."""
+    steps = np.arange(len(populations)) - (len(populations) - 1) / 2
+    islands = [squares(1, 1, 10 + step / 20, 50 + step**2 / 100) for step in steps]
+    return pd.concat(islands).assign(id=list("abcd")[: len(populations)], population=populations)
+
+
+def test_no_district_jumps_along_a_shore_even_to_keep_a_community_whole():
+    units = loaded(islands_in_a_bow([1, 1, 1, 1]).assign(neighborhood=["Ends", "Middle", "Middle", "Ends"]))
+    assert is_valid(units, np.array([0, 1, 1, 0]), 2, 0.05)
+    found = search_slate(units, Rules(2, 5, protect="communities"))
+    assert found.maps.tolist() == [[0, 0, 1, 1]] * 5
+    assert found.warnings == ()
+
+
+def test_a_long_crossing_that_todays_plan_makes_may_stay():
+    units = loaded(islands_in_a_bow([1, 1, 1, 1]))
+    today = Plan(units, np.array([0, 1, 1, 0]), range(2))
+    assert search_slate(units, Rules(2, 3, current=today)).maps.tolist() == [[0, 1, 1, 0]] * 3
+
+
+def test_a_long_crossing_is_made_with_a_warning_where_nothing_else_is_valid():
+    found = search_slate(loaded(islands_in_a_bow([1, 2, 1])), Rules(2, 2))
+    assert found.maps.tolist() == [[0, 1, 0]] * 2
+    assert "may join places that are far apart" in found.warnings[0]
 
 
 def test_polygons_that_share_a_point_do_not_join_a_district_across_others():

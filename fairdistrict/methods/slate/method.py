@@ -9,7 +9,7 @@ from fairdistrict.cluster.arrays import Ints
 from fairdistrict.errors import InputError, counted, listing
 from fairdistrict.geo.sites import Sites
 from fairdistrict.geo.units import Units
-from fairdistrict.methods.method import Base, Method, refuse_too_many_districts
+from fairdistrict.methods.method import Base, Method
 from fairdistrict.methods.settings import Settings
 from fairdistrict.methods.slate.adopting import adopted_labels
 from fairdistrict.methods.slate.base import SlateBase
@@ -99,7 +99,6 @@ class SlateMethod(Method):
         if trips:
             found = search_zones(trips, rules, _limits(settings), announce)
         else:
-            refuse_too_many_districts(units, settings.k)
             found = search_slate(units, rules, announce)
         return self._base(units, found.maps, settings, found.warnings)
 

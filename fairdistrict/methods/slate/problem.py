@@ -12,6 +12,7 @@ from fairdistrict.caching import cached_property
 from fairdistrict.cluster.arrays import Floats, Ints, sums_by
 from fairdistrict.cluster.groups import Groups
 from fairdistrict.cluster.partition.slate import Problem
+from fairdistrict.geo.crossings import is_direct
 from fairdistrict.geo.trips import Trips
 from fairdistrict.geo.units import Units
 from fairdistrict.geo.voronoi import components, distinct_edges
@@ -63,6 +64,14 @@ class Nodes:
     def edges(self) -> Ints:
         return distinct_edges(self.of_cell[self.units.cells.contiguity])
 
+    def direct_edges(self, today: Ints | None = None) -> Ints:
+        """The edges on land, the direct crossings of water, and any other crossing within a district of today."""
+        cells, kept = self.units.cells, is_direct(self.units)
+        if today is not None:
+            one, other = today[cells.unit[cells.contiguity.T]]
+            kept |= (one == other) & (one >= 0)
+        return distinct_edges(self.of_cell[cells.contiguity[kept]])
+
     def mean_trips(self, trips: Trips, max_trip: float | None) -> Floats:
         """The mean trip of each node's people to each site; infinite if any of them may not go there."""
         inhabited = self.units.inhabited
@@ -74,11 +83,11 @@ class Nodes:
         np.add.at(means, owners, values)
         return means
 
-    def problem(self, low: Floats, high: Floats, **rules: Any) -> Problem:
-        """The problem of cutting these nodes into districts of ``low`` to ``high`` people, under further ``rules``."""
-        lengths, areas, perimeters = self._outlines()
+    def problem(self, edges: Ints, low: Floats, high: Floats, **rules: Any) -> Problem:
+        """The problem of districts of ``low`` to ``high`` people, connected by ``edges``, under further ``rules``."""
+        lengths, areas, perimeters = self._outlines(edges)
         return Problem(
-            edges=self.edges,
+            edges=edges,
             lengths=lengths,
             masses=self.population,
             areas=areas,
@@ -90,7 +99,7 @@ class Nodes:
             **rules,
         )
 
-    def _outlines(self) -> tuple[Floats, Floats, Floats]:
+    def _outlines(self, edges: Ints) -> tuple[Floats, Floats, Floats]:
         """The length of each edge's border on land, and each node's area and perimeter, as compactness is scored."""
         borders, size = self.units.cells.borders, len(self)
         inside = self.of_cell[borders.cell]
@@ -100,7 +109,7 @@ class Nodes:
         shared = rim[borders.across[rim] >= 0]
         sides = inside[shared], self.of_cell[borders.across[shared]]
         meters = coo_array((borders.lengths[shared], sides), (size, size)).tocsr()
-        lengths = meters[self.edges[:, 0], self.edges[:, 1]] if len(self.edges) else np.empty(0)
+        lengths = meters[edges[:, 0], edges[:, 1]] if len(edges) else np.empty(0)
         return lengths, areas, perimeters
 
     def _communities(self) -> Groups:

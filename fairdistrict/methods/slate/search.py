@@ -1,6 +1,6 @@
 """Searches for a slate of equal, connected districts, and says why when there is none."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
@@ -17,6 +17,11 @@ from fairdistrict.methods.method import refuse_too_many_districts
 from fairdistrict.methods.slate.equality import Equality, people, precise_percent
 from fairdistrict.methods.slate.problem import Nodes
 from fairdistrict.progress import report
+
+LONG_CROSSINGS = (
+    "No map was found whose districts cross water only between shores that face each other, so these maps may join "
+    "places that are far apart. Look at them, or allow a greater spread."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,11 +58,22 @@ def search_slate(units: Units, rules: Rules, on_map: Callable[[Ints], None] | No
     report("Searching for maps")
     previews, slate = _Numbering(nodes, rules.k, today), _Numbering(nodes, rules.k, today)
     show = None if on_map is None else lambda labels: on_map(previews.of_units(labels))
-    try:
-        maps = find_maps(_problem(nodes, equality, today), rules.maps, aim_of(units, rules.protect), show)
-    except NoValidMap as failure:
-        raise InputError(_refusal(nodes, equality, failure.closest)) from None
-    return Found(np.array([slate.of_units(labels) for labels in maps]))
+    for edges, warnings in _graphs(nodes, today):
+        try:
+            maps = find_maps(_problem(nodes, edges, equality, today), rules.maps, aim_of(units, rules.protect), show)
+        except NoValidMap as failure:
+            closest = failure.closest
+        else:
+            return Found(np.array([slate.of_units(labels) for labels in maps]), warnings)
+    raise InputError(_refusal(nodes, equality, closest))
+
+
+def _graphs(nodes: Nodes, today: Ints | None) -> Iterator[tuple[Ints, tuple[str, ...]]]:
+    """The edges by which districts may hold together, each time with its warnings: the strict ones, and then all."""
+    direct = nodes.direct_edges(today)
+    yield direct, ()
+    if len(direct) < len(nodes.edges):
+        yield nodes.edges, (LONG_CROSSINGS,)
 
 
 def aim_of(units: Units, protect: str) -> Aim:
@@ -78,10 +94,11 @@ class _Numbering:
         return matched_labels(labels, self._reference, population, self._k)
 
 
-def _problem(nodes: Nodes, equality: Equality, today: Ints | None) -> Problem:
+def _problem(nodes: Nodes, edges: Ints, equality: Equality, today: Ints | None) -> Problem:
     homes = None if today is None else today[nodes.unit]
     start = partial(random_districts, nodes.points, nodes.population, equality.k) if homes is None else lambda _: homes
     return nodes.problem(
+        edges,
         *equality.bounds,
         gap=equality.gap,
         start=start,

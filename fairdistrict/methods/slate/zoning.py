@@ -164,6 +164,7 @@ class _Zoning:
             start = self._transport(each + moves).labels
         each *= (nodes.population * len(self.sites) / nodes.population.sum())[:, None]
         return nodes.problem(
+            nodes.edges,  # Any crossing of water will do, since trips are paid for.
             self.low,
             self.high,
             gap=equality.gap if equality else None,

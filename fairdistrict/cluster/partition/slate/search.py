@@ -28,6 +28,8 @@ MOST_SEATS = 200
 worst in any part."""
 PATIENCE = 400_000
 """The search gives up when it has made maps of this many nodes in all, and none was valid."""
+LEAST_NODES_A_DISTRICT = 200
+"""A smaller district takes about as long to make, and so uses up as much of that patience."""
 FEWEST_ATTEMPTS, MOST_ATTEMPTS = 4, 64
 
 
@@ -112,7 +114,8 @@ class _Search:
         """Give every seat a fresh map, or a copy if valid maps are too rare for that."""
         attempts = FEWEST_ATTEMPTS
         if not self._problem.plainly_impossible:
-            attempts = min(max(PATIENCE // self._problem.size, FEWEST_ATTEMPTS), MOST_ATTEMPTS)
+            effort = max(self._problem.size, LEAST_NODES_A_DISTRICT * self._problem.k)
+            attempts = min(max(PATIENCE // effort, FEWEST_ATTEMPTS), MOST_ATTEMPTS)
         self._work(seats, self._fresh_maps(seats, attempts))
         if not seats.found and not earlier:
             assert self._closest is not None
