@@ -1,6 +1,6 @@
 """Slates of 100 maps against their targets, and beside GerryChain. One part: ``python -m benchmarks.slate maryland``.
 
-Times are the processor's, summed over the cores, so the targets for two cores are doubled.
+A search's time is the processor's, summed over the cores. The whole command is timed by the clock.
 """
 
 import sys
@@ -73,7 +73,7 @@ def run() -> None:
 
 
 def new_york() -> None:
-    nyc, common = load("nyc"), {"compactness": 0.258, "seconds": 90}
+    nyc, common = load("nyc"), {"compactness": 0.258}
     _show("New York, communities", _search(nyc, Rules(51, protect="communities")), split=30, community=25, **common)
     _show("New York, both", _search(nyc, Rules(51)), split=62, community=60, pair=45, **common)
     _show("New York, neighbors", _search(nyc, Rules(51, protect="neighbors")), pair=10, **common)
@@ -86,14 +86,14 @@ def current() -> None:
     moved: Floats = (slate.maps != today.labels).mean(axis=0)
     show("New York from 2013: people moved, on average", 100 * np.average(moved, weights=nyc.population), "%", most=4)
     show("New York from 2013: people moved in every map", 100 * np.average(moved == 1, weights=nyc.population), "%")
-    _show("New York from 2013", slate, seconds=90)
+    _show("New York from 2013", slate)
 
 
 def maryland() -> None:
     units = load(MARYLAND)
     communities, both = (_search(units, Rules(8, 100, 0.01, protect)) for protect in ("communities", "both"))
-    _show("Maryland, communities", communities, split=4.0, community=15, seconds=20)
-    _show("Maryland, both", both, split=5.9, community=50, pair=45, seconds=20)
+    _show("Maryland, communities", communities, split=4.0, community=15)
+    _show("Maryland, both", both, split=5.9, community=50, pair=45)
 
 
 def texas() -> None:
@@ -114,6 +114,18 @@ def other_states() -> None:
         table = groups[groups.STATEFP.astype(int) == code]
         units = load(Upload("block groups.csv", table.to_csv(index=False).encode()))
         _show(f"{state} block groups, k = {seats}, both", _search(units, Rules(seats, max_spread=0.01)))
+
+
+def whole_command() -> None:
+    """With reading, and with writing the usual files."""
+    with tempfile.TemporaryDirectory() as folder:
+        slate = partial(run_command, "run", "--method", "slate", "--out", folder)
+        slate("zip:ri", "-k", 2, "--maps", 2)  # Compiles.
+        for protect in ("communities", "both", "neighbors"):
+            seconds, _ = slate("nyc", "-k", 51, "--protect", protect)
+            show(f"New York, {protect}: the whole command, by the clock", seconds, "s", most=45)
+        seconds, _ = slate(MARYLAND, "-k", 8, "--max-spread", "1%")
+        show("Maryland, both: the whole command, by the clock", seconds, "s", most=10)
 
 
 def large() -> None:
@@ -189,15 +201,18 @@ def _search(units: Units, rules: Rules) -> Measured:
 
 def _show(name: str, slate: Measured, **targets: float) -> None:
     show(f"{name}: split, on average", slate.split.sum(axis=1).mean(), most=targets.get("split"))
+    show(f"{name}: split, in the best single map", slate.split.sum(axis=1).min())
     show(f"{name}: worst community", round(slate.worst_community, 6), "%", most=targets.get("community"))
     show(f"{name}: worst close pair", round(slate.worst_pair, 6), "%", most=targets.get("pair"))
     show(f"{name}: mean Polsby-Popper", slate.compactness, least=targets.get("compactness"))
+    show(f"{name}: largest radius in any map", max(plan.radius for plan in slate.plans), "km")
     show(f"{name}: different maps", len({labels.tobytes() for labels in slate.maps}))
-    show(f"{name}: processor time", slate.seconds, "s", most=targets.get("seconds"))
+    show(f"{name}: processor time", slate.seconds, "s")
 
 
 PARTS = {
-    part.__name__: part for part in (new_york, current, maryland, texas, one_person, other_states, gerrychain, large)
+    part.__name__: part
+    for part in (new_york, current, maryland, texas, one_person, other_states, gerrychain, whole_command, large)
 }
 
 if __name__ == "__main__":

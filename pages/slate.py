@@ -54,6 +54,6 @@ with page("Publish many sound maps, then draw one") as visit:
             text.warn(slate_page.own_caveats(plain))
 
     with st.container(key="commit-and-draw"):
-        drawing.commit_and_draw(plain, commitment)
+        drawing.commit_and_draw(plain, commitment, zones_only=commitment is not None and commitment.is_of_homes)
     if plain is not None:
         steps.before_you_quote(comparison)

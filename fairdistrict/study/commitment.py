@@ -19,6 +19,7 @@ from fairdistrict.study.comparison import Comparison
 from fairdistrict.study.drawing import draw_from
 from fairdistrict.study.record import RESULT, base_record, base_sha256
 from fairdistrict.study.reopening import open_record
+from fairdistrict.study.zones_only import look_like_homes
 
 SUMMARY = "summary.json"
 
@@ -38,6 +39,11 @@ class Commitment:
     @property
     def is_result(self) -> bool:
         return self.record.get("stage") == RESULT
+
+    @property
+    def is_of_homes(self) -> bool:
+        """Whether it zones what look like students' homes, which its files must not give away."""
+        return self.comparison.settings.sites is not None and look_like_homes(self.comparison.units)
 
     def as_recorded(self) -> Comparison:
         """A result's own draw."""

@@ -20,6 +20,7 @@ from fairdistrict.study.commitment import commitment_sha256, open_commitment
 from fairdistrict.study.workbench import Workbench
 from fairdistrict.ui.slate import searches
 from tests.samples import grid_town, loaded, squares, upload
+from tests.school_samples import private_homes, private_schools
 from tests.ui.driver import box_for, hand_over, made, opened, press, turned_to, words
 
 
@@ -191,6 +192,14 @@ def test_a_result_opens_on_its_map_and_no_commitment_is_drawn_twice(town, commit
 
     hand_over(press(app, "Put this commitment away"), "The published commitment", committed[1])
     assert "already drawn here, with the seed “first”" in drawn_with(app, "second")
+
+
+def test_a_result_for_students_homes_can_be_published_without_them(tmp_path):
+    homes = loaded(private_homes(), population="students")
+    compare(homes, sites=upload(private_schools()), method="slate", maps=2).save(tmp_path, "csv")
+    files = {name: (tmp_path / name).read_bytes() for name in ("summary.json", "maps.csv.gz")}
+    app = hand_over(with_slates(homes, "slate"), "The published commitment", files)
+    assert "Publish only the first" in drawn_with(app, "seed")
 
 
 def test_who_shares_a_homes_district_is_counted_over_the_maps_in_the_draw(town, committed):
