@@ -126,6 +126,8 @@ def whole_command() -> None:
             show(f"New York, {protect}: the whole command, by the clock", seconds, "s", most=45)
         seconds, _ = slate(MARYLAND, "-k", 8, "--max-spread", "1%")
         show("Maryland, both: the whole command, by the clock", seconds, "s", most=10)
+        seconds, _ = slate(MARYLAND, "-k", 8, "--max-spread", "1%", "--format", "csv")
+        show("Maryland, both: the same, with tables only", seconds, "s", most=10)
 
 
 def large() -> None:

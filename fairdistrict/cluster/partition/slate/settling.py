@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fairdistrict.cluster.arrays import Bools, Floats, Ints, sums_by
+from fairdistrict.cluster.arrays import Bools, Floats, Ints, compiled, sums_by
 from fairdistrict.cluster.groups import Groups
 from fairdistrict.cluster.partition.rounding import may_move
 from fairdistrict.cluster.partition.slate.annealing import Terms
@@ -89,7 +89,7 @@ class _Trader:
         usable = ((here == district) & self.open[there]) | ((there == district) & self.open[here])
         nodes, destinations = np.divmod(np.unique(sources[usable] * problem.k + there[usable]), problem.k)
         costs = self._costs(nodes, destinations)
-        movable = [self._may_move(node, destination) for node, destination in zip(nodes, destinations, strict=True)]
+        movable = _each_may_move(graph.starts, graph.targets, labels, nodes, destinations, self._seen)
         costs = np.where(movable, costs, np.inf)
         inward = destinations == district
         cheapest_first = np.argsort(costs, kind="stable")[: np.count_nonzero(np.isfinite(costs))]
@@ -132,8 +132,19 @@ class _Trader:
         return True
 
 
+@compiled
+def _each_may_move(starts: Ints, targets: Ints, labels: Ints, nodes: Ints, destinations: Ints, seen: Ints) -> Bools:
+    movable = np.empty(len(nodes), np.bool_)
+    for move in range(len(nodes)):
+        movable[move] = may_move(starts, targets, labels, nodes[move], destinations[move], seen)
+    return movable
+
+
 def _sets_with_sum(gains: Floats, costs: Floats, least: float, most: float) -> Iterator[Ints]:
     """Sets of up to four offers whose gains add up to between ``least`` and ``most``, cheapest first."""
+    ascending = np.sort(gains)
+    if ascending[-4:].clip(min=0).sum() < least or ascending[:4].clip(max=0).sum() > most:
+        return  # Out of reach, as it is in most of the steps that prepare the trade.
     # Two blank offers make the smaller sets, and the empty one, pairs like any other.
     blank = len(gains)
     gains, costs = np.append(gains, [0, 0]), np.append(costs, [0, 0])
