@@ -30,6 +30,12 @@ def run() -> None:
     )
     show("nyc risk: the greatest difference between the two", np.abs(exact - sampled).max())
 
+    at_a_quarter = nyc.compare(Settings(13, 0.25, draws=500))
+    radii = base.largest_radii(at_a_quarter.odds.plans)
+    show("nyc, k = 13, ψ = 1/4: worst close pair", 100 * at_a_quarter.worst_close_pair(), "%")
+    show(f"The same: largest radius, mean of 500 draws (classic {base.classic.radius:.2f} km)", radii.mean(), "km")
+    show("The same: that mean's standard error", radii.std(ddof=1) / np.sqrt(len(radii)), "km")
+
     texas = Workbench(load(TEXAS_TRACTS))
     print(
         "  Texas tracts, k = 38, means of 500 draws: radius / R, districts, stray parts, worst P / (d/R), "

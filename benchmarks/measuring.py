@@ -29,10 +29,10 @@ def run_command(*arguments: object) -> tuple[float, float]:
     with tempfile.TemporaryFile("w+") as messages:
         process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=messages)
         _, status, usage = os.wait4(process.pid, 0)
-        if status:
+        process.returncode = os.waitstatus_to_exitcode(status)
+        if process.returncode:  # A negative one is a signal: −9 is usually a lack of memory.
             messages.seek(0)
-            code = os.waitstatus_to_exitcode(status)  # A negative one is a signal: −9 is usually a lack of memory.
-            raise RuntimeError(f"{command} ended with {code}:\n{messages.read()}")
+            raise RuntimeError(f"{command} ended with {process.returncode}:\n{messages.read()}")
     return time.perf_counter() - start, usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e9 / 1024)
 
 

@@ -38,6 +38,6 @@ def test_blocks_and_zones_only_exclude_each_other(publishers, tmp_path):
 
 def test_the_workbook_holds_the_tables_of_the_csv_files(tmp_path):
     compare(loaded(town()), 3).save(tmp_path, ["csv", "xlsx"])
-    sheets = pd.read_excel(tmp_path / "tables.xlsx", sheet_name=None, dtype={"id": str})
+    sheets = pd.read_excel(tmp_path / "tables.xlsx", sheet_name=None, dtype={"id": str}, engine="openpyxl")
     assert set(sheets) == {path.stem for path in tmp_path.glob("*.csv")}
     pd.testing.assert_frame_equal(sheets["units"], pd.read_csv(tmp_path / "units.csv", dtype={"id": str}), atol=1e-8)
