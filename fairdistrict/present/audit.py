@@ -47,7 +47,7 @@ def audit_sentences(comparison: Comparison) -> list[str]:
         return []
     ranked = ranks(comparison)
     of_electorate = [rank for rank in ranked if rank.score.name in _headline_scores(comparison.electorate)]
-    told = [f"{rank.score.title}. {standing(rank, comparison)}" for rank in of_electorate]
+    told = [f"{rank.score.title}. {standing_sentence(rank, comparison)}" for rank in of_electorate]
     return [opening(comparison), *told, *([what_a_rank_means(comparison)] if told else [])]
 
 
@@ -82,7 +82,7 @@ def opening(comparison: Comparison) -> str:
     )
 
 
-def standing(rank: Rank, comparison: Comparison) -> str:
+def standing_sentence(rank: Rank, comparison: Comparison) -> str:
     """Where the plan stands by one score, and how many of the maps that leaves out."""
     noun, total = outcome(comparison), len(comparison.draw_scores)
     sentence, lacking = rank_sentence(rank, noun), total - len(rank.values)

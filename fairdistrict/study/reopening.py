@@ -22,6 +22,7 @@ from fairdistrict.methods.settings import Settings
 from fairdistrict.methods.stored import Stored
 from fairdistrict.options.lottery import EXAMPLE_SEED
 from fairdistrict.options.study import CHOICES
+from fairdistrict.read.formats.content import is_zip
 from fairdistrict.read.formats.files import File
 from fairdistrict.read.roles.plans import GivenPlan
 from fairdistrict.read.table import Upload
@@ -58,7 +59,7 @@ def _read_json(file: File) -> Any:
     name = file.name if isinstance(file, Upload) else file
     try:
         content = file.content if isinstance(file, Upload) else Path(file).expanduser().read_bytes()
-        if not content.startswith(b"PK"):
+        if not is_zip(content):
             return without_needless_decimals(json.loads(content))
     except (OSError, ValueError, RecursionError) as error:
         raise InputError(f"Cannot read {name} as a record: {error}. Use the summary.json of a run.") from None

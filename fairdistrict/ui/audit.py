@@ -107,7 +107,7 @@ def _histograms(comparison: Comparison) -> None:
     st.caption(words.what_a_rank_means(comparison))
     for rank in ranked:
         if not rank.varies:
-            text.paragraph(f"{rank.score.title}. {words.standing(rank, comparison)} {rank.score.meaning}")
+            text.paragraph(f"{rank.score.title}. {words.standing_sentence(rank, comparison)} {rank.score.meaning}")
     varying = [rank for rank in ranked if rank.varies]
     for start in range(0, len(varying), CHARTS_IN_A_ROW):
         row = varying[start : start + CHARTS_IN_A_ROW]
@@ -119,7 +119,7 @@ def _histograms(comparison: Comparison) -> None:
 def _histogram(rank: Rank, comparison: Comparison) -> None:
     score, noun = rank.score, words.outcome(comparison)
     st.markdown(f"**{text.literal(score.title)}**")
-    text.paragraph(words.standing(rank, comparison))
+    text.paragraph(words.standing_sentence(rank, comparison))
     chart = charts.among_maps(rank.histogram(), score, rank.audited, f"{noun.capitalize()}s")
     charts.show(chart, f"{score.title}, in each {noun} and in the audited plan", 210)
     st.caption(text.literal(score.meaning))

@@ -6,6 +6,7 @@ from typing import TypeVar
 import streamlit as st
 
 from fairdistrict.errors import InputError
+from fairdistrict.read.formats.content import is_zip
 from fairdistrict.read.formats.files import Opening, open_file
 from fairdistrict.read.roles.side_files import SideFile
 from fairdistrict.read.table import LayerChoiceError, Upload
@@ -67,7 +68,7 @@ def _layers(file: Upload, within: str | None) -> list[str]:
         if within:
             return [layer for layer in error.layers if layer.startswith(f"{within}:")]
         # A zip's own files can have layers in turn.
-        nested = file.content.startswith(b"PK") and not file.name.lower().endswith(".xlsx")
+        nested = is_zip(file.content) and not file.name.lower().endswith(".xlsx")
         return [inner for layer in error.layers for inner in (nested and _layers(file, layer)) or [layer]]
     except InputError:
         pass  # Reading it in earnest will say what is wrong.

@@ -18,6 +18,11 @@ _ONCE_A_ROW = ('"Feature"', '"attributes"', '"arcs"')
 """Counting these in JSON refuses a file with too many rows before the memory is spent on parsing it."""
 
 
+def is_zip(data: bytes) -> bool:
+    """Whether the bytes begin as a zip does, or as an empty one."""
+    return data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+
+
 @dataclass(frozen=True)
 class Opening:
     """How to open a file. ``named`` are columns that the user asked for, which help to find the header."""
@@ -42,7 +47,7 @@ class Content:
 
     @cached_property
     def archive(self) -> zipfile.ZipFile | None:
-        if not self.data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        if not is_zip(self.data):
             return None
         archive = zipfile.ZipFile(io.BytesIO(self.data))
         # zipfile stops at the size that an entry declares, so the sum cannot understate what is unpacked.

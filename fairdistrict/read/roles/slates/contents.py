@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 
 from fairdistrict.errors import InputError, counted, listing
+from fairdistrict.read.formats.content import is_zip
 from fairdistrict.read.formats.files import File, file_name, gunzip
 from fairdistrict.read.roles.labels import natural
 from fairdistrict.read.table import Upload, check_bytes
@@ -37,7 +38,7 @@ def content_of(file: File) -> bytes:
 
 def is_archive(content: bytes) -> bool:
     """Whether this is a zip of files. A workbook is a zip too, but holds one table."""
-    if not content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+    if not is_zip(content):
         return False
     return not {"xl/workbook.xml", "mimetype"} & set(zipfile.ZipFile(io.BytesIO(content)).namelist())
 
