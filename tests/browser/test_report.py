@@ -319,3 +319,27 @@ def test_streets_come_from_the_chosen_tiles_but_never_for_a_file(browser, web_se
     assert asked and changed(plain, reader.settle().pixels(0)) > 0.5
     assert reader.blocked == []
     reader.context.close()
+
+
+LATE_ARRIVALS = {
+    "a frame": "map.show(map.frame)",
+    "a street tile": "map.streets.onChange()",
+    "a location": "map.finder.take({ name: 'Your location', kind: 'location', point: [10.005, 50.005] })",
+}
+
+
+@pytest.mark.parametrize("what", LATE_ARRIVALS)
+def test_a_dropped_map_ignores_what_arrives_late(read, result, what):
+    """The dashboard drops its map whenever a run ends in an error, whatever the map is still waiting for."""
+    panels, found = read(result).page.evaluate(
+        f"""async () => {{
+            const {{ map }} = report;
+            map.root.remove();
+            await {LATE_ARRIVALS[what]};
+            map.followPage(); // Only now does the map notice, and clear its panels.
+            await {LATE_ARRIVALS[what]};
+            return [map.panels.length, Boolean(map.found)];
+        }}"""
+    )
+    assert not found
+    assert panels == 0, "New panels would hold WebGL contexts that nothing gives back."

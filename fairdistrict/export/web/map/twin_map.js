@@ -23,9 +23,14 @@ class TwinMap {
     this.watch = setInterval(() => this.followPage(), 400);
   }
 
+  // A frame, a street tile or the visitor's location can arrive after the page has dropped this map.
+  get isDropped() {
+    return !this.root.isConnected;
+  }
+
   // The page can change its theme, or drop this map, without saying so.
   followPage() {
-    if (!this.root.isConnected) {
+    if (this.isDropped) {
       clearInterval(this.watch);
       this.finder.dispose();
       this.clear();
@@ -40,7 +45,8 @@ class TwinMap {
     this.root.dataset.state = "drawing";
     const frame = { ...(await pending), number };
     const [deck, geometry] = await Promise.all([slot("deck").ready, slot(frame.geometry).ready]);
-    if (number !== this.requested) return; // A newer frame is on its way.
+    const isOutdated = number !== this.requested;
+    if (isOutdated || this.isDropped) return;
     const isOtherData = geometry !== this.geometry;
     const refit = isOtherData || frame.focus !== this.frame.focus || !this.panels.length;
     Object.assign(this, { deck, geometry, frame });
@@ -71,6 +77,7 @@ class TwinMap {
   }
 
   paint() {
+    if (this.isDropped) return;
     const { geometry, frame } = this;
     this.theme = this.readTheme();
     this.root.dataset.theme = this.finder.root.dataset.theme = this.theme.name;
@@ -99,6 +106,7 @@ class TwinMap {
   }
 
   goTo(place) {
+    if (this.isDropped) return;
     const { geometry } = this;
     this.found = place;
     const units = place.community === undefined ? [place.unit] : membersOf(geometry, place.community);
