@@ -91,12 +91,15 @@ def test_access_and_one_way_tags(tags, walk, bike, drive):
     assert [directions(tags, travel) for travel in ("walk", "bike", "drive")] == [walk, bike, drive]
 
 
-@pytest.mark.parametrize("form", ["xml", "gzip", "bzip2", "pbf", "overpass", "drawn"])
+ENCODINGS = ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"]
+
+
+@pytest.mark.parametrize("form", ["xml", "gzip", "bzip2", "pbf", "overpass", "drawn", *ENCODINGS])
 def test_a_driver_goes_round_the_block_where_a_walker_need_not(form, tmp_path):
     sign = -1 if form == "drawn" else 1
     nodes = {sign * node: point for node, point in SQUARE.items()}
     ways = [
-        ([sign * node for node in (1, 2, 3, 4, 1)], {"oneway": "yes"}),
+        ([sign * node for node in (1, 2, 3, 4, 1)], {"oneway": "yes", "name": "Praça"}),
         ([sign, 99, sign * 3], {}),
     ]  # 99 is cut off.
     content = osm(nodes, ways, nodes_last=form == "overpass")
@@ -105,6 +108,8 @@ def test_a_driver_goes_round_the_block_where_a_walker_need_not(form, tmp_path):
             for thing in osmium.FileProcessor(osmium.io.FileBuffer(content, "osm")):
                 writer.add(thing)
         content = (tmp_path / "roads.osm.pbf").read_bytes()
+    if form in ENCODINGS:  # An editor leaves the declaration as it was.
+        content = content.decode().replace("?>", ' encoding="UTF-8"?>').encode(form)
     content = {"gzip": gzip.compress, "bzip2": bz2.compress}.get(form, bytes)(content)
     walk, drive = (routed(content, [(1.1, 0)], [(0, -0.2)], travel=travel) for travel in (None, "drive"))
     assert (walk.values.item(), drive.values.item()) == pytest.approx((1.3, 3.3), abs=1e-4)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fairdistrict import InputError, compare
+from fairdistrict import InputError, audit, compare
 from fairdistrict.export.spreadsheet import to_csv
 from fairdistrict.read.formats import large
 from fairdistrict.read.roles.site_options import read_site_options
@@ -154,6 +154,24 @@ def test_the_fingerprint_survives_trips_csv_and_notices_a_change():
     assert (again.sha256, again.values.tolist()) == (trips.sha256, trips.values.tolist())
     table.loc[20, "cost"] += 1e-5
     assert read(table, homes, schools).sha256 != trips.sha256
+
+
+@pytest.mark.parametrize("name", ["Total", "All", "Source: the old mill"])
+def test_a_unit_whose_id_reads_like_a_total_or_a_note_keeps_its_row(name):
+    homes = HOMES.replace("03", name)
+    trips = read(f"id,Elm,Oak - Annex\n01,1,2\n02,3,4\n{name},4,6\n", homes)
+    assert dict(zip(trips.units.ids, trips.values.tolist(), strict=True)) == {"01": [1, 2], "02": [3, 4], name: [4, 6]}
+
+    plan = upload(f"id;district\n01;1\n02;1\n{name};2\n", "plan.csv")
+    maps = upload(f"id;a;b\n01;1;1\n02;1;2\n{name};2;2\n", "maps.csv")
+    study = audit(loaded(homes), plan=plan, slate=maps)
+    assert study.units.set_index("id").audited.to_dict() == {"01": "1", "02": "1", name: "2"}
+
+
+def test_sites_that_a_table_cannot_tell_apart_are_refused_before_any_search():
+    schools = SCHOOLS.replace("Elm", "Oak -  Annex")
+    with pytest.raises(InputError, match="differ only in their spaces: Oak - Annex"):
+        read(LAYOUTS["matrix"], schools=schools)
 
 
 def test_units_at_one_place_keep_their_own_trips_and_the_place_has_the_longest():

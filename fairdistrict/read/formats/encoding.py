@@ -20,7 +20,7 @@ _LIKELY += ["cp932", "gb18030", "big5", "cp949"]
 
 def decode(name: str, content: bytes, encoding: str | None, warnings: list[str]) -> str:
     """The text of a file. If its encoding had to be guessed, ``warnings`` says so."""
-    encoding = encoding or _declared(content)
+    encoding = encoding or evident_encoding(content)
     try:
         text = content.decode(encoding or "utf-8")
     except LookupError:
@@ -51,7 +51,8 @@ def decode(name: str, content: bytes, encoding: str | None, warnings: list[str])
     return text.replace("\0", "")
 
 
-def _declared(content: bytes) -> str | None:
+def evident_encoding(content: bytes) -> str | None:
+    """The encoding that a byte order mark, or the pattern of empty bytes, gives away."""
     for mark, encoding in _MARKS.items():
         if content.startswith(mark):
             return encoding

@@ -3,6 +3,7 @@
 import bz2
 import gzip
 import io
+import re
 from array import array
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ import osmium
 from fairdistrict.cluster.arrays import Bools, Floats, Ints
 from fairdistrict.errors import InputError
 from fairdistrict.limits import MAX_BYTES
+from fairdistrict.read.formats.encoding import evident_encoding
 from fairdistrict.read.formats.files import File, file_name
 from fairdistrict.read.table import Upload, check_bytes
 
@@ -48,15 +50,26 @@ def osm_format(file: File) -> str | None:
                 head = unpacked.read(4096)
     except (OSError, EOFError):
         return None  # The general reader explains a file that is missing or damaged.
-    return "osm" if head.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<") and b"<osm" in head else None
+    xml = _plain_xml(head)
+    return "osm" if xml.startswith(b"<") and b"<osm" in xml else None
+
+
+def _plain_xml(content: bytes) -> bytes:
+    """XML as UTF-8 with no declaration, since an editor may have saved it in another encoding than it declares.
+
+    Letters that cannot be decoded do no harm: they are in names, and every tag that is used here is ASCII.
+    """
+    text = content.decode(evident_encoding(content) or "utf-8", "replace")
+    return re.sub(r"\A\s*(<\?xml[^>]*>)?\s*", "", text, count=1).encode()
 
 
 def read_highways(file: File, form: str, directions: Callable[[Mapping[str, str]], tuple[bool, bool]]) -> Highways:
     """The ways with a ``highway`` tag that ``directions`` finds open, given their tags."""
     name = file_name(file)
     try:
+        content = _content(file) if form == "pbf" else _plain_xml(_content(file))
         # Osmium is handed bytes, never a path, since it would fetch one that looks like an address.
-        return _highways(name, osmium.io.FileBuffer(_content(file), form), directions)
+        return _highways(name, osmium.io.FileBuffer(content, form), directions)
     except InputError:
         raise
     except (RuntimeError, OSError, EOFError, ValueError, osmium.InvalidLocationError) as error:

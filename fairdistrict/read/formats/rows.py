@@ -2,8 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Container, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -27,6 +27,8 @@ class Rows:
     numbers: list[int]
     delimiter: str | None = None
     warnings: list[str] = field(default_factory=list)
+    known_ids: Container[str] = ()
+    """The units' ids, where the file is about units that are already read. One of them may well be "Total"."""
 
     def header_position(self, named: Sequence[str] = ()) -> int:
         """The row that names the most known columns, or else the first that is as wide as the data."""
@@ -53,7 +55,7 @@ class Rows:
     def _without_stray_rows(self, header: int, named: Sequence[str]) -> "Rows":
         start = header + 1
         check_rows(self.name, len(self.cells) - start)
-        stray = stray_rows(self.cells[header], self.cells[start:], named) if self.cells[start:] else {}
+        stray = stray_rows(self.cells[header], self.cells[start:], named, self.known_ids) if self.cells[start:] else {}
         if not stray:
             return self
         kept = [position for position in range(len(self.cells)) if position - start not in stray]
@@ -71,7 +73,7 @@ class Rows:
     def table_without_header(self, named: Sequence[str] = ()) -> Table:
         """Every row as data, under numbered columns."""
         blank = [""] * max(map(len, self.cells))
-        headed = Rows(self.name, [blank, *self.cells], [0, *self.numbers], self.delimiter, self.warnings)
+        headed = replace(self, cells=[blank, *self.cells], numbers=[0, *self.numbers])
         rows = headed._without_stray_rows(0, named)
         rows.cells, rows.numbers = rows.cells[1:], rows.numbers[1:]
         return rows._table([""] * max(map(len, rows.cells)), 0)

@@ -1,12 +1,12 @@
 """Rows below a header that are not data: a second header, totals and footnotes.
 
 A row is left out only if it both reads like one of those and fails to fit the data around it, and a warning names
-it. A row that has coordinates is never left out here.
+it. A row that has coordinates is never left out here, and the id of a known unit never reads like one of those.
 """
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import Any
 
 from fairdistrict.read.columns import lookup, matching
@@ -26,13 +26,15 @@ _LAST_ROWS = 40
 _SAMPLE = 200
 
 
-def stray_rows(header: Sequence[Any], body: Sequence[Sequence[Any]], named: Sequence[str]) -> dict[int, str]:
+def stray_rows(
+    header: Sequence[Any], body: Sequence[Sequence[Any]], named: Sequence[str], known_ids: Container[str]
+) -> dict[int, str]:
     """The positions of the rows that are not data, each with what it is."""
     data = _Data(distinct_names(header), body, named)
     found = {position: "a repeat of the header" for position, row in enumerate(body) if row == header}
     if len(body) > 1 and data.is_second_header(0):
         found[0] = "a second header"
-    end = data.start_of_notes()
+    end = data.start_of_notes(known_ids)
     for position in (0, end - 1):
         if _RULE.fullmatch("".join(data.texts(position))):
             found[position] = "a rule"
@@ -40,7 +42,9 @@ def stray_rows(header: Sequence[Any], body: Sequence[Sequence[Any]], named: Sequ
     for position in range(end):
         # To look at every cell of a large file would be slow, and subtotals are labeled on the left.
         cells = body[position] if position < 2 or position >= end - _LAST_ROWS else body[position][:2]
-        is_labeled = any(_is_total(cell) for at, cell in enumerate(cells) if at not in data.categories)
+        is_labeled = any(
+            _is_total(cell) and cell not in known_ids for at, cell in enumerate(cells) if at not in data.categories
+        )
         if (is_labeled or position == end - 1) and position not in found and data.is_totals(position, end, is_labeled):
             found[position] = "totals"
     return found if len(found) < len(body) else {}
@@ -94,7 +98,7 @@ class _Data:
         has_words = any(_WORDS.search(text) and not re.search(r"\d{5}", text) for text in over_numbers)
         return len(over_numbers) > 1 and has_words and not any(map(_is_number, row)) and not self.is_located(row)
 
-    def start_of_notes(self) -> int:
+    def start_of_notes(self, known_ids: Container[str]) -> int:
         """The first of the rows at the end that are sentences, or the number of rows if there are none."""
         start = len(self.body)
         for position in reversed(range(max(1, start - _LAST_ROWS), start)):
@@ -104,7 +108,8 @@ class _Data:
             is_sentence = bool(filled) and len(filled[0].split()) > (2 if len(filled) == 1 else 5)
             # An unquoted comma spreads a note over several cells, but does not fill the columns of numbers.
             fits = len(filled) > 1 and len(row) == self.width and all(_is_number(row[at]) for at in self.numeric)
-            if self.is_located(row) or (fits and not (is_marked and ":" in filled[0])):
+            is_of_a_unit = bool(filled) and filled[0] in known_ids
+            if is_of_a_unit or self.is_located(row) or (fits and not (is_marked and ":" in filled[0])):
                 break
             if (is_marked and _WORDS.search(" ".join(filled))) or (is_sentence and not any(map(_is_number, row))):
                 start = position

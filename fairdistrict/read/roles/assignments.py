@@ -53,7 +53,7 @@ class IdMatcher:
 
     def __init__(self, units: Units) -> None:
         self.units = units
-        self._known = pd.Index(units.ids, dtype="str")
+        self.known_ids = pd.Index(units.ids, dtype="str")
 
     @property
     def are_numbered(self) -> bool:
@@ -67,19 +67,19 @@ class IdMatcher:
     @cached_property
     def _spellings(self) -> list[pd.Series]:
         """The units' rows by their ids in looser spellings. One that two units share finds neither."""
-        rows = np.arange(len(self._known))
-        spelled = [pd.Series(rows, spell(pd.Series(self._known))) for spell in (undressed, as_number)]
+        rows = np.arange(len(self.known_ids))
+        spelled = [pd.Series(rows, spell(pd.Series(self.known_ids))) for spell in (undressed, as_number)]
         return [known[~known.index.duplicated(keep=False)] for known in spelled]
 
     def rows(self, ids: pd.Series) -> tuple[Ints, Bools]:
         """Each id's unit, or -1; and which ids fit only once leading zeros are ignored."""
         ids = ids.reset_index(drop=True)
-        rows = self._known.get_indexer(ids)
+        rows = self.known_ids.get_indexer(ids)
         rescued = np.zeros(len(rows), bool)
         if (rows >= 0).all():
             return rows, rescued
         missing = rows < 0
-        rows[missing] = self._known.get_indexer(ids[missing].str.removeprefix("'"))
+        rows[missing] = self.known_ids.get_indexer(ids[missing].str.removeprefix("'"))
         for spell, known in zip((undressed, as_number), self._spellings, strict=True):
             missing = rows < 0
             rows[missing] = np.append(known.to_numpy(), -1)[known.index.get_indexer(spell(ids[missing]))]
@@ -87,6 +87,7 @@ class IdMatcher:
 
     def table(self, rows: Rows, named: list[str], needs_labels: bool = True) -> Table:
         """The rows as a table. A first row that could be data is taken as data, and given a header."""
+        rows.known_ids = self.known_ids
         first = [cell_text(cell) for cell in rows.cells[rows.header_position(named)]] if rows.cells else []
         if len(first) == 1 and needs_labels:
             raise InputError(f"{rows.name} has one column. An assignment file needs two: the id, then the district.")

@@ -1,10 +1,12 @@
 """All that the options say about fixed sites, read as one: the sites, their capacities, and the trips to them."""
 
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
 
 from fairdistrict.errors import InputError, listing
+from fairdistrict.geo.sites import Sites
 from fairdistrict.geo.trips import Trips
 from fairdistrict.geo.units import Units
 from fairdistrict.read.formats.files import File
@@ -44,11 +46,24 @@ def read_site_options(
     if capacity is not None:
         recorded = capacity if isinstance(capacity, str) else float(capacity)
         found = replace(found, options=found.options | {"capacity": recorded})
+    if roads is not None or distances is not None:
+        _refuse_lookalikes(found)
     if roads is not None:
         return read_roads(SideFile("roads", roads, None, roads_layer, roads_crs), units, found, travel)
     if distances is not None:
         return _checked_places(read_trips(distances, units, found, trip_column, trip_unit, columns))
     return Trips.straight(units, found)
+
+
+def _refuse_lookalikes(sites: Sites) -> None:
+    """Measured trips are stored under the sites' names, and a table's headings are read without regard to spaces."""
+    headings = Counter(" ".join(name.split()) for name in sites.names)
+    repeated = [heading for heading, count in headings.items() if count > 1]
+    if repeated:
+        raise InputError(
+            f"Some sites' names differ only in their spaces: {listing(repeated)}. Rename them, so that a table of "
+            "trips can tell them apart."
+        )
 
 
 def _checked_places(trips: Trips) -> Trips:

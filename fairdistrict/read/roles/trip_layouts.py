@@ -73,7 +73,7 @@ class Labeler:
 
     def __init__(self, units: Units, sites: Sites, site_columns: Table | None) -> None:
         self._units, self._sites = units, sites
-        self._ids = IdMatcher(units)
+        self.matcher = IdMatcher(units)
         self._site_keys = [pd.Series(sites.names, dtype="str")]
         if site_columns is not None:  # r5r and r5py know a school only by its id.
             ids = (id_text(site_columns.frame[column]) for column in matching(site_columns.frame.columns, "id"))
@@ -81,8 +81,8 @@ class Labeler:
 
     def units(self, title: str, cells: pd.Series) -> Labels:
         codes, texts = _distinct_texts(cells)
-        rows, inexact = self._ids.rows(texts)
-        if self._ids.are_numbered:
+        rows, inexact = self.matcher.rows(texts)
+        if self.matcher.are_numbered:
             rows = np.where(inexact | (title != "id"), -1, rows)
         return Labels(title, rows[codes], texts[(rows < 0) & (texts != "")].array, _is_made_up(title))
 
@@ -101,7 +101,7 @@ class Labeler:
     def refusal(self, table: Table) -> InputError:
         remedy = (
             "The input has no id column, so name one with --id."
-            if self._ids.are_numbered
+            if self.matcher.are_numbered
             else "If it knows them by other columns, name those with --id and --sites-column."
         )
         return InputError(
@@ -113,6 +113,7 @@ class Labeler:
 
 def with_header(rows: Rows, labeler: Labeler) -> Table:
     """The rows as a table. A matrix's header often lacks its first cell, which misleads the usual search for one."""
+    rows.known_ids = labeler.matcher.known_ids
     top = [[cell_text(cell) for cell in row] for row in rows.cells[:HEADER_WITHIN]]
     if not top:
         raise InputError(f"{rows.name} is empty. It needs the trips from the units to the sites.")

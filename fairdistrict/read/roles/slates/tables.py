@@ -64,6 +64,7 @@ def plain_table(slate: Gathering, name: str, content: bytes) -> Table | None:
 
 def _headed(slate: Gathering, rows: Rows) -> Table:
     """Headers such as 1 and 2 can look like ids or districts, so only the id column tells if there is a header."""
+    rows.known_ids = slate.matcher.known_ids
     table = rows.table()
     header = rows.cells[rows.header_position()]
     position = list(table.frame.columns).index(_id_column(slate, table))
