@@ -53,7 +53,7 @@ def build_files() -> None:
 def build_slates() -> None:
     units = example.example_units()
     for file, rules in example.ready_rules(example.example_trips(units)).items():
-        file.write_bytes(rules.how.find_base(units, rules).files()[MAPS_FILE]())
+        file.write_bytes(rules.algorithm.find_base(units, rules).files()[MAPS_FILE]())
         print(f"{file.name}: {file.stat().st_size / 1000:,.0f} KB", flush=True)
 
 

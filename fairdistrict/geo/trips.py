@@ -118,7 +118,7 @@ class Trips:
         measurements = None if self.measurements is None else self.measurements.take(kept, axis=1)
         return replace(self, sites=self.sites.take(kept), measurements=measurements, chosen_from=None)
 
-    def under(self, labels: Ints) -> Floats:
+    def lengths_in(self, labels: Ints) -> Floats:
         """Each unit's trip to the site that a plan gives it; NaN if it has no site, or cannot reach it."""
         trips = self._km_under(labels) if self.is_straight else self.values[np.arange(len(labels)), labels]
         return np.where((labels >= 0) & np.isfinite(trips), trips, np.nan)
@@ -135,11 +135,11 @@ class Trips:
     def mean(self, labels: Ints) -> float:
         """A resident's mean trip under a plan; NaN if anyone has no way to their site."""
         inhabited = self.units.inhabited
-        return float(np.average(self.under(labels)[inhabited], weights=self.units.population[inhabited]))
+        return float(np.average(self.lengths_in(labels)[inhabited], weights=self.units.population[inhabited]))
 
     def longest(self, labels: Ints) -> float:
         """The longest trip of any resident under a plan; NaN if anyone has no way to their site."""
-        return float(self.under(labels)[self.units.inhabited].max())
+        return float(self.lengths_in(labels)[self.units.inhabited].max())
 
     def least_mean(self, min_fill: float = 0.0, max_fill: float = 1.0) -> float | None:
         """A bound: no plan that keeps every site within these shares of its capacity has a shorter mean trip.

@@ -71,7 +71,7 @@ class Base(ABC):
         """The plan of one draw."""
         return Plan(self.units, place_labels.astype(np.intp)[self.place_of_unit], range(1, self.k + 1))
 
-    def under(self, settings: "Settings") -> "Base":
+    def for_settings(self, settings: "Settings") -> "Base":
         """This base, after the settings that are cheap to change, such as strikes."""
         return self
 

@@ -40,12 +40,12 @@ class Settings(LotteryChoices, SiteChoices):
             raise InputError("Both psi and delta-km set the lottery's scale. Give only one of them.")
         if self.trips is not None:
             self._set({"sites": self.trips.sites})
-        refuse_idle(self.how, [name for name, value in vars(self).items() if is_given(value)])
-        defaults = self.how.defaults(self)
+        refuse_idle(self.algorithm, [name for name, value in vars(self).items() if is_given(value)])
+        defaults = self.algorithm.defaults(self)
         self._set({name: value for name, value in defaults.items() if value is not None and vars(self)[name] is None})
-        self.how.check(self)
+        self.algorithm.check(self)
         if self.trips is not None and self.k < len(self.trips.sites):
-            kept = self.how.trips_in_use(self, self.trips)
+            kept = self.algorithm.trips_in_use(self, self.trips)
             self._set({"trips": kept, "sites": kept.sites})
 
     def _set(self, values: Mapping[str, Any]) -> None:
@@ -58,13 +58,13 @@ class Settings(LotteryChoices, SiteChoices):
         idle = idle_options(method_named(method))
         return cls(method=method, **{name: value for name, value in values.items() if name not in idle})
 
-    def under(self, method: str, **changes: Any) -> "Settings":
+    def with_method(self, method: str, **changes: Any) -> "Settings":
         """The same choices under another method, as far as it takes them."""
         values = {each.name: getattr(self, each.name) for each in fields(self) if each.name != "method"}
         return self.of_those_taken(method, **values | changes)
 
     @property
-    def how(self) -> Method:
+    def algorithm(self) -> Method:
         """The method itself."""
         return method_named(self.method)
 

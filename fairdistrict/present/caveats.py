@@ -87,7 +87,7 @@ def fine_print(comparison: Comparison) -> list[str]:
     if comparison.given and settings.slate:
         notes.append(NO_PROOF_OF_GIVEN.format(settings.slate.name))
     elif comparison.given:
-        notes.append(NO_PROOF.format(settings.how.maps_called))
+        notes.append(NO_PROOF.format(settings.algorithm.maps_called))
     notes += [*plan_notes(comparison), *comparison.base.fine_print(settings)]
     # A bundled data set has its populations without any column.
     if "population" not in units.source.columns and (units.population == 1).all():

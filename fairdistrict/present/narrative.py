@@ -29,7 +29,7 @@ def describe(settings: Settings) -> str:
         draw = "no seed yet: the fair map is an example"
     else:
         draw = f"seed “{settings.seed}”" if settings.pick is None else f"ball {settings.pick}"
-    parts = [count, f"method {settings.method}", settings.how.describe(settings), draw]
+    parts = [count, f"method {settings.method}", settings.algorithm.describe(settings), draw]
     return ", ".join(filter(None, parts))
 
 

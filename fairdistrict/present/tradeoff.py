@@ -13,17 +13,17 @@ from fairdistrict.wording import chance, distance, estimate, estimated, mean, pe
 
 def curve_status(settings: Settings) -> str:
     """How the chances along a curve were found."""
-    return "exact" if settings.how.odds.exact else estimated(settings.how.curve_draws)
+    return "exact" if settings.algorithm.odds.exact else estimated(settings.algorithm.curve_draws)
 
 
 def cost_sentence(bench: Workbench, settings: Settings) -> str:
     communities = bench.communities(settings)
     classic, fair = (measure(bench, settings, communities).figures for measure in (classic_point, lottery_point))
-    over = f"{fair['draws']} {'maps' if settings.how.odds.counted else 'sampled draws'}"
+    over = f"{fair['draws']} {'maps' if settings.algorithm.odds.counted else 'sampled draws'}"
     return (
         f"At this setting the worst chance for close neighbors goes from {percent(classic['worst_close_pair'])} to "
         f"{chance(fair['worst_close_pair'], fair['worst_close_pair_std_error'])} "
-        f"({'exact' if settings.how.odds.exact else 'estimated'}). Over {over}, the largest "
+        f"({'exact' if settings.algorithm.odds.exact else 'estimated'}). Over {over}, the largest "
         f"radius averages {distance(fair['radius_km'])} against the classic {distance(classic['radius_km'])}, and "
         f"{fair['districts']:.1f} of {settings.k} districts are drawn."
     )

@@ -82,7 +82,7 @@ class Comparison:
         if not self.settings.strike:
             return self
         settings = replace(self.settings, strike=())
-        odds = settings.how.odds(self.base.under(settings).sample(settings), settings.draws)
+        odds = settings.algorithm.odds(self.base.for_settings(settings).sample(settings), settings.draws)
         return replace(self, settings=settings, odds=odds)
 
     @cached_property

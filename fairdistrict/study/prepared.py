@@ -43,7 +43,7 @@ def adopt_prepared(bench: Workbench, settings: Settings) -> None:
 
 
 def _adopt_base(bench: Workbench, settings: Settings) -> None:
-    base = settings.how.rebuild(bench.units, settings, Stored(_record()))
+    base = settings.algorithm.rebuild(bench.units, settings, Stored(_record()))
     if base is not None:
         bench.adopt(settings, base)
 

@@ -50,4 +50,4 @@ def ready_rules(trips: Trips) -> dict[Path, Settings]:
 def ready_base(units: Units, file: Path, rules: Settings) -> Base:
     """The slate that a search under these rules found."""
     given = replace(rules, slate=read_slate(units, file), maps=None, protect=None)
-    return given.how.find_base(units, given)
+    return given.algorithm.find_base(units, given)

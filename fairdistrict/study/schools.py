@@ -44,7 +44,7 @@ class Baseline:
     @cached_property
     def lengths(self) -> Floats:
         """Each unit's trip; NaN if its school is unknown."""
-        return self.trips.under(np.append(self.site_of_zone, -1)[self.plan.labels])
+        return self.trips.lengths_in(np.append(self.site_of_zone, -1)[self.plan.labels])
 
     @property
     def mean_trip(self) -> float:
@@ -119,7 +119,7 @@ class SchoolSlate:
         inhabited = self.comparison.units.inhabited
         people = self.comparison.units.population[inhabited]
         farthest = self.labels[self.over_maps("longest_trip").argmax()]
-        edges = _band_edges(self.trips.under(farthest)[inhabited], people)
+        edges = _band_edges(self.trips.lengths_in(farthest)[inhabited], people)
 
         def shares(lengths: Floats) -> Floats:
             own = lengths[inhabited]
@@ -127,7 +127,7 @@ class SchoolSlate:
                 return np.full(len(edges) - 1, np.nan)
             return np.bincount(np.searchsorted(edges, own, "right") - 1, people, len(edges) - 1) / people.sum()
 
-        slate = np.mean([shares(self.trips.under(labels)) for labels in self.labels], axis=0)
+        slate = np.mean([shares(self.trips.lengths_in(labels)) for labels in self.labels], axis=0)
         return pd.DataFrame(
             {"low": edges[:-1], "high": edges[1:], "baseline": shares(self.baseline.lengths), "slate": slate}
         )

@@ -57,7 +57,7 @@ def _expected_population(comparison: Comparison) -> Floats:
 def _trips_by_site(trips: Trips, plan: Plan) -> tuple[Floats, Floats]:
     """Each site's mean and longest trip; NaN for a site that nobody goes to."""
     inhabited = trips.units.inhabited
-    labels, lengths = plan.labels[inhabited], trips.under(plan.labels)[inhabited]
+    labels, lengths = plan.labels[inhabited], trips.lengths_in(plan.labels)[inhabited]
     people = np.where(plan.population > 0, plan.population, np.nan)
     longest = np.full(plan.k, np.nan)
     np.fmax.at(longest, labels, lengths)

@@ -42,8 +42,8 @@ def units_table(comparison: Comparison) -> pd.DataFrame:
         table["audited"] = district_column(comparison.given.plan)
     trips = comparison.base.trips
     if trips:
-        table["trip_classic"] = trips.under(comparison.classic.labels)
-        table["trip_fair"] = trips.under(comparison.fair.labels)
+        table["trip_classic"] = trips.lengths_in(comparison.classic.labels)
+        table["trip_fair"] = trips.lengths_in(comparison.fair.labels)
     if comparison.current:
         table["current"], table["chance_moved"] = district_column(comparison.current), chance_moved(comparison)
     return table

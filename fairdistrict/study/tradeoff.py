@@ -68,7 +68,7 @@ def lottery_point(bench: Workbench, settings: Settings, communities: Communities
 
 def along_psi(bench: Workbench, settings: Settings, methods: Sequence[str]) -> Iterator[Point]:
     """The classic plan, then each method at each of the slider's values."""
-    if "psi" not in settings.how.takes:
+    if "psi" not in settings.algorithm.takes:
         raise InputError(f"The {settings.method} method has no ψ to vary. Use a study with another method.")
     communities = bench.communities(settings)
     yield classic_point(bench, settings, communities)
@@ -76,7 +76,7 @@ def along_psi(bench: Workbench, settings: Settings, methods: Sequence[str]) -> I
         for method in methods:
             report("Trying each ψ", done / len(PSI_GRID))
             with listening(None):
-                point = lottery_point(bench, settings.under(method, psi=psi, delta_km=None), communities)
+                point = lottery_point(bench, settings.with_method(method, psi=psi, delta_km=None), communities)
             yield point
 
 
@@ -122,7 +122,7 @@ def smallest_keeping_whole(bench: Workbench, settings: Settings, community: int,
 
 def _passing_odds(base: Base, settings: Settings) -> Odds:
     """Odds that are used once, and so are kept out of the workbench's memory."""
-    return settings.how.odds(base.sample(settings), settings.how.curve_draws)
+    return settings.algorithm.odds(base.sample(settings), settings.algorithm.curve_draws)
 
 
 def _figures(radii: Floats, districts: Floats, spreads: Floats, worst_pair: float, chances: Floats) -> dict[str, float]:

@@ -30,18 +30,18 @@ class Workbench:
         """For small results that took long, such as the points of a trade-off curve."""
 
     def base(self, settings: Settings) -> Base:
-        method = settings.how
+        method = settings.algorithm
         found = self._bases.recall(method.base_key(settings), lambda: method.find_base(self.units, settings))
-        return found.under(settings)
+        return found.for_settings(settings)
 
     def adopt(self, settings: Settings, base: Base) -> None:
         """Use this base for these settings, and look for none."""
-        self._bases.recall(settings.how.base_key(settings), lambda: base)
+        self._bases.recall(settings.algorithm.base_key(settings), lambda: base)
 
     def odds(self, settings: Settings) -> Odds:
         key = settings.key(Decides.LOTTERY)
         sample = self._samples.recall(key, lambda: self.base(settings).sample(settings))
-        return self._odds.recall((key, settings.draws), lambda: settings.how.odds(sample, settings.draws))
+        return self._odds.recall((key, settings.draws), lambda: settings.algorithm.odds(sample, settings.draws))
 
     def communities(self, settings: Settings) -> Communities:
         """The data's own or, if it names none, the paper's balls."""

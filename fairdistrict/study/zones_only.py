@@ -41,7 +41,7 @@ def look_like_homes(units: Units) -> bool:
 
 def refuse_homes_in_base(settings: Settings) -> None:
     """The base must be published as it is, or it would not give base_sha256."""
-    if settings.sites is None and not settings.how.odds.counted:
+    if settings.sites is None and not settings.algorithm.odds.counted:
         raise InputError(
             f"--zones-only cannot hide the homes here: without sites, the {settings.method} method takes homes as its "
             "centers, and they are part of what is committed. Give the schools with --sites, or use --method slate."

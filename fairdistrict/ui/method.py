@@ -100,14 +100,14 @@ def slate() -> None:
 def under_the_bound(visit: Visit) -> None:
     st.subheader("The bound, on the data that is loaded", anchor=False)
     settings = visit.settings
-    if not settings.how.odds.guaranteed:
+    if not settings.algorithm.odds.guaranteed:
         chosen, settings = settings, visit.settings_under(DEFAULT_METHOD, settings.sites)
-        st.caption(f"“{chosen.how.title}” has no bound, so this shows “{settings.how.title}”.")
+        st.caption(f"“{chosen.algorithm.title}” has no bound, so this shows “{settings.algorithm.title}”.")
     comparison = visit.bench.compare(settings)
     pairs = pairs_by_distance(comparison)
     text.paragraph(
-        f"{len(pairs):,} pairs of places in {comparison.units.source.name}, under “{settings.how.title}” with δ = "
-        f"{distance(comparison.odds.delta_km or 0)}."
+        f"{len(pairs):,} pairs of places in {comparison.units.source.name}, under “{settings.algorithm.title}” "
+        f"with δ = {distance(comparison.odds.delta_km or 0)}."
     )
     charts.show(
         charts.under_bound(pairs), "Each pair's exact chance of separation against its distance, under the bound", 340

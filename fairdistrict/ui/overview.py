@@ -87,7 +87,7 @@ def _psi(method: Method) -> float:
 def _variants(visit: Visit, settings: Settings) -> Iterator[tuple[str, Settings]]:
     """A method's one point or, for slates, a point for each that is at hand."""
     if not needs_search(settings):
-        yield settings.how.title + (f", ψ = {psi_text(settings.psi)}" if settings.psi else ""), settings
+        yield settings.algorithm.title + (f", ψ = {psi_text(settings.psi)}" if settings.psi else ""), settings
         return
     bench, titles = visit.bench, protection_titles(visit.bench.units)
     slates = [each for each in (replace(settings, protect=name) for name in PROTECTIONS) if bench.has_slate(each)]

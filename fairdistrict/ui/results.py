@@ -93,7 +93,7 @@ def district_table(comparison: Comparison) -> None:
 
 def lower_bound(visit: Visit) -> None:
     settings = visit.settings
-    if settings.sites or not settings.how.uses_solver:
+    if settings.sites or not settings.algorithm.uses_solver:
         return
     if st.button("Could any plan have a smaller radius?", help="Proves a lower bound. It can take a minute."):
         bound, radius = visit.bench.lower_bound(settings), visit.comparison.classic.radius

@@ -41,17 +41,17 @@ def headline(visit: Visit) -> None:
 def _with_a_psi(visit: Visit) -> Settings:
     """The visitor's settings or, if their method has no ψ to vary, the same under the paper's."""
     settings = visit.settings
-    if "psi" in settings.how.takes:
+    if "psi" in settings.algorithm.takes:
         return settings
     instead = visit.settings_under(DEFAULT_METHOD, settings.sites)
-    st.caption(f"“{settings.how.title}” has no ψ, so this shows “{instead.how.title}”.")
+    st.caption(f"“{settings.algorithm.title}” has no ψ, so this shows “{instead.algorithm.title}”.")
     return instead
 
 
 def psi_curves(visit: Visit) -> None:
     settings = _with_a_psi(visit)
     # Methods with one classic plan share one chart.
-    own_base = settings.how.base_key(settings)
+    own_base = settings.algorithm.base_key(settings)
     methods = [method.name for method in all_methods() if method.base_key(settings) == own_base]
     plural = visit.bench.communities(settings).grouping.plural
     _legend_note(settings)
@@ -95,11 +95,11 @@ def k_curves(visit: Visit) -> None:
     ks = tradeoff.nearby_ks(settings.k, min(MAX_K, len(bench.units.places)))
     points = _curves(bench, settings, tradeoff.along_k(bench, settings, ks), panels, tabulate)
     with verdict:
-        text.paragraph(choice_of_k_sentence(points, plural, settings.how.odds.exact))
+        text.paragraph(choice_of_k_sentence(points, plural, settings.algorithm.odds.exact))
 
 
 def _legend_note(settings: Settings) -> None:
-    draws = settings.how.curve_draws
+    draws = settings.algorithm.curve_draws
     st.caption(
         f"Chances are {curve_status(settings)}. Radius, districts and spread are estimated, as "
         f"means of {draws} draws; bars and bands hold the middle 80% of the radii. "
@@ -186,7 +186,7 @@ def chooser(visit: Visit) -> None:
         )
         if goal == "whole" and chosen is not None:
             whole = 1 - tradeoff.lottery_point(bench, advised, communities).chances[chosen]
-            shown = percent(whole) if settings.how.odds.exact else estimate(whole)
+            shown = percent(whole) if settings.algorithm.odds.exact else estimate(whole)
             text.paragraph(f"Its chance of staying whole is then {shown} ({curve_status(settings)}).")
         text.paragraph(cost_sentence(bench, advised))
         st.button("Use this ψ", type="primary", on_click=_apply, args=(advised,), disabled=advised == visit.settings)

@@ -103,7 +103,7 @@ def test_a_page_offers_and_shows_it():
 def test_no_code_outside_the_methods_compares_a_methods_name():
     names = "|".join(name for name in METHODS)
     asking = re.compile(
-        rf"""(method|\.how\.name)["'\]) ]*\s(==|!=|in|not in)\s[(\[{{]?["']({names})["']"""
+        rf"""(method|\.algorithm\.name)["'\]) ]*\s(==|!=|in|not in)\s[(\[{{]?["']({names})["']"""
         r"""|isinstance\([\w.]*(how|base|odds),"""
     )
     sources = [*(ROOT / "fairdistrict").rglob("*.py"), *(ROOT / "pages").glob("*.py"), ROOT / "app.py"]

@@ -26,7 +26,7 @@ LITTLE_CHANGE, MOSTLY_UNTOUCHED = 0.1, 0.5
 """Maps are nearly all alike if fewer of the people move from one to the next, or more of the districts stay."""
 
 
-class Urn:
+class MapDrawer:
     """Draws one of the maps, each as likely as any other."""
 
     def __init__(self, plans: Ints) -> None:
@@ -43,7 +43,7 @@ class SlateBase(Base):
         self.units, self.k, self.maps, self.trips = maps.units, maps.k, maps, maps.trips
         self.warnings, self.slate = tuple(warnings), Slate(maps, strikes)
 
-    def under(self, settings: Settings) -> "SlateBase":
+    def for_settings(self, settings: Settings) -> "SlateBase":
         return SlateBase(self.maps, self.warnings, settings.strike)
 
     @property
@@ -73,13 +73,13 @@ class SlateBase(Base):
     def draw(self, settings: Settings) -> Plan:
         return self.maps.plan(self.slate.drawn(settings.drawing_seed, settings.pick))
 
-    def lottery(self, settings: Settings) -> Urn:
-        return Urn(self.slate.in_draw(self.maps.place_labels))
+    def lottery(self, settings: Settings) -> MapDrawer:
+        return MapDrawer(self.slate.in_draw(self.maps.place_labels))
 
     def sample(self, settings: Settings) -> Sample:
-        urn = self.lottery(settings)
-        sample = Sample(self, urn)
-        sample.adopt(urn.plans)
+        drawer = self.lottery(settings)
+        sample = Sample(self, drawer)
+        sample.adopt(drawer.plans)
         return sample
 
     def largest_radii(self, plans: Ints) -> Floats:

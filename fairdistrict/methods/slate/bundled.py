@@ -43,7 +43,9 @@ def packed(base: Base, settings: Settings) -> bytes:
 
 def bundled_base(units: Units, settings: Settings) -> Base | None:
     """The slate that a search with these settings would find, if it is bundled."""
-    is_offered = any(settings.how.base_key(settings) == each.how.base_key(each) for each in bundled_settings())
+    is_offered = any(
+        settings.algorithm.base_key(settings) == each.algorithm.base_key(each) for each in bundled_settings()
+    )
     if not is_offered or units.source.name != BUNDLED_DATA or not bundled_file(settings).exists():
         return None
     line, _, body = lzma.decompress(bundled_file(settings).read_bytes()).partition(b"\n")

@@ -153,7 +153,7 @@ class SlateMethod(Method):
         problem = f"These maps of {MAPS_FILE} are not those that were committed: {listing(changed)}."
         is_whole = stored.checks.expect(f"every cell of {MAPS_FILE}", len(changed) == 0, problem)
         lacks_trips = settings.sites is not None and settings.trips is None
-        return base.under(settings) if is_whole and not lacks_trips else None
+        return base.for_settings(settings) if is_whole and not lacks_trips else None
 
     def describe(self, settings: Settings) -> str:
         if settings.slate:

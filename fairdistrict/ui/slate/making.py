@@ -64,7 +64,7 @@ def _watch(search: Search, is_this_one: bool) -> None:
     settings = search.settings
     with st.container(border=True):
         if not is_this_one:
-            rules = f"{counted(settings.k, 'district')}, {settings.how.describe(settings)}"
+            rules = f"{counted(settings.k, 'district')}, {settings.algorithm.describe(settings)}"
             text.paragraph(f"Your search under other rules is still running: {rules}.")
         with st.container(horizontal=True, vertical_alignment="bottom"):
             seconds = time.monotonic() - search.started

@@ -66,7 +66,7 @@ class Search:
     def _run(self) -> None:
         try:
             with listening(self._note_progress), watching(self._note_map):
-                base = self.settings.how.find_base(self.data.units, self.settings)
+                base = self.settings.algorithm.find_base(self.data.units, self.settings)
             shelve(self.data, self.settings, base)
         except _Stopped:
             pass

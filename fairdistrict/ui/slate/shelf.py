@@ -28,7 +28,7 @@ _shelves: WeakKeyDictionary[Workbench, Memory] = WeakKeyDictionary()
 
 class NoSlateYet(InputError):
     def __init__(self, settings: Settings) -> None:
-        rules = f"{counted(settings.k, 'district')}, {settings.how.describe(settings)}"
+        rules = f"{counted(settings.k, 'district')}, {settings.algorithm.describe(settings)}"
         super().__init__(f"No slate has been made for this data under these rules: {rules}.")
         self.settings = settings
 
@@ -72,7 +72,7 @@ class ShelfBench(Workbench):
         """Raises NoSlateYet where a workbench would search."""
         if not needs_search(settings):
             return super().base(settings)
-        return self._slate(settings).under(settings)
+        return self._slate(settings).for_settings(settings)
 
     def has_slate(self, settings: Settings) -> bool:
         try:
