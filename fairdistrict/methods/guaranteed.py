@@ -29,7 +29,7 @@ from fairdistrict.wording import psi_text
 
 MOST_PLACES_SOLVED_AGAIN = 100_000
 """Up to here a solver takes seconds, so a replay runs it to see that the centers are really its own."""
-RELEASES_WITH_THESE_SOLVERS = {"0.1.0"}
+RELEASES_WITH_THESE_SOLVERS = {"0.1.0", "0.2.0"}
 """Earlier releases whose solvers find the very same centers. Empty this when a solver changes."""
 
 
