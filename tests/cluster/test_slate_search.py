@@ -13,7 +13,7 @@ from scipy.optimize import linprog
 from fairdistrict.cluster.groups import Groups
 from fairdistrict.cluster.partition.bisection import random_districts
 from fairdistrict.cluster.partition.matching import district_partners, matched_labels
-from fairdistrict.cluster.partition.slate import AIMS, NoValidMap, Problem, find_maps
+from fairdistrict.cluster.partition.slate import AIMS, Layer, NoValidMap, Problem, find_maps
 from fairdistrict.progress import listening
 
 
@@ -82,7 +82,7 @@ def test_brute_force_finds_the_known_number_of_maps():
 @pytest.mark.parametrize(("columns", "rows", "k"), [(4, 4, 4), (4, 3, 2), (3, 3, 3)])
 def test_the_worst_pair_comes_close_to_the_best_lottery(columns, rows, k):
     problem = grid(columns, rows, k, 0)
-    maps = find_maps(problem, 100, AIMS["neighbors"])
+    maps = find_maps(problem, 100, AIMS["neighbors"]).maps
     assert_valid(problem, maps)
     best = least_worst_chance(splits(every_map(columns, rows, k), problem.pairs))
     assert best - 1e-9 <= splits(maps, problem.pairs).mean(axis=0).max() <= best + 0.04
@@ -90,8 +90,8 @@ def test_the_worst_pair_comes_close_to_the_best_lottery(columns, rows, k):
 
 def test_the_worst_of_overlapping_communities_comes_close_to_the_best_lottery():
     communities = [[0, 1, 2], [2, 3, 7], [4, 5, 8], [5, 6, 10], [9, 12, 13], [10, 11, 14], [14, 15]]
-    problem = grid(4, 4, 4, 0, communities=Groups.from_lists(communities))
-    maps = find_maps(problem, 100, AIMS["communities"])
+    problem = grid(4, 4, 4, 0, layers=(Layer(Groups.from_lists(communities)),))
+    maps = find_maps(problem, 100, AIMS["communities"]).maps
     best = least_worst_chance(splits(every_map(4, 4, 4), communities))
     assert 0.4 < best < 1
     assert splits(maps, communities).mean(axis=0).max() <= best + 0.04
@@ -100,15 +100,17 @@ def test_the_worst_of_overlapping_communities_comes_close_to_the_best_lottery():
 def test_districts_come_within_one_person():
     masses = np.random.default_rng(0).integers(200, 3000, 900)
     problem = grid(30, 30, 5, 1, masses)
-    assert_valid(problem, find_maps(problem, 3, AIMS["neighbors"]))
+    assert_valid(problem, find_maps(problem, 3, AIMS["neighbors"]).maps)
 
 
 def test_pins_bounds_forbidden_districts_and_the_further_test_all_hold():
     costs = np.zeros((64, 3))
     costs[24:32, 2] = np.inf
     problem = grid(8, 8, 3, 64, low=np.array([8, 18, 26]), high=np.array([12, 22, 36]))
-    problem = replace(problem, pins=np.array([0, 7, 63]), costs=costs, accept=lambda labels: labels[9] == labels[10])
-    maps = find_maps(problem, 12, AIMS["neighbors"])
+    fixed = np.full(64, -1)
+    fixed[[0, 7, 63]] = range(3)
+    problem = replace(problem, fixed=fixed, costs=costs, accept=lambda labels: labels[9] == labels[10])
+    maps = find_maps(problem, 12, AIMS["neighbors"]).maps
     assert_valid(problem, maps)
     assert (maps[:, [0, 7, 63]] == [0, 1, 2]).all()
     assert (maps[:, 24:32] != 2).all()
@@ -116,12 +118,12 @@ def test_pins_bounds_forbidden_districts_and_the_further_test_all_hold():
 
 
 def test_no_map_costs_much_more_than_the_cheapest_even_across_parts(monkeypatch):
-    monkeypatch.setattr("fairdistrict.cluster.partition.slate.search.MOST_SEATS", 5)
+    monkeypatch.setattr("fairdistrict.cluster.partition.slate.search.LARGEST_PART", 5)
     costs = np.random.default_rng(0).random((36, 2)) / 20
     problem = grid(6, 6, 2, 4, costs=costs)
 
     def spread_of_costs(tolerance):
-        maps = find_maps(replace(problem, cost_tolerance=tolerance), 16, AIMS["neighbors"])
+        maps = find_maps(replace(problem, cost_tolerance=tolerance), 16, AIMS["neighbors"]).maps
         assert len(maps) == 16
         sums = costs[np.arange(36), maps].sum(axis=1)
         return sums.max() / sums.min() - 1
@@ -131,7 +133,7 @@ def test_no_map_costs_much_more_than_the_cheapest_even_across_parts(monkeypatch)
 
 def test_a_pair_that_shares_no_edge_is_protected_too():
     corner_to_corner = np.array([[14, 21]])
-    maps = find_maps(grid(6, 6, 4, 0, pairs=corner_to_corner), 100, AIMS["neighbors"])
+    maps = find_maps(grid(6, 6, 4, 0, pairs=corner_to_corner), 100, AIMS["neighbors"]).maps
     assert splits(maps, corner_to_corner).mean() <= 0.1
 
 
@@ -142,11 +144,11 @@ def test_an_impossible_problem_gives_its_closest_map():
 
 
 def test_the_slate_is_the_same_on_any_number_of_cores(monkeypatch):
-    problem = grid(9, 9, 4, 3, communities=Groups.from_labels(np.arange(81) // 9, 9))
+    problem = grid(9, 9, 4, 3, layers=(Layer(Groups.from_labels(np.arange(81) // 9, 9)),))
     slates = []
     for cores in (1, 5):
         monkeypatch.setattr("fairdistrict.cluster.partition.slate.workers.cores", lambda cores=cores: cores)
-        slates.append(find_maps(problem, 20, AIMS["both"]))
+        slates.append(find_maps(problem, 20, AIMS["both"]).maps)
     assert np.array_equal(*slates)
     assert len(np.unique(slates[0], axis=0)) > 10
 

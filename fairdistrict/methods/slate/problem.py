@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 from fairdistrict.caching import cached_property
 from fairdistrict.cluster.arrays import Floats, Ints, sums_by
 from fairdistrict.cluster.groups import Groups
-from fairdistrict.cluster.partition.slate import Problem
+from fairdistrict.cluster.partition.slate import Layer, Problem
 from fairdistrict.geo.crossings import is_direct
 from fairdistrict.geo.trips import Trips
 from fairdistrict.geo.units import Units
@@ -94,7 +94,7 @@ class Nodes:
             perimeters=perimeters,
             low=low,
             high=high,
-            communities=self._communities(),
+            layers=(Layer(self._communities()),),
             pairs=self._close_pairs(),
             **rules,
         )

@@ -60,7 +60,9 @@ def search_slate(units: Units, rules: Rules, on_map: Callable[[Ints], None] | No
     show = None if on_map is None else lambda labels: on_map(previews.of_units(labels))
     for edges, warnings in _graphs(nodes, today):
         try:
-            maps = find_maps(_problem(nodes, edges, equality, today), rules.maps, aim_of(units, rules.protect), show)
+            maps = find_maps(
+                _problem(nodes, edges, equality, today), rules.maps, aim_of(units, rules.protect), show
+            ).maps
         except NoValidMap as failure:
             closest = failure.closest
         else:
@@ -102,7 +104,7 @@ def _problem(nodes: Nodes, edges: Ints, equality: Equality, today: Ints | None) 
         *equality.bounds,
         gap=equality.gap,
         start=start,
-        homes=homes,
+        today=homes,
         accept=lambda labels: equality.allows(labels[nodes.of_unit]),
     )
 

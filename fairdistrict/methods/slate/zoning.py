@@ -61,7 +61,7 @@ def search_zones(trips: Trips, rules: Rules, limits: Limits, on_map: Callable[[I
             on_map(labels[of_unit])
 
     try:
-        maps = find_maps(zoning.problem(), rules.maps, zoning.aim, show)
+        maps = find_maps(zoning.problem(), rules.maps, zoning.aim, show).maps
     except NoValidMap as failure:
         raise InputError(zoning.refusal(failure.closest)) from None
     return Found(maps[:, of_unit], tuple(zoning.warnings))
@@ -163,16 +163,18 @@ class _Zoning:
             moves = (self.homes[:, None] != np.arange(len(self.sites))) * self.aim.moving
             start = self._transport(each + moves).labels
         each *= (nodes.population * len(self.sites) / nodes.population.sum())[:, None]
+        fixed = np.full(len(nodes), -1)
+        fixed[self.pins] = np.arange(len(self.pins))
         return nodes.problem(
             nodes.edges,  # Any crossing of water will do, since trips are paid for.
             self.low,
             self.high,
             gap=equality.gap if equality else None,
             start=lambda _: start,
-            pins=self.pins,
+            fixed=fixed,
             costs=each,
             cost_tolerance=self.limits.max_detour,
-            homes=self.homes,
+            today=self.homes,
             accept=lambda labels: equality is None or equality.allows(labels[nodes.of_unit]),
         )
 

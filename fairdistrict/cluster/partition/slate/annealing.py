@@ -4,7 +4,7 @@ A move that lowers the map's cost is always made, and one that raises it by c is
 The cost is the sum of
 
 - the weights of the cut edges, and each district's sprawl;
-- each node's cost in its district, and the cost of each person who is moved from home;
+- each node's cost in its district, and the cost of each person who is moved from today's district;
 - for each split community, its price times a measure that starts at ``SLIVER`` and reaches 1 for two equal halves,
   so that shrinking a stray piece already pays, and a little for each piece;
 - the stiffness times x + 4x², for each district that lies x mean districts outside its bounds.
@@ -33,8 +33,8 @@ class Terms(NamedTuple):
     split_prices: Floats
     piece_price: float
     pinned: Bools
-    """For each kind, like ``homes`` and ``moving_prices``."""
-    homes: Ints
+    """For each kind, like ``today`` and ``moving_prices``."""
+    today: Ints
     moving_prices: Floats
 
 
@@ -44,7 +44,7 @@ def anneal(
 ) -> None:
     """Change ``labels`` in place, by one sweep of the border for each of the ``heats`` and ``stiffnesses``."""
     starts, targets, weights, masses, kinds, lengths, areas, perimeters, costs = level
-    firsts, communities, community_masses, split_prices, piece_price, pinned, homes, moving_prices = terms
+    firsts, communities, community_masses, split_prices, piece_price, pinned, today, moving_prices = terms
     size, k = len(masses), len(low)
     totals, district_areas, district_perimeters = np.zeros(k), np.zeros(k), np.zeros(k)
     shares, nodes_in = np.zeros((len(split_prices), k)), np.zeros((len(split_prices), k), np.int32)
@@ -111,7 +111,7 @@ def anneal(
                 + _strain(totals[other] + mass, low[other], high[other])
                 - _strain(totals[other], low[other], high[other])
             )
-            change += moving_prices[kind] * mass * ((homes[kind] == own) - (homes[kind] == other))
+            change += moving_prices[kind] * mass * ((today[kind] == own) - (today[kind] == other))
             if costs.shape[1]:
                 change += costs[node, other] - costs[node, own]
             for entry in range(firsts[kind], firsts[kind + 1]):

@@ -10,8 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fairdistrict.cluster.arrays import Ints
-from fairdistrict.cluster.partition.slate.aims import Aim
-from fairdistrict.cluster.partition.slate.prices import Losses, Prices, Tally
+from fairdistrict.cluster.partition.slate.prices import Aim, LossCounts, Losses, Prices
 from fairdistrict.cluster.partition.slate.problem import Problem
 
 REPEAT = 0.2
@@ -47,12 +46,12 @@ def within_tolerance(problem: Problem, candidates: list[Candidate]) -> Ints:
     return np.flatnonzero(costs <= costs.min() * (1 + problem.cost_tolerance))
 
 
-class Seats:
+class Selection:
     """The slate so far, and every different map that has been found for it."""
 
     def __init__(self, problem: Problem, aim: Aim, size: int) -> None:
         self._problem, self.size = problem, size
-        self.tally = Tally(problem, aim, size)
+        self.losses = LossCounts(problem, aim, size)
         self.found: list[Candidate] = []
         self.seated: list[int] = []
         """Positions in ``found``."""
@@ -74,12 +73,12 @@ class Seats:
             self._reseat(seat, np.array([self.seated[seat], position]))
         elif not self.full:
             self.seated.append(position)
-            self.tally.add(candidate.losses)
+            self.losses.add(candidate.losses)
 
     def prices_without(self, seat: int) -> Prices:
-        self.tally.remove(self[seat].losses)
-        prices = self.tally.prices(damped=True)
-        self.tally.add(self[seat].losses)
+        self.losses.remove(self[seat].losses)
+        prices = self.losses.prices(damped=True)
+        self.losses.add(self[seat].losses)
         return prices
 
     def choose(self) -> None:
@@ -87,18 +86,18 @@ class Seats:
         eligible = within_tolerance(self._problem, self.found)
         while not self.full:
             self.seated.append(self._cheapest(eligible))
-            self.tally.add(self[-1].losses)
+            self.losses.add(self[-1].losses)
         for seat in range(self.size):
             self._reseat(seat, eligible)
 
     def _reseat(self, seat: int, rivals: Ints) -> None:
-        self.tally.remove(self[seat].losses)
+        self.losses.remove(self[seat].losses)
         del self.seated[seat]
         self.seated.insert(seat, self._cheapest(rivals))
-        self.tally.add(self[seat].losses)
+        self.losses.add(self[seat].losses)
 
     def _cheapest(self, rivals: Ints) -> int:
-        prices = self.tally.prices(damped=False)
+        prices = self.losses.prices(damped=False)
         copies, families = set(self.seated), {self.found[position].family for position in self.seated}
 
         def cost(position: int) -> float:

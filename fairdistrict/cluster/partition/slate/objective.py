@@ -4,10 +4,9 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from fairdistrict.cluster.arrays import Floats, Ints, sums_by
-from fairdistrict.cluster.partition.slate.aims import Aim
 from fairdistrict.cluster.partition.slate.annealing import Terms, sprawl
 from fairdistrict.cluster.partition.slate.levels import Level
-from fairdistrict.cluster.partition.slate.prices import Prices
+from fairdistrict.cluster.partition.slate.prices import Aim, Prices
 from fairdistrict.cluster.partition.slate.problem import Problem
 
 LARGEST_CLUSTER = 0.22
@@ -35,11 +34,11 @@ class Objective:
         self.typical_mass = float(np.median(self._level.masses))
 
         kinds, of_kind = problem.kinds
-        self._pinned, self._homes = np.zeros(len(of_kind), bool), np.full(len(of_kind), -1)
-        if problem.pins is not None:
-            self._pinned[kinds[problem.pins]] = True
-        if problem.homes is not None:
-            self._homes[kinds] = problem.homes
+        self._pinned, self._today = np.zeros(len(of_kind), bool), np.full(len(of_kind), -1)
+        if problem.fixed is not None:
+            self._pinned[kinds[problem.fixed >= 0]] = True
+        if problem.today is not None:
+            self._today[kinds] = problem.today
         may_stay_whole = sums_by(of_kind.owners, (~problem.forced[of_kind.members]).astype(float), len(of_kind)) > 0
         self.heaviest = np.where(may_stay_whole, np.inf, LARGEST_CLUSTER)
         """For each kind, the most mass that may be merged into one node."""
@@ -75,8 +74,8 @@ class Objective:
         """The finest level, and the terms of every level."""
         problem, level = self.problem, self._level
         weights = self._cut_weights + self._routes @ prices.pairs
-        moving = np.zeros(len(self._homes))
-        if problem.homes is not None:
+        moving = np.zeros(len(self._today))
+        if problem.today is not None:
             moving = sums_by(level.kinds, prices.moved) / sums_by(level.kinds, level.masses)
         of_kind = problem.kinds[1]
         terms = Terms(
@@ -86,7 +85,7 @@ class Objective:
             split_prices=np.where(problem.forced, FORCED * self._aim.split, prices.communities),
             piece_price=PIECE * self._aim.split,
             pinned=self._pinned,
-            homes=self._homes,
+            today=self._today,
             moving_prices=moving,
         )
         return level._replace(weights=weights[self._edge_of_arc]), terms

@@ -13,9 +13,9 @@ import numpy as np
 from fairdistrict.cluster.arrays import Ints
 from fairdistrict.cluster.partition.slate.annealing import anneal
 from fairdistrict.cluster.partition.slate.levels import Ladder
+from fairdistrict.cluster.partition.slate.limits import ROUNDING
 from fairdistrict.cluster.partition.slate.objective import Objective
 from fairdistrict.cluster.partition.slate.prices import Prices
-from fairdistrict.cluster.partition.slate.problem import ROUNDING
 from fairdistrict.cluster.partition.slate.settling import settled
 from fairdistrict.cluster.partition.slate.starts import made_connected
 

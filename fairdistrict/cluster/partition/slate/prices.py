@@ -1,6 +1,6 @@
 """Prices that rise for whoever loses most often, so that the next map spares them: multiplicative weights.
 
-A community loses when it is split, a pair when it is separated, and a home when it is moved. The price of one more
+A community loses when it is split, a pair when it is separated, and a node when it is moved. The price of one more
 loss grows exponentially with the losses so far, up to a threshold. The threshold is put where the prices use up the
 budget. So it finds its own level on any data, and falls for as long as the worst case does.
 
@@ -14,7 +14,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from fairdistrict.cluster.arrays import Floats, Ints, compiled
-from fairdistrict.cluster.partition.slate.aims import Aim, Care
 from fairdistrict.cluster.partition.slate.problem import Problem
 
 SHARPNESS = 0.7
@@ -23,6 +22,41 @@ STEEPEST = 4.0
 """About twice the price at the threshold."""
 ALWAYS_MOVED = 1.0
 """How much dearer it is to move those who are moved in every map, as a share of the plain price."""
+
+
+@dataclass(frozen=True)
+class Protection:
+    """How hard the search works for those of one sort, communities or pairs, who lose most often.
+
+    ``budget`` is about what a map pays for them, for each district. Chances below ``enough`` are hardly worked on.
+    """
+
+    budget: float
+    enough: float
+
+
+@dataclass(frozen=True)
+class Aim:
+    """The cost of any ``split`` community, the protection of the worst off, and the cost of ``moving`` a district.
+
+    Every cost is on one scale, on which the borders of one district cost about 4.
+    """
+
+    split: float
+    communities: Protection
+    pairs: Protection
+    moving: float = 420.0
+
+
+AIMS = {
+    "communities": Aim(
+        split=2.5, communities=Protection(budget=1.5, enough=0.10), pairs=Protection(budget=0.05, enough=0.5)
+    ),
+    "both": Aim(split=1.5, communities=Protection(budget=1.5, enough=0.42), pairs=Protection(budget=3.0, enough=0.38)),
+    "neighbors": Aim(
+        split=0.0, communities=Protection(budget=0.0, enough=1.0), pairs=Protection(budget=2.0, enough=0.0)
+    ),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +71,8 @@ class Losses:
     def of(cls, problem: Problem, labels: Ints) -> "Losses":
         split = problem.communities.pieces(labels[None])[0] > 1
         separated = labels[problem.pairs[:, 0]] != labels[problem.pairs[:, 1]]
-        homes = problem.homes
-        moved = np.empty(0, np.intp) if homes is None else np.flatnonzero((homes != labels) & (homes >= 0))
+        today = problem.today
+        moved = np.empty(0, np.intp) if today is None else np.flatnonzero((today != labels) & (today >= 0))
         return cls(np.flatnonzero(split & ~problem.forced), np.flatnonzero(separated), moved)
 
 
@@ -58,7 +92,7 @@ class Prices:
         )
 
 
-class Tally:
+class LossCounts:
     """How often each has lost in the maps so far, of a slate that will have ``size``."""
 
     def __init__(self, problem: Problem, aim: Aim, size: int) -> None:
@@ -67,7 +101,7 @@ class Tally:
         self.maps = 0
         self.communities = np.zeros(len(problem.communities), np.intp)
         self.pairs = np.zeros(len(problem.pairs), np.intp)
-        self.moved = np.zeros(0 if problem.homes is None else problem.size, np.intp)
+        self.moved = np.zeros(0 if problem.today is None else problem.size, np.intp)
 
     def add(self, losses: Losses, times: int = 1) -> None:
         self.maps += times
@@ -87,18 +121,18 @@ class Tally:
             moving * problem.masses[: len(moving)] / problem.ideal,
         )
 
-    def _surcharges(self, losses: Ints, care: Care, damped: bool) -> Floats:
-        if not (care.budget and self.maps and len(losses)):
+    def _surcharges(self, losses: Ints, protection: Protection, damped: bool) -> Floats:
+        if not (protection.budget and self.maps and len(losses)):
             return np.zeros(len(losses))
         counts = np.arange(self.maps + 1)
         chances = counts / (self.maps + 1)
         # Whoever loses in every map is beyond help, and takes almost none of the budget.
         stakes = np.bincount(losses, minlength=len(counts)) * chances * (1 - chances)
-        lowest = care.enough * self.maps + 2 / self._sharpness
+        lowest = protection.enough * self.maps + 2 / self._sharpness
         thresholds = np.linspace(lowest, self.maps + 12 / self._sharpness, 24)
         for _ in range(2):  # A coarse search, and then a fine one.
             curves = self._curve(counts.astype(float) - thresholds[:, None], damped)
-            too_dear = (curves * stakes).sum(axis=1) > care.budget * self._problem.k
+            too_dear = (curves * stakes).sum(axis=1) > protection.budget * self._problem.k
             affordable = min(int(too_dear.sum()), len(thresholds) - 1)
             thresholds = np.linspace(thresholds[max(affordable - 1, 0)], thresholds[affordable], 24)
         return curves[affordable][losses]

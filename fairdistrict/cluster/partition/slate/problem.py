@@ -11,14 +11,12 @@ from fairdistrict.caching import cached_property
 from fairdistrict.cluster.arrays import Bools, Floats, Ints, sums_by
 from fairdistrict.cluster.groups import Groups
 from fairdistrict.cluster.partition.rounding import Graph
-
-ROUNDING = 1e-12
-"""The share of a mean district by which sums of masses may differ, for being added in another order."""
+from fairdistrict.cluster.partition.slate.limits import ROUNDING, Layer, Tally
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Nodes with positive masses on a connected graph, to be cut into k connected districts.
+    """Nodes with positive masses on a graph, to be cut into k connected districts.
 
     Attributes
     ----------
@@ -34,19 +32,30 @@ class Problem:
         Makes a plan to start from, given a random generator. The plan should be roughly within the bounds. It may be
         disconnected, hold −1 and leave districts empty. It is called on several threads at once.
     gap : float, optional
-        The most by which the largest district may exceed the smallest.
-    communities : Groups
-        Sets of nodes that would rather stay whole. They may overlap, and need not cover the graph.
+        The most by which the largest district may exceed the smallest, in mass for each seat.
+    seats : array of shape (k,), optional
+        Each district's seats, if not one.
+    layers : tuple of Layer
+        An earlier one outranks a later one. The risk of being split is shared in each.
+    tallies : tuple of Tally
     pairs : array of shape (pairs, 2)
         Nodes that would rather stay together.
-    pins : array of shape (k,), optional
-        A node for each district, all different, which the district must hold.
+    fixed : array of shape (nodes,), optional
+        The district that each node must be in, or −1. A district's fixed nodes need not touch.
+    closed : array of shape (k,), optional
+        Which districts take no node but their fixed ones.
     costs : array of shape (nodes, k), optional
         The cost of each node in each district, where the borders of a plain map cost k in all. Infinity forbids.
     cost_tolerance : float, optional
         The share by which a map's sum of ``costs`` may exceed the least on the slate.
-    homes : array of shape (nodes,), optional
-        Each node's district today, or −1. Few people are then moved.
+    mean_compactness, least_compactness : float, optional
+        The least Polsby-Popper score of the districts on average, and of each.
+    today : array of shape (nodes,), optional
+        Each node's district today, or −1. Few people are then moved, unless there is a ``max_moved``.
+    max_moved : float, optional
+        The share of the mass with a district today that may leave it. The search spends this on better maps.
+    across_water : array of shape (edges,), optional
+        Which edges cross open water. A district should not hang together by these alone.
     accept : function, optional
         A further test that a map's labels must pass. It is called on several threads at once.
     """
@@ -60,12 +69,19 @@ class Problem:
     high: Floats
     start: Callable[[np.random.Generator], Ints]
     gap: float | None = None
-    communities: Groups = field(default_factory=lambda: Groups.from_lists([]))
+    seats: Floats | None = None
+    layers: tuple[Layer, ...] = ()
+    tallies: tuple[Tally, ...] = ()
     pairs: Ints = field(default_factory=lambda: np.empty((0, 2), np.intp))
-    pins: Ints | None = None
+    fixed: Ints | None = None
+    closed: Bools | None = None
     costs: Floats | None = None
     cost_tolerance: float | None = None
-    homes: Ints | None = None
+    mean_compactness: float | None = None
+    least_compactness: float | None = None
+    today: Ints | None = None
+    max_moved: float | None = None
+    across_water: Bools | None = None
     accept: Callable[[Ints], bool] | None = None
 
     @property
@@ -79,8 +95,13 @@ class Problem:
     @property
     def interchangeable(self) -> bool:
         """Whether the districts' numbers mean nothing."""
-        alike = np.ptp(self.low) == 0 and np.ptp(self.high) == 0
-        return bool(alike) and self.pins is None and self.costs is None and self.homes is None
+        bounds = [bound for each in (self, *self.tallies) for bound in (each.low, each.high)]
+        alike = all((values == values[0]).all() for values in (*bounds, self.district_seats))
+        return alike and self.fixed is None and self.costs is None and self.today is None
+
+    @property
+    def district_seats(self) -> Floats:
+        return np.ones(self.k) if self.seats is None else self.seats
 
     @property
     def plainly_impossible(self) -> bool:
@@ -99,6 +120,11 @@ class Problem:
         return Graph(self.size, self.edges)
 
     @cached_property
+    def communities(self) -> Groups:
+        """Those of all the layers, one layer after another."""
+        return Groups.from_lists(members for layer in self.layers for members in layer.communities)
+
+    @cached_property
     def community_masses(self) -> Floats:
         return sums_by(self.communities.owners, self.masses[self.communities.members], len(self.communities))
 
@@ -111,12 +137,12 @@ class Problem:
     def kinds(self) -> tuple[Ints, Groups]:
         """Each node's kind, and each kind's communities. Nodes are of one kind if nothing but place tells them apart.
 
-        They then have the same communities and the same home. A pinned node is a kind of its own.
+        They then have the same communities and the same district today, and are fixed to the same one or to none.
         """
-        kinds = np.zeros(self.size, np.int64) if self.homes is None else self.homes.astype(np.int64) + 1
+        kinds = np.zeros(self.size, np.int64) if self.today is None else self.today.astype(np.int64) + 1
         unused = self.k + 1
-        alone = Groups.from_lists([] if self.pins is None else self.pins[:, None])
-        for members in (*self.communities, *alone):
+        fixed = [] if self.fixed is None else Groups.from_labels(self.fixed, self.k)
+        for members in (*self.communities, *fixed):
             # Each set divides every kind that it meets into those inside it and those outside.
             inside, met = pd.factorize(kinds[members])
             kinds[members] = unused + inside
@@ -136,7 +162,7 @@ class Problem:
         """Bounds that imply every limit on mass: a ``gap`` becomes a window that wide, as near ``middle`` as may be."""
         slack = ROUNDING * self.ideal
         low, high = self.low, self.high
-        if self.gap is not None:
+        if self.gap is not None and self.seats is None:
             # A map right at the limit may be measured a last digit over it, so the window is a little narrower.
             width = self.gap if self.gap == 1 and self.whole else max(self.gap - slack, 0)
             width = np.floor(width) if self.whole else width
@@ -158,15 +184,49 @@ class Problem:
         totals = self.totals(labels)
         excess = max((self.low - totals).max(), (totals - self.high).max(), 0.0)
         if self.gap is not None:
-            excess = max(excess, np.ptp(totals) - self.gap)
+            excess = max(excess, np.ptp(totals / self.district_seats) - self.gap)
         return float(excess) / self.ideal
 
+    def compactness(self, labels: Ints) -> Floats:
+        """Each district's Polsby-Popper score."""
+        one, other = labels[self.edges.T]
+        inner_borders = sums_by(one, self.lengths * (one == other), self.k)
+        perimeters = sums_by(labels, self.perimeters, self.k) - 2 * inner_borders
+        return 4 * np.pi * sums_by(labels, self.areas, self.k) / np.maximum(perimeters, 1e-100) ** 2
+
+    def moved(self, labels: Ints) -> float:
+        """The share that leaves its district, of the mass that has one today."""
+        if self.today is None:
+            return 0.0
+        placed = self.today >= 0
+        return float(self.masses[placed & (labels != self.today)].sum() / (self.masses[placed].sum() or 1.0))
+
+    def breaches(self, labels: Ints) -> dict[tuple[str, int], float]:
+        """The limits that a map breaks, each by its name and the number of its layer or tally, and by how much."""
+        over = {("mass", 0): self.excess(labels)}
+        used = len(np.unique(labels))
+        over["connected", 0] = self.graph.parts(labels).max() + 1 - used + self.k - used
+        if self.costs is not None:
+            over["forbidden", 0] = np.count_nonzero(np.isinf(self.costs[np.arange(self.size), labels]))
+        if self.fixed is not None:
+            strays = self.fixed >= 0 if self.closed is None else (self.fixed >= 0) | self.closed[labels]
+            over["fixed", 0] = np.count_nonzero(strays & (labels != self.fixed))
+        if self.mean_compactness is not None or self.least_compactness is not None:
+            scores = self.compactness(labels)
+            over["mean_compactness", 0] = (self.mean_compactness or 0) - scores.mean()
+            over["least_compactness", 0] = (self.least_compactness or 0) - scores.min()
+        if self.max_moved is not None:
+            over["max_moved", 0] = self.moved(labels) - self.max_moved
+        for number, tally in enumerate(self.tallies):
+            over["tally", number] = tally.excess(labels)
+        for number, layer in enumerate(self.layers):
+            over |= {(name, number): by for name, by in layer.breaches(labels, self.masses, self.k).items()}
+        return {limit: float(by) for limit, by in over.items() if by > ROUNDING}
+
+    def distance(self, labels: Ints) -> tuple[float, float]:
+        """Orders maps by how near they are to valid: first by how many limits they break, then by how much."""
+        breaches = self.breaches(labels)
+        return len(breaches), sum(breaches.values())
+
     def is_valid(self, labels: Ints) -> bool:
-        """Whether a map keeps every rule. The dearer tests come last."""
-        if self.excess(labels) > ROUNDING or not np.isfinite(self.cost(labels)):
-            return False
-        if self.pins is not None and (labels[self.pins] != np.arange(self.k)).any():
-            return False
-        if not self.totals(labels).all() or self.graph.parts(labels).max() + 1 != self.k:
-            return False
-        return self.accept is None or self.accept(labels)
+        return not self.breaches(labels) and (self.accept is None or self.accept(labels))

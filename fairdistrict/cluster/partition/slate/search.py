@@ -2,7 +2,7 @@
 
 Fresh maps are made until every seat is filled, each at the prices that the maps before it set. The first of them knew
 little of the others, so each map is then revised at the prices that all the others set, for a few rounds. After each
-round, all the maps ever found compete for the seats.
+round, all the maps ever found compete for the selection.
 """
 
 import math
@@ -13,17 +13,16 @@ from functools import partial
 import numpy as np
 
 from fairdistrict.cluster.arrays import Ints
-from fairdistrict.cluster.groups import Groups
-from fairdistrict.cluster.partition.slate.aims import Aim
-from fairdistrict.cluster.partition.slate.choosing import Candidate, Seats, within_tolerance
+from fairdistrict.cluster.partition.slate.choosing import Candidate, Selection, within_tolerance
 from fairdistrict.cluster.partition.slate.objective import Objective
 from fairdistrict.cluster.partition.slate.one_map import Check, fresh_map, revised_map
+from fairdistrict.cluster.partition.slate.prices import Aim
 from fairdistrict.cluster.partition.slate.problem import Problem
 from fairdistrict.cluster.partition.slate.workers import Workers
 from fairdistrict.progress import report
 
 ROUNDS = 2
-MOST_SEATS = 200
+LARGEST_PART = 200
 """A larger slate is made in parts, so that time and memory grow only in proportion. No chance in it is worse than the
 worst in any part."""
 PATIENCE = 400_000
@@ -34,14 +33,34 @@ FEWEST_ATTEMPTS, MOST_ATTEMPTS = 4, 64
 
 
 class NoValidMap(Exception):
-    """The search found no valid map. ``closest`` is the connected map that came nearest to the bounds."""
+    """The search found no valid map. ``closest`` is the connected map that came nearest to keeping every limit."""
 
     def __init__(self, closest: Ints) -> None:
         super().__init__("No valid map was found.")
         self.closest = closest
 
 
-def find_maps(problem: Problem, count: int, aim: Aim, on_map: Callable[[Ints], None] | None = None) -> Ints:
+@dataclass(frozen=True)
+class SlackGain:
+    """What a limit of ``max_cuts`` would allow, among the valid maps that the search saw anyway."""
+
+    max_cuts: int
+    different_maps: int
+    worst_chance: float
+    """Of being split, among the layer's communities that fit in a district, on a slate chosen from those maps."""
+
+
+@dataclass(frozen=True, eq=False)
+class FoundMaps:
+    maps: Ints
+    """Of int16 and shape (count, nodes). They are the same on any number of cores."""
+    max_cuts: tuple[int | None, ...]
+    """Each layer's limit on cuts: as it was given, or as it was worked out for ``fewest``."""
+    slack_gains: tuple[tuple[SlackGain, ...], ...]
+    """For each layer with ``fewest``: its limit, and then the next few at which more maps were seen."""
+
+
+def find_maps(problem: Problem, count: int, aim: Aim, on_map: Callable[[Ints], None] | None = None) -> FoundMaps:
     """A slate of valid maps, chosen together so that nobody loses in many of them.
 
     Parameters
@@ -54,11 +73,6 @@ def find_maps(problem: Problem, count: int, aim: Aim, on_map: Callable[[Ints], N
     on_map : function, optional
         Is given the labels of each fresh valid map, on the calling thread. Not all of these end up on the slate.
 
-    Returns
-    -------
-    array of int16, of shape (count, nodes)
-        The same on any number of cores.
-
     Raises
     ------
     NoValidMap
@@ -69,10 +83,16 @@ def find_maps(problem: Problem, count: int, aim: Aim, on_map: Callable[[Ints], N
             raise NoValidMap(only_map)
         if on_map:
             on_map(only_map)
-        return np.tile(only_map, (count, 1))
-    if not aim.split:  # Communities that count for nothing would only hinder the coarsening.
-        problem = replace(problem, communities=Groups.from_lists([]))
-    return _Search(problem, count, aim, on_map).run()
+        maps = np.tile(only_map, (count, 1))
+    else:
+        # Communities that count for nothing would only hinder the coarsening.
+        layers = tuple(layer for layer in problem.layers if aim.split or layer.is_limited)
+        maps = _Search(replace(problem, layers=layers), count, aim, on_map).run()
+    max_cuts = tuple(
+        max(int(layer.cuts(labels).sum()) for labels in maps) if layer.fewest else layer.max_cuts
+        for layer in problem.layers
+    )
+    return FoundMaps(maps, max_cuts, ((),) * len(max_cuts))
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,48 +114,48 @@ class _Search:
         self._objective = Objective(problem, aim)
         self._jobs_planned = self._steps_done = 0
         self._closest: Ints | None = None
-        self._least_excess = np.inf
+        self._least_distance = (np.inf, np.inf)
 
     def run(self) -> Ints:
         slate: list[Candidate] = []
         with self._workers:
-            for part in np.array_split(np.arange(self._count), math.ceil(self._count / MOST_SEATS)):
-                seats = Seats(self._problem, self._aim, len(part))
-                self._fill(seats, slate)
+            for part in np.array_split(np.arange(self._count), math.ceil(self._count / LARGEST_PART)):
+                selection = Selection(self._problem, self._aim, len(part))
+                self._fill(selection, slate)
                 for _ in range(ROUNDS):
-                    self._work(seats, self._revisions(seats))
-                    seats.choose()
-                slate += [seats[seat] for seat in range(seats.size)]
+                    self._work(selection, self._revisions(selection))
+                    selection.choose()
+                slate += [selection[seat] for seat in range(selection.size)]
         # A later part may have found a map so cheap that it rules out some of an earlier one's.
         eligible = [slate[place].labels for place in within_tolerance(self._problem, slate)]
         return np.array([eligible[place % len(eligible)] for place in range(self._count)], np.int16)
 
-    def _fill(self, seats: Seats, earlier: list[Candidate]) -> None:
+    def _fill(self, selection: Selection, earlier: list[Candidate]) -> None:
         """Give every seat a fresh map, or a copy if valid maps are too rare for that."""
         attempts = FEWEST_ATTEMPTS
         if not self._problem.plainly_impossible:
             effort = max(self._problem.size, LEAST_NODES_A_DISTRICT * self._problem.k)
             attempts = min(max(PATIENCE // effort, FEWEST_ATTEMPTS), MOST_ATTEMPTS)
-        self._work(seats, self._fresh_maps(seats, attempts))
-        if not seats.found and not earlier:
+        self._work(selection, self._fresh_maps(selection, attempts))
+        if not selection.found and not earlier:
             assert self._closest is not None
             raise NoValidMap(self._closest)
-        self._work(seats, self._fresh_maps(seats, 3 * seats.size))
-        if not seats.found:
-            seats.offer(earlier[0])
-        self._steps_done += seats.size - len(seats.seated)
-        seats.choose()
+        self._work(selection, self._fresh_maps(selection, 3 * selection.size))
+        if not selection.found:
+            selection.offer(earlier[0])
+        self._steps_done += selection.size - len(selection.seated)
+        selection.choose()
 
-    def _fresh_maps(self, seats: Seats, attempts: int) -> Iterator[Job]:
+    def _fresh_maps(self, selection: Selection, attempts: int) -> Iterator[Job]:
         for _ in range(attempts):
-            if seats.full:
+            if selection.full:
                 return
-            yield self._job(partial(fresh_map, self._objective, seats.tally.prices(damped=True)))
+            yield self._job(partial(fresh_map, self._objective, selection.losses.prices(damped=True)))
 
-    def _revisions(self, seats: Seats) -> Iterator[Job]:
-        for seat in range(seats.size):
-            revise = partial(revised_map, seats[seat].labels, self._objective, seats.prices_without(seat))
-            yield self._job(revise, seat, seats[seat].family)
+    def _revisions(self, selection: Selection) -> Iterator[Job]:
+        for seat in range(selection.size):
+            revise = partial(revised_map, selection[seat].labels, self._objective, selection.prices_without(seat))
+            yield self._job(revise, seat, selection[seat].family)
 
     def _job(self, make: Callable[[np.random.Generator, Check], Ints], seat: int | None = None, family: int = 0) -> Job:
         """Jobs are numbered as they are planned, and each one's number is the seed of all its random choices."""
@@ -151,16 +171,16 @@ class _Search:
 
         return job
 
-    def _work(self, seats: Seats, jobs: Iterator[Job]) -> None:
+    def _work(self, selection: Selection, jobs: Iterator[Job]) -> None:
         for outcome in self._workers.results(jobs):
             is_fresh = outcome.seat is None
-            self._steps_done += not is_fresh or (outcome.candidate is not None and not seats.full)
+            self._steps_done += not is_fresh or (outcome.candidate is not None and not selection.full)
             if outcome.candidate:
-                seats.offer(outcome.candidate, outcome.seat)
+                selection.offer(outcome.candidate, outcome.seat)
                 if self._on_map and is_fresh:
                     self._on_map(outcome.labels)
-            elif self._problem.excess(outcome.labels) < self._least_excess:
-                self._closest, self._least_excess = outcome.labels, self._problem.excess(outcome.labels)
+            elif (distance := self._problem.distance(outcome.labels)) < self._least_distance:
+                self._closest, self._least_distance = outcome.labels, distance
 
     def _report(self) -> None:
         report("Searching for maps", self._steps_done / (self._count * (1 + ROUNDS)))

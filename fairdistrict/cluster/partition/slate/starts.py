@@ -10,21 +10,17 @@ def made_connected(problem: Problem, labels: Ints, generator: np.random.Generato
     """A copy of a plan in which every node has a district, and every district is one part that holds its pin."""
     k, graph = problem.k, problem.graph
     labels = np.where(labels < k, labels, -1).astype(np.int16)
-    if problem.pins is not None:
-        labels[problem.pins] = np.arange(k)
+    fixed = np.full(problem.size, -1) if problem.fixed is None else problem.fixed
+    labels[fixed >= 0] = fixed[fixed >= 0]
     for empty in np.setdiff1d(np.arange(k), labels):
         labels[_seed_for_new_district(problem, labels, generator)] = empty
 
     parts = graph.parts(labels)
-    kept: Ints
-    if problem.pins is None:
-        part_labels = np.empty(parts.max() + 1, np.int16)
-        part_labels[parts] = labels
-        heaviest_first = np.argsort(-sums_by(parts, problem.masses), kind="stable")
-        kept = heaviest_first[np.unique(part_labels[heaviest_first], return_index=True)[1]]
-    else:
-        kept = parts[problem.pins]
-    labels[~np.isin(parts, kept)] = -1
+    part_labels = np.empty(parts.max() + 1, np.int16)
+    part_labels[parts] = labels
+    best_first = np.lexsort((-sums_by(parts, problem.masses), -sums_by(parts, 1.0 * (fixed >= 0))))
+    kept = best_first[np.unique(part_labels[best_first], return_index=True)[1]]
+    labels[~np.isin(parts, kept) & (fixed < 0)] = -1
     _grow(graph.starts, graph.targets, labels)
     return labels
 
