@@ -17,6 +17,7 @@ from fairdistrict.geo.neighbors import Neighbors
 from fairdistrict.geo.places import Places
 from fairdistrict.geo.plane import Plane
 from fairdistrict.geo.shapes import Shapes
+from fairdistrict.geo.water import Water
 from fairdistrict.progress import report
 
 DECIMALS = 8
@@ -111,6 +112,10 @@ class Units:
     @cached_property
     def neighbors(self) -> Neighbors:
         return Neighbors.of(self.places, self.cells)
+
+    @cached_property
+    def water(self) -> Water:
+        return Water.of(self)
 
     def row_of(self, unit_id: str) -> int | None:
         row = int(np.searchsorted(self.ids, unit_id))

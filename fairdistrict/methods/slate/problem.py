@@ -12,10 +12,10 @@ from fairdistrict.caching import cached_property
 from fairdistrict.cluster.arrays import Floats, Ints, sums_by
 from fairdistrict.cluster.groups import Groups
 from fairdistrict.cluster.partition.slate import Layer, Problem
-from fairdistrict.geo.crossings import is_direct
 from fairdistrict.geo.trips import Trips
 from fairdistrict.geo.units import Units
 from fairdistrict.geo.voronoi import components, distinct_edges
+from fairdistrict.geo.water import is_direct
 
 
 @dataclass(frozen=True, eq=False)
