@@ -18,7 +18,7 @@ from fairdistrict.study.slate import chance_moved, slate_of
 
 def view_titles(schools: SchoolSlate) -> dict[str, str]:
     moves = {"moves": "Who moves"} if schools.baseline.is_today else {}
-    return {"zones": "Zones", **moves, "doubt": "Whose school is uncertain", "risk": "Separated neighbors"}
+    return {"districts": "Zones", **moves, "doubt": "Whose school is uncertain", "risk": "Separated neighbors"}
 
 
 def preview(baseline: Baseline, sites: Sites) -> Overlay:
@@ -35,7 +35,7 @@ def view(schools: SchoolSlate, name: str, number: int, home: int) -> Overlay:
     by_site = overlays.slate_colors(comparison)
     by_zone = np.append(by_site, len(DISTRICTS) - 1)[sites_today(baseline.plan, schools.trips.sites)]
     left, shown = _baseline_side(baseline, colors_near(by_zone, baseline.plan)), plain.sides[1]
-    if name == "zones":
+    if name == "districts":
         return replace(plain, sides=(left, shown))
     canvas = canvas_of(comparison.units)
 

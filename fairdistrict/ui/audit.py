@@ -17,7 +17,7 @@ from fairdistrict.study.comparison import Comparison
 from fairdistrict.study.prepared import adopt_prepared
 from fairdistrict.study.ranks import Rank, ranks, shares_table
 from fairdistrict.ui import charts, results, state, text
-from fairdistrict.ui.electorate import choose_electorate
+from fairdistrict.ui.electorate import choose_electorate, drop_unreadable
 from fairdistrict.ui.uploads import file_box, remembered, side_file
 from fairdistrict.ui.visit import Visit
 
@@ -36,6 +36,8 @@ def choose(visit: Visit) -> bool:
             _ensemble_boxes()
         with menu:
             column = _plan_column(units, disabled=file is not None)
+    with st.container():
+        drop_unreadable(visit.bench)
     choose_electorate(visit.bench)
     choice = uploaded or (SideFile("plan", column) if column else None)
     if choice is None:

@@ -14,11 +14,9 @@ LABEL = "Parties and groups"
 
 
 def choose_electorate(bench: Workbench) -> None:
-    """Sets the choices ``votes`` and ``group``. Call it before anything reads the settings."""
+    """Sets the choices ``votes`` and ``group``."""
     units = bench.units
     parties, groups = bench.figures.recall("suggestions", lambda: (suggested_votes(units), suggested_groups(units)))
-    with st.container():  # A fixed slot, or a message would shift the panel below and close it.
-        _drop_unreadable(bench)
     with st.expander(f"{LABEL}: whom does the plan help?", bool(parties or groups), icon=":material/how_to_vote:"):
         left, right = st.columns(2)
         with left:
@@ -68,8 +66,11 @@ def _own_pair(bench: Workbench, name: str, title: str, *labels: str) -> None:
         st.button(label, disabled=None in pair, on_click=state.put, args=(name, value))
 
 
-def _drop_unreadable(bench: Workbench) -> None:
-    """Says why a choice cannot be used, and goes on without it, so that the visitor can make another."""
+def drop_unreadable(bench: Workbench) -> None:
+    """Says why a choice cannot be used, and goes on without it, so that the visitor can make another.
+
+    Call it before anything reads the settings, in a container: a message must not shift what follows, and close it.
+    """
     try:
         state.put("votes", read_electorate(bench.units, state.get("votes")).vote_columns)
     except InputError as error:

@@ -24,10 +24,9 @@ from fairdistrict.study.overview import Measures
 from fairdistrict.study.prepared import adopt_prepared
 from fairdistrict.ui import charts, state, text
 from fairdistrict.ui.slate import pointers
-from fairdistrict.ui.slate.choices import strikes_of
 from fairdistrict.ui.slate.plans import plans_on_offer
 from fairdistrict.ui.slate.pointers import EQUAL_ENOUGH
-from fairdistrict.ui.slate.shelf import SLATE_METHOD, needs_search
+from fairdistrict.ui.slate.shelf import SLATE_METHOD, needs_search, strikes_of
 from fairdistrict.ui.visit import Visit
 from fairdistrict.wording import psi_text, spread
 

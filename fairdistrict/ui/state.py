@@ -111,7 +111,7 @@ PARAMETERS = {
     "closed": _texts(),
     "across": Parameter("communities_split"),
     "up": Parameter("polsby_popper"),
-    "overlay": _one_of("districts", ("districts", "risk", "fractured", "here")),
+    "overlay": _one_of("districts", ("districts", "risk", "fractured", "here", "moves", "doubt")),
     "here": Parameter(""),
     "tally": _texts(),
     "define": _one_of("named", ("named", "circle", "places")),
@@ -218,6 +218,8 @@ def say_dropped(why: str) -> None:
 
 def choice(label: str, name: str, titles: Mapping[str, str]) -> str:
     """A row of buttons, of which exactly one is on."""
+    if get(name) not in titles:  # Another page offers more.
+        put(name, next(iter(titles)))
     st.segmented_control(
         label,
         list(titles),

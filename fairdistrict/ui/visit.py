@@ -28,10 +28,16 @@ from fairdistrict.study.comparison import Comparison
 from fairdistrict.study.workbench import Workbench
 from fairdistrict.ui import state, text
 from fairdistrict.ui.delivery import deliver
-from fairdistrict.ui.slate import making, pointers
-from fairdistrict.ui.slate.choices import strikes_of, with_strikes
+from fairdistrict.ui.slate import pointers, search
 from fairdistrict.ui.slate.plans import current_plan
-from fairdistrict.ui.slate.shelf import SLATE_METHOD, NoSlateYet, ShelfBench, needs_search
+from fairdistrict.ui.slate.shelf import (
+    SLATE_METHOD,
+    NoSearchWorkbench,
+    NoSlateYet,
+    needs_search,
+    strikes_of,
+    with_strikes,
+)
 
 FIRST_ESTIMATE = 24
 
@@ -58,9 +64,9 @@ class Visit:
         self.given, self.ensemble = given, ensemble
 
     @cached_property
-    def bench(self) -> ShelfBench:
+    def bench(self) -> NoSearchWorkbench:
         name = state.get("data")
-        return ShelfBench(st.session_state.own_bench if name == state.UPLOAD else public_bench(name))
+        return NoSearchWorkbench(st.session_state.own_bench if name == state.UPLOAD else public_bench(name))
 
     @cached_property
     def settings(self) -> Settings:
@@ -131,7 +137,7 @@ def page(title: str) -> Iterator[Visit]:
     if not st.session_state.pop("is_refining", False):
         st.session_state.dropped = []
     text.warn([*st.session_state.link_problems, *st.session_state.dropped])
-    making.keep_search_alive()
+    search.keep_search_alive()
     visit = Visit()
     try:
         with listening(_shown_on(bar)):

@@ -47,7 +47,7 @@ def test_schools_without_capacities_get_equal_zones_whatever_fill_was_set():
     app = made(opened("schools", **files, maps=2, max_fill=1.1, today=""))
     assert "With everyone at the nearest school, the schools have from" in words(app) and not app.error
     for view in ("doubt", "risk", "moves"):
-        app.session_state.school_view = view
+        app.session_state.overlay = view
         assert not app.run().exception
 
 
@@ -74,12 +74,12 @@ def test_todays_fills_are_not_stated_for_students_whose_school_is_unknown():
     assert "Today, no school is over capacity." in words(app)
 
     # The same zones under other names are another plan, in which everyone must move.
-    app.selectbox(key="school_today").select("codes").run()
+    app.selectbox(key="today_rule").select("codes").run()
     assert f"Every map moves {homes.students.sum()} students" in words(made(app))
     assert "Today’s zones name none of these schools." in words(app) and "over capacity" not in words(app)
     assert "<h4>Fullest school</h4><div><span>Today</span><b>unknown</b>" in words(app)
 
-    app.selectbox(key="school_today").select("some").run()
+    app.selectbox(key="today_rule").select("some").run()
     unknown = homes.students[:40].sum()
     assert f"no school is over capacity. That leaves out {unknown} students whose school is not known." in words(app)
     assert "<h4>Fullest school</h4><div><span>Today</span><b>unknown</b>" in words(made(app))

@@ -18,7 +18,7 @@ from fairdistrict.read.table import Upload
 from fairdistrict.study.closeup import Company
 from fairdistrict.study.commitment import commitment_sha256, open_commitment
 from fairdistrict.study.workbench import Workbench
-from fairdistrict.ui.slate import searches
+from fairdistrict.ui.slate import search as searches
 from tests.samples import grid_town, loaded, squares, upload
 from tests.school_samples import private_homes, private_schools
 from tests.ui.driver import box_for, hand_over, made, opened, press, turned_to, words

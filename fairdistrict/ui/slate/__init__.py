@@ -1,1 +1,1 @@
-"""The parts of the Slate page. Those that take a Comparison work for any slate, with fixed sites too."""
+"""The parts of the Slate and Schools pages, which take the same steps from rules to a draw."""

@@ -1,4 +1,4 @@
-"""Two ways to choose the map on show by sight: a gallery of pictures, and a strip of dots."""
+"""The ways to choose the map on show: a gallery of pictures, a strip of dots, and buttons that step or play."""
 
 import time
 from collections.abc import Callable, Sequence
@@ -14,8 +14,12 @@ from fairdistrict.hashing import json_sha256
 from fairdistrict.methods.slate.maps import Maps
 from fairdistrict.methods.slate.slate import Slate
 from fairdistrict.progress import report
+from fairdistrict.study.comparison import Comparison
+from fairdistrict.study.slate import slate_of
 from fairdistrict.ui import state
+from fairdistrict.ui.slate.shelf import shown_number
 
+PLAY_SECONDS = 2.0
 AT_A_TIME = 100
 """A longer slate shows the hundred that hold the map on show."""
 
@@ -85,3 +89,35 @@ def _numbers_round(shown: int, slate: Slate) -> range:
 
 def _component() -> Any:
     return st.components.v2.component("fairdistrict_picker", js=_SCRIPT, isolate_styles=False)
+
+
+def stepper(comparison: Comparison) -> int:
+    """Shows the buttons, and returns the number of the map on show."""
+    slate, shown = slate_of(comparison), shown_number(comparison)
+    is_playing = st.session_state.get("playing", False)
+    with st.container(horizontal=True, vertical_alignment="center", width="content", gap="xsmall", key="stepper"):
+        st.button("Previous", icon=":material/chevron_left:", on_click=_step, args=(slate, shown, -1))
+        st.html(f'<p class="fd-count">Map <b>{shown:,}</b> of {len(slate.maps):,}</p>', width="content")
+        st.button(
+            "Next", icon=":material/chevron_right:", icon_position="right", on_click=_step, args=(slate, shown, 1)
+        )
+        label, icon = ("Pause", "pause") if is_playing else ("Play", "play_arrow")
+        st.button(label, icon=f":material/{icon}:", key="play", on_click=state.put, args=("playing", not is_playing))
+        if is_playing:
+            _play(slate, shown, time.monotonic())
+    return shown
+
+
+def _step(slate: Slate, shown: int, direction: int) -> None:
+    """To the next map that is in the draw, and round from the last to the first."""
+    shown = state.get("map") or shown  # A second click may come before the page has caught up with the first.
+    in_order = slate.remaining[::direction]
+    state.put("map", next((number for number in in_order if (number - shown) * direction > 0), in_order[0]))
+
+
+@st.fragment(run_every=PLAY_SECONDS)
+def _play(slate: Slate, shown: int, shown_at: float) -> None:
+    # This runs with the page too, and must then leave the new map in place.
+    if time.monotonic() - shown_at > PLAY_SECONDS / 2:
+        _step(slate, shown, 1)
+        st.rerun()

@@ -6,14 +6,14 @@ from fairdistrict.errors import counted
 from fairdistrict.methods.slate.bundled import BUNDLED_K, bundled_settings
 from fairdistrict.study.comparison import Comparison
 from fairdistrict.ui import state, text
-from fairdistrict.ui.slate.shelf import NoSlateYet, ShelfBench
+from fairdistrict.ui.slate.shelf import NoSearchWorkbench, NoSlateYet
 
 SLATE_PAGE = "pages/slate.py"
 EQUAL_ENOUGH = 0.1
 """The spread that US courts usually accept in local and state districts."""
 
 
-def to_the_slate_page(missing: NoSlateYet, bench: ShelfBench) -> None:
+def to_the_slate_page(missing: NoSlateYet, bench: NoSearchWorkbench) -> None:
     """In place of a page that needs a slate, when there is none."""
     settings = missing.settings
     text.lead(f"{missing} A search takes a while, so it starts only at the press of a button.")

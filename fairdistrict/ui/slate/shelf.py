@@ -1,9 +1,10 @@
-"""Where found slates are kept, and a workbench that takes them from there and never searches.
+"""Where found slates are kept, with a visitor's strikes of each, and a workbench that never searches.
 
-A search takes minutes, so only a button may start one. Pages get a ``ShelfBench``, which keeps that promise for them.
+A search takes minutes, so only a button may start one.
 """
 
 from collections.abc import Hashable
+from dataclasses import replace
 from typing import Any, cast
 from weakref import WeakKeyDictionary
 
@@ -17,8 +18,12 @@ from fairdistrict.methods.settings import Settings
 from fairdistrict.methods.slate.bundled import bundled_base
 from fairdistrict.options.option import Decides
 from fairdistrict.read.roles.plans import GivenPlan
+from fairdistrict.study.comparison import Comparison
+from fairdistrict.study.slate import slate_of
 from fairdistrict.study.workbench import Workbench
+from fairdistrict.ui import state, text
 
+OF_ONE_SLATE = ("strike", "map", "pick")
 SLATE_METHOD = "slate"
 ON_A_SHELF, IN_A_SESSION = 6, 4
 
@@ -59,12 +64,12 @@ def _shelf_of(data: Workbench) -> Memory:
     return _shelves.setdefault(data, Memory(ON_A_SHELF))
 
 
-class ShelfBench(Workbench):
+class NoSearchWorkbench(Workbench):
     """One visitor's view of a data set's workbench. It shares that one's memory."""
 
     def __init__(self, bench: Workbench) -> None:
         vars(self).update(vars(bench))
-        self.data: Workbench = bench.data if isinstance(bench, ShelfBench) else bench
+        self.data: Workbench = bench.data if isinstance(bench, NoSearchWorkbench) else bench
         # The visitor's own slates stay with them, however many others are put on the shelf.
         self._own: Memory = st.session_state.setdefault("own_slates", Memory(IN_A_SESSION))
 
@@ -91,3 +96,46 @@ class ShelfBench(Workbench):
             return base
 
         return self._own.recall((self.data, key), lambda: _shelf_of(self.data).recall(key, bundled))
+
+
+def with_strikes(bench: NoSearchWorkbench, settings: Settings) -> Settings:
+    """These rules, with the visitor's strikes. From now on, the choices in the URL are about this slate."""
+    key = _key(bench, settings)
+    earlier = st.session_state.setdefault("slate_in_hand", key)
+    if earlier != key:
+        put_aside = st.session_state.setdefault("choices_by_slate", {})
+        put_aside[earlier] = {name: state.get(name) for name in OF_ONE_SLATE}
+        for name in OF_ONE_SLATE:
+            state.put(name, put_aside.get(key, {}).get(name, state.PARAMETERS[name].default))
+        st.session_state.slate_in_hand = key
+    try:
+        struck = replace(settings, strike=state.get("strike"), pick=None)
+        if struck.strike and bench.has_slate(struck):
+            bench.base(struck)  # Only the maps themselves can tell whether copies leave any in the draw.
+    except InputError as error:
+        text.warn([f"{error} No map is struck here."])
+        state.put("strike", ())
+        return replace(settings, strike=(), pick=None)
+    return struck
+
+
+def strikes_of(bench: NoSearchWorkbench, settings: Settings) -> tuple[int, ...]:
+    """The visitor's strikes of this slate, with no change to their choices."""
+    key = _key(bench, settings)
+    if st.session_state.get("slate_in_hand", key) == key:
+        return state.get("strike")
+    return st.session_state.get("choices_by_slate", {}).get(key, {}).get("strike", ())
+
+
+def _key(bench: NoSearchWorkbench, settings: Settings) -> Hashable:
+    return bench.units.sha256, slate_key(settings)
+
+
+def shown_number(comparison: Comparison) -> int:
+    """The map on show: the one that the visitor chose, or else the one that was drawn, or the first that may be."""
+    slate, chosen = slate_of(comparison), state.get("map")
+    if chosen is not None and chosen > len(slate.maps):
+        text.warn([f"This slate has no map {chosen:,}. Its maps run from 1 to {len(slate.maps):,}."])
+        state.put("map", None)
+    drawn = None if comparison.is_example else comparison.fair_number
+    return state.get("map") or drawn or slate.remaining[0]

@@ -1,0 +1,179 @@
+"""What the Slate page says of a slate of districts."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from fairdistrict.errors import counted
+from fairdistrict.present import overlays, slate_page
+from fairdistrict.present import slate as sentences
+from fairdistrict.present.caveats import plan_notes
+from fairdistrict.present.overlays import Overlay
+from fairdistrict.read.roles.plans import GivenPlan
+from fairdistrict.study import closeup
+from fairdistrict.study.comparison import Comparison
+from fairdistrict.study.slate import slate_of
+from fairdistrict.study.workbench import Workbench
+from fairdistrict.ui import maps, results, state, text
+from fairdistrict.ui.electorate import choose_electorate
+from fairdistrict.ui.slate import pickers, plans
+from fairdistrict.ui.slate.page import SlateView
+from fairdistrict.ui.slate.shelf import SLATE_METHOD
+
+CLASSIC = "none"
+"""The value of ``beside`` that asks for no plan of the data, and so for the classic map."""
+
+
+class DistrictsView(SlateView):
+    place_title = "Find my place"
+
+    def __init__(self, bench: Workbench, slate: Comparison) -> None:
+        self.bench, self.to_commit = bench, slate
+        self.on_offer = _plans_beside(bench, slate.settings.k)
+        given = self.on_offer.get(_beside_key(self.on_offer))
+        self.comparison = replace(slate, given=given)
+        self.fixed_title = slate_page.plan_title(given) if given else ""
+        self.row, self.community = _chosen_place(self.comparison)
+
+    def headline(self) -> None:
+        comparison = self.comparison
+        text.lead(slate_page.headline(comparison))
+        # Showing the classic map must not hide what the slate would take away from the plan in force.
+        against = replace(comparison, given=comparison.given or next(iter(self.on_offer.values()), None))
+        for warning in slate_page.legal_warnings(against):
+            st.warning(text.literal(warning), icon=":material/gavel:")
+
+    def figures(self) -> None:
+        comparison = self.comparison
+        fixed = self.fixed_title or f"Map {slate_of(comparison).classic} alone"
+        results.cards(slate_page.figures(comparison), fixed, "The slate")
+        limits = [slate_page.NO_LEGAL_CHECK, *plan_notes(comparison)]
+        text.small_print([" ".join(sentences.risks(comparison)), *sentences.moves(comparison), " ".join(limits)])
+
+    def overlay_titles(self) -> dict[str, str]:
+        return overlays.overlay_titles(self.comparison)
+
+    def overlay(self, name: str, shown: int) -> Overlay:
+        overlay = overlays.named_overlay(self.comparison, name, self.row, number=shown)
+        left, right = overlay.sides
+        if self.fixed_title:
+            left = replace(left, title=self.fixed_title, subtitle="One fixed map")
+        return replace(overlay, sides=(left, right))
+
+    def pick(self, unit: str) -> None:
+        state.put("here", unit)
+        state.put("community", None)
+
+    def details(self, shown: int) -> None:
+        if self.on_offer:
+            _choose_beside(self.on_offer)
+        choose_electorate(self.bench)
+
+    def my_place(self, shown: int) -> None:
+        _my_place(self.comparison, shown, self.row, self.community)
+
+    def caveats(self) -> list[str]:
+        return slate_page.own_caveats(self.to_commit)
+
+    def small_print(self) -> list[str]:
+        return slate_page.small_print(self.comparison)
+
+    def meanings(self) -> dict[str, str]:
+        return {figure.label: figure.meaning for figure in slate_page.figures(self.comparison)}
+
+
+def no_answer_yet() -> None:
+    text.lead(
+        f"{slate_page.WHAT_IT_IS} One of them is drawn in public, so nobody picks who loses. Set the rules, and "
+        "make one. That takes from seconds to a few minutes."
+    )
+
+
+def _plans_beside(bench: Workbench, k: int) -> dict[str, GivenPlan]:
+    """Only a plan with as many districts makes a fair comparison."""
+    on_offer = plans.plans_on_offer(bench)
+    uploaded = on_offer.get(plans.UPLOADED)
+    if uploaded and uploaded.plan.k != k:
+        size = counted(uploaded.plan.k, "district")
+        text.warn([f"{uploaded.name} has {size}, so it is not shown beside a slate of {k:,}, or held against it."])
+    return {key: given for key, given in on_offer.items() if given.plan.k == k}
+
+
+def _beside_key(on_offer: dict[str, GivenPlan]) -> str:
+    wishes = [state.get("beside"), state.get("current"), plans.UPLOADED, state.get("plan"), *on_offer, CLASSIC]
+    return next(key for key in wishes if key in on_offer or key == CLASSIC)
+
+
+def _choose_beside(on_offer: dict[str, GivenPlan]) -> None:
+    titles = {key: slate_page.plan_title(given) for key, given in on_offer.items()}
+    titles[CLASSIC] = "The slate’s classic map"
+    st.session_state.beside_box = _beside_key(on_offer)
+    with st.sidebar:
+        st.selectbox(
+            "Compare the slate with",
+            list(titles),
+            format_func=titles.__getitem__,
+            help="The classic map is the one that would be chosen from the slate without a lottery.",
+            key="beside_box",
+            on_change=lambda: state.put("beside", st.session_state.beside_box),
+        )
+
+
+def _chosen_place(comparison: Comparison) -> tuple[int, int | None]:
+    """The home's row and its community, if it has one. Until the visitor chooses, they are an example."""
+    communities, population = comparison.communities, comparison.units.population
+    state.keep_among("community", communities.names)
+    name = state.get("community")
+    if name is None:
+        row = maps.pinned_row(comparison)
+        community = int(overlays.shown_community(communities)[row])
+        return row, community if community >= 0 else None
+    community = list(communities.names).index(name)
+    members, home = communities.members[community], comparison.units.row_of(state.get("here"))
+    if len(members) == 0:  # A polygon of the visitor's own may hold no unit.
+        return maps.pinned_row(comparison), community
+    if home is None or home not in members:
+        home = int(members[population[members].argmax()])
+    return home, community
+
+
+def _my_place(comparison: Comparison, shown: int, row: int, community: int | None) -> None:
+    communities, slate = comparison.communities, slate_of(comparison)
+    left, right = st.columns([3, 2], gap="large")
+    with left:
+        is_chosen = state.get("community") is not None or state.get("here")
+        st.session_state.community_rule = communities.names[community] if is_chosen and community is not None else None
+        st.selectbox(
+            f"Choose a {communities.grouping.noun}, or click or find a home on the maps above",
+            communities.names,
+            None,
+            placeholder="Type to search",
+            key="community_rule",
+            on_change=_choose_community,
+        )
+        words = slate_page.community_sentence(comparison, community)
+        text.statement(words if is_chosen else f"For example: {words}")
+        if community is not None and not communities.too_small[community]:
+            pickers.dots("dots", slate, shown, slate.maps.pieces(communities)[:, community] > 1, ("whole", "split"))
+            st.caption("A blue dot is a map that keeps it whole, and an orange square one that splits it. Click one.")
+        with st.container(horizontal=True):
+            st.button("Shade the map from this home", on_click=_show_from, args=(comparison.units.ids[row],))
+            if st.button(f"See all {communities.grouping.plural}", type="tertiary"):
+                state.put("method", SLATE_METHOD)
+                st.switch_page("pages/neighborhoods.py")
+    with right:
+        company = closeup.Company.of(comparison, row)
+        text.paragraph(slate_page.company_sentence(company))
+        headings = [communities.grouping.noun.capitalize(), "Chance"]
+        text.table(headings, slate_page.company_rows(company), "A resident’s chance of sharing its district")
+
+
+def _choose_community() -> None:
+    state.put("community", st.session_state.community_rule)
+    state.put("here", "")
+
+
+def _show_from(unit: str) -> None:
+    state.put("here", unit)
+    state.put("overlay", "here")
+    pickers.go_to_the_maps()
