@@ -19,7 +19,7 @@ from fairdistrict.errors import InputError
 from fairdistrict.geo.plane import Plane, around, middle_longitude
 from fairdistrict.geo.plans import Plan
 from fairdistrict.geo.shapes import Shapes, areas_only, dissolve, unwrapped
-from fairdistrict.geo.sites import Sites
+from fairdistrict.geo.trips import Sites
 from fairdistrict.geo.units import Units
 from fairdistrict.geo.voronoi import voronoi_cells
 

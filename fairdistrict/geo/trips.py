@@ -1,4 +1,4 @@
-"""The trip from every unit to every site: in a straight line, from a table, or along roads."""
+"""Sites, such as schools, and every unit's trip to each: in a straight line, from a table, or along roads."""
 
 import hashlib
 import json
@@ -14,7 +14,6 @@ from fairdistrict.cluster.arrays import Floats, Ints, chunks
 from fairdistrict.cluster.partition.transport import NoTransportError, least_transport
 from fairdistrict.cluster.spaces import GreatCircle, TripTable
 from fairdistrict.errors import InputError
-from fairdistrict.geo.sites import Sites
 from fairdistrict.geo.units import Units
 
 DECIMALS = 6
@@ -22,6 +21,43 @@ DECIMALS = 6
 LONGEST = 1e9
 """A longer trip would no longer keep that many decimals."""
 MOST_PAIRS = 60_000_000
+
+
+@dataclass(frozen=True)
+class Sites:
+    """Centers that already exist: their names, coordinates and capacities, in district order."""
+
+    names: tuple[str, ...]
+    lon: tuple[float, ...]
+    lat: tuple[float, ...]
+    warnings: tuple[str, ...] = ()
+    options: dict[str, Any] = field(default_factory=dict, compare=False)
+    capacity: tuple[float, ...] | None = None
+    """How many people each site has room for, counted as the units' population is."""
+    capacity_fault: str = ""
+    """Why the file's capacities could not be read. Only a method that needs them makes this a refusal."""
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    @property
+    def capacity_sha256(self) -> str | None:
+        """A fingerprint of the names and capacities. Stored records rely on it never changing."""
+        if self.capacity is None:
+            return None
+        seats = [[name, f"{capacity:.6f}"] for name, capacity in zip(self.names, self.capacity, strict=True)]
+        return hashlib.sha256(json.dumps(seats, separators=(",", ":")).encode()).hexdigest()
+
+    def take(self, positions: Iterable[int]) -> "Sites":
+        """Only the sites at these positions."""
+        kept = list(positions)
+        return replace(
+            self,
+            names=tuple(self.names[site] for site in kept),
+            lon=tuple(self.lon[site] for site in kept),
+            lat=tuple(self.lat[site] for site in kept),
+            capacity=None if self.capacity is None else tuple(self.capacity[site] for site in kept),
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)

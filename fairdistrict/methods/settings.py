@@ -6,8 +6,7 @@ from typing import Any
 
 from fairdistrict.cluster.solvers import solver_named
 from fairdistrict.errors import InputError
-from fairdistrict.geo.sites import Sites
-from fairdistrict.geo.trips import Trips
+from fairdistrict.geo.trips import Sites, Trips
 from fairdistrict.geo.units import Units
 from fairdistrict.methods import all_methods, method_named
 from fairdistrict.methods.method import Method

@@ -14,8 +14,7 @@ from fairdistrict.cluster.solvers.keep_sites import keep_sites
 from fairdistrict.cluster.spaces import GreatCircle
 from fairdistrict.errors import InputError, counted
 from fairdistrict.geo.plans import Plan
-from fairdistrict.geo.sites import Sites
-from fairdistrict.geo.trips import Trips
+from fairdistrict.geo.trips import Sites, Trips
 from fairdistrict.geo.units import Units
 from fairdistrict.methods.k_center import KCenterBase
 from fairdistrict.methods.settings import Settings

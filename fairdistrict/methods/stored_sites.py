@@ -18,16 +18,14 @@ import pandas as pd
 
 from fairdistrict.csv_cells import csv_cells
 from fairdistrict.errors import InputError, listing
-from fairdistrict.geo.sites import Sites
-from fairdistrict.geo.trips import DECIMALS, Trips
+from fairdistrict.geo.trips import DECIMALS, Sites, Trips
 from fairdistrict.geo.units import Units
 from fairdistrict.methods.stored import Stored
 from fairdistrict.options.sites import SITE_FILES
 from fairdistrict.read.formats.files import File, file_name
-from fairdistrict.read.roles.capacities import with_capacities
 from fairdistrict.read.roles.roads import read_roads
 from fairdistrict.read.roles.side_files import SideFile
-from fairdistrict.read.roles.sites import read_sites_with_table
+from fairdistrict.read.roles.sites import read_sites_with_table, with_capacities
 from fairdistrict.read.roles.trips import read_trips
 from fairdistrict.read.table import Table
 

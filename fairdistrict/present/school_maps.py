@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from fairdistrict.cluster.arrays import Floats, Ints
-from fairdistrict.geo.sites import Sites
+from fairdistrict.geo.trips import Sites
 from fairdistrict.methods.slate.pins import sites_today
 from fairdistrict.present import captions, overlays
 from fairdistrict.present.canvas import canvas_of

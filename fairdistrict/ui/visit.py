@@ -13,7 +13,7 @@ import streamlit as st
 from fairdistrict.caching import Memory, cached_property
 from fairdistrict.errors import InputError
 from fairdistrict.export.payload import deck_payload
-from fairdistrict.geo.sites import Sites
+from fairdistrict.geo.trips import Sites
 from fairdistrict.methods import method_named
 from fairdistrict.methods.settings import Settings
 from fairdistrict.options.lottery import EXAMPLE_SEED

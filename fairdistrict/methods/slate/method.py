@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 from fairdistrict.cluster.arrays import Ints
 from fairdistrict.errors import InputError, counted
-from fairdistrict.geo.sites import Sites
+from fairdistrict.geo.trips import Sites
 from fairdistrict.geo.units import Units
 from fairdistrict.methods.method import Base, Method
 from fairdistrict.methods.settings import Settings

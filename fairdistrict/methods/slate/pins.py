@@ -10,7 +10,7 @@ from fairdistrict.cluster.arrays import Bools, Ints
 from fairdistrict.errors import InputError, counted, listing
 from fairdistrict.geo.plane import around
 from fairdistrict.geo.plans import Plan
-from fairdistrict.geo.sites import Sites
+from fairdistrict.geo.trips import Sites
 from fairdistrict.geo.units import Units
 from fairdistrict.methods.slate.problem import Nodes
 

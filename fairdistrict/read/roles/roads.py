@@ -13,8 +13,7 @@ from fairdistrict.errors import InputError, counted, listing
 from fairdistrict.geo.junctions import Segments
 from fairdistrict.geo.plane import Plane
 from fairdistrict.geo.roads import FAR_KM, Roads, Snapped
-from fairdistrict.geo.sites import Sites
-from fairdistrict.geo.trips import Trips, check_size
+from fairdistrict.geo.trips import Sites, Trips, check_size
 from fairdistrict.geo.units import Units
 from fairdistrict.progress import report
 from fairdistrict.read.columns import lookup, matching

@@ -6,14 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from fairdistrict.errors import InputError, listing
-from fairdistrict.geo.sites import Sites
-from fairdistrict.geo.trips import Trips
+from fairdistrict.geo.trips import Sites, Trips
 from fairdistrict.geo.units import Units
 from fairdistrict.read.formats.files import File
-from fairdistrict.read.roles.capacities import with_capacities
 from fairdistrict.read.roles.roads import read_roads
 from fairdistrict.read.roles.side_files import SideFile
-from fairdistrict.read.roles.sites import read_sites_with_table
+from fairdistrict.read.roles.sites import read_sites_with_table, with_capacities
 from fairdistrict.read.roles.trips import read_trips
 
 

@@ -15,7 +15,7 @@ import pandas as pd
 
 from fairdistrict.cluster.arrays import Ints
 from fairdistrict.errors import InputError, listing
-from fairdistrict.geo.sites import Sites
+from fairdistrict.geo.trips import Sites
 from fairdistrict.geo.units import Units
 from fairdistrict.read.columns import matching, named, plain
 from fairdistrict.read.formats.rows import HEADER_WITHIN, Rows

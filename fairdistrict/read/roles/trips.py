@@ -6,8 +6,7 @@ import numpy as np
 
 from fairdistrict.cluster.arrays import Bools, Floats
 from fairdistrict.errors import InputError, counted, listing
-from fairdistrict.geo.sites import Sites
-from fairdistrict.geo.trips import DECIMALS, LONGEST, Trips, check_size
+from fairdistrict.geo.trips import DECIMALS, LONGEST, Sites, Trips, check_size
 from fairdistrict.geo.units import Units
 from fairdistrict.read.formats.files import File, Opening, file_name, open_file
 from fairdistrict.read.formats.large import large_table
