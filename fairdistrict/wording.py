@@ -37,7 +37,9 @@ def spread(share: float) -> str:
 
 def chance(probability: float, error: float) -> str:
     """A probability, with its standard error if it is an estimate."""
-    return percent(probability) if error == 0 else f"{estimate(probability)} ± {max(100 * error, 0.1):.1f}"
+    if error == 0 or math.isnan(probability):
+        return percent(probability)
+    return f"{estimate(probability)} ± {max(100 * error, 0.1):.1f}"
 
 
 def mean(value: float, error: float) -> str:

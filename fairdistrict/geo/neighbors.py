@@ -1,4 +1,4 @@
-"""Pairs of places whose areas share a border on land."""
+"""Pairs of places whose areas share a border on land, or face each other across a street."""
 
 from dataclasses import dataclass
 
@@ -22,7 +22,7 @@ class Neighbors:
 
     @classmethod
     def of(cls, places: Places, cells: Cells) -> "Neighbors":
-        pairs = distinct_edges(places.of_unit[cells.unit][cells.neighbors])
+        pairs = distinct_edges(places.of_unit[cells.unit][cells.on_land])
         return cls(places, pairs, places.space.paired(pairs[:, 0], pairs[:, 1]))
 
     @cached_property
@@ -51,8 +51,8 @@ class Neighbors:
         return risk
 
     def worst_close(self, probability: Floats) -> float:
-        """The greatest probability of separation among close neighbors."""
-        return float(probability[self.close].max(initial=0))
+        """The greatest probability of separation among close neighbors; NaN if there are none."""
+        return float(probability[self.close].max()) if len(self.pairs) else np.nan
 
     def between_units(self, inhabited: Ints) -> tuple[Ints, Ints]:
         """Pairs of inhabited units, and for each the pair of places it repeats, or -1 for units at one place.

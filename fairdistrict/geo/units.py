@@ -10,9 +10,10 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from fairdistrict.caching import cached_property
-from fairdistrict.cluster.arrays import Floats, Ints
+from fairdistrict.cluster.arrays import Bools, Floats, Ints
 from fairdistrict.cluster.groups import Groups
 from fairdistrict.geo.cells import Cells
+from fairdistrict.geo.gaps import units_of_water
 from fairdistrict.geo.neighbors import Neighbors
 from fairdistrict.geo.places import Places
 from fairdistrict.geo.plane import Plane
@@ -63,6 +64,8 @@ class Units:
     source: Source
     polygons: Shapes | None = None
     grouping: Grouping | None = None
+    plain_borders: bool = False
+    """Whether only touching makes neighbors, whatever is water, as in the records of releases before 0.3."""
 
     def __post_init__(self) -> None:
         if not (self.ids[:-1] < self.ids[1:]).all():
@@ -103,11 +106,18 @@ class Units:
         return self.plane.project(np.column_stack([self.lon, self.lat]))
 
     @cached_property
+    def is_water(self) -> Bools:
+        """Which units are bodies of water."""
+        if self.plain_borders:
+            return np.zeros(len(self), bool)
+        return units_of_water(self.ids, self.attributes, self.population)
+
+    @cached_property
     def cells(self) -> Cells:
         report("Finding who borders whom")
         if self.polygons is None:
-            return Cells.around_places(self.places, self.plane, self.source.outline)
-        return Cells.from_polygons(self.polygons, self.points)
+            return Cells.around_places(self.places, self.plane, self.source.outline, self.points[self.is_water])
+        return Cells.from_polygons(self.polygons, self.points, self.plane, self.is_water, not self.plain_borders)
 
     @cached_property
     def neighbors(self) -> Neighbors:

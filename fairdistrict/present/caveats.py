@@ -7,7 +7,7 @@ import numpy as np
 from fairdistrict.errors import counted, listing
 from fairdistrict.geo.communities import MOST_BALLS
 from fairdistrict.present import audit, sites
-from fairdistrict.present.narrative import fair_called
+from fairdistrict.present.narrative import NO_NEIGHBORS, fair_called
 from fairdistrict.study.comparison import Comparison
 from fairdistrict.wording import distance
 
@@ -37,6 +37,8 @@ def caveats(comparison: Comparison) -> list[str]:
         *_broken_districts(comparison),
         *sites.site_caveats(comparison),
     ]
+    if len(comparison.units.neighbors.pairs) == 0 and len(comparison.units.places) > 1:
+        notes.append(f"{NO_NEIGHBORS} If the units' shapes lie far apart, give their points instead.")
     # A few tiny parks matter only in the list of communities. If most are too small, every figure is in doubt.
     if comparison.communities.too_small.mean() > 0.5:
         notes += too_small_note(comparison)

@@ -11,6 +11,7 @@ from fairdistrict.study.slate import forced, outlook
 from fairdistrict.wording import chance, distance, estimated, mean, percent, spread
 
 WAITING = "estimating…"
+NO_NEIGHBORS = "No two inhabited units border each other, so nothing can be said of who is separated from a neighbor."
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,8 @@ def chance_of(comparison: Comparison, probability: float) -> str:
 def sentence(comparison: Comparison, with_odds: bool = True) -> str:
     """The headline. Without odds it needs no sampling, so it can be shown while estimates come in."""
     neighbors, fixed, fair = comparison.units.neighbors, comparison.fixed, comparison.fair
+    if len(neighbors.pairs) == 0:
+        return NO_NEIGHBORS
     parted = int(neighbors.parted(fixed.place_labels)[neighbors.close].sum())
     close = f"close neighbors (at most {distance(neighbors.close_km)} apart)"
     separated = f"{counted(parted, 'pair')} of {close} for certain" if parted else f"no {close}"
@@ -87,14 +90,16 @@ def _chance_figures(comparison: Comparison, with_odds: bool) -> list[Figure]:
         error = 0.0 if odds.exact else float(odds.mean_error((odds.pieces(communities) > 1).sum(axis=1)))
         expected = mean(comparison.expected_splits, error)
     status = odds.status if with_odds else "estimated"
+    neighbors = comparison.units.neighbors
+    apart = distance(neighbors.close_km)
+    close = f"Close neighbors share a border and are at most {apart} apart, the median for this data."
     return [
         Figure(
             "Worst chance that close neighbors are separated",
             percent(comparison.worst_close_pair(comparison.fixed)),
             worst,
-            status,
-            f"Close neighbors share a border and are at most {distance(comparison.units.neighbors.close_km)} apart, "
-            "the median for this data.",
+            status if len(neighbors.pairs) else "no neighbors",
+            close if len(neighbors.pairs) else NO_NEIGHBORS,
         ),
         Figure(
             f"{communities.grouping.plural.capitalize()} split, expected",

@@ -4,6 +4,7 @@ import numpy as np
 
 from fairdistrict.errors import counted
 from fairdistrict.methods.slate.slate import number_ranges
+from fairdistrict.present.narrative import NO_NEIGHBORS
 from fairdistrict.scores import scores_for
 from fairdistrict.study.comparison import Comparison
 from fairdistrict.study.slate import Outlook, chance_moved, outlook, slate_of
@@ -37,6 +38,8 @@ def risks(comparison: Comparison) -> list[str]:
             f"The worst-off {noun}{others} is {communities.names[ahead.community]} ({people}), "
             f"split {in_maps(ahead.worst_community, ahead.maps)}."
         )
+    if len(units.neighbors.pairs) == 0:
+        return [community, NO_NEIGHBORS]
     if ahead.pair is None:
         return [community, "No close neighbors are separated in any map."]
     one, other = (_unit_called(comparison, row) for row in ahead.pair)

@@ -31,6 +31,8 @@ RESULT_FILES = {
 def stored_units(stored: Stored, source: File | pd.DataFrame | Units) -> Units:
     record = stored.record
     units = source if isinstance(source, Units) else read_again(source, record, stored.folders)
+    if record.get("committed_with", record["version"]).startswith(("0.1.", "0.2.")):
+        units = replace(units, plain_borders=True)
     if "fingerprints" in record and record["fingerprints"]["communities"] == communities_sha256(units):
         return units
     # Without a column on record, the communities are those that were asked for, or else those detected now.

@@ -34,7 +34,8 @@ class Outlook:
     def recorded(self) -> dict[str, Any]:
         means = {f"mean_{name}": None if np.isnan(value) else value for name, value in self.means.items()}
         counts = {"maps": self.maps, "different": self.different}
-        return counts | {"worst_community": self.worst_community, "worst_close_pair": self.worst_close_pair} | means
+        worst_pair = None if np.isnan(self.worst_close_pair) else self.worst_close_pair
+        return counts | {"worst_community": self.worst_community, "worst_close_pair": worst_pair} | means
 
 
 def slate_of(comparison: Comparison) -> Slate:
@@ -62,7 +63,7 @@ def outlook(comparison: Comparison) -> Outlook:
         forced=int((is_forced & ~communities.too_small).sum()),
         worst_community=float(chances.max(initial=0)),
         community=community,
-        worst_close_pair=float(pair_chances.max(initial=0)),
+        worst_close_pair=neighbors.worst_close(pair_chances),
         pair=None if rows is None else (rows[0], rows[1]),
         means=means,
     )

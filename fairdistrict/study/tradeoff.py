@@ -54,7 +54,8 @@ def lottery_point(bench: Workbench, settings: Settings, communities: Communities
         odds = _passing_odds(base, settings)
         people = np.array([np.bincount(plan, bench.units.places.population, base.k) for plan in odds.plans])
         chances = odds.communities(communities)
-        worst = odds.split(neighbors.groups.take(np.flatnonzero(neighbors.close))).max(initial=0)
+        close = neighbors.groups.take(np.flatnonzero(neighbors.close))
+        worst = odds.split(close).max() if len(close) else np.nan
         spreads = np.ptp(people, axis=1) / people.mean(axis=1)
         figures = _figures(base.largest_radii(odds.plans), (people > 0).sum(axis=1), spreads, worst, chances)
         figures["worst_close_pair_std_error"] = float(odds.error(np.array(worst)))
@@ -103,7 +104,7 @@ def fairest_within(bench: Workbench, settings: Settings, radius_km: float) -> fl
     """The ψ with the lowest worst chance for close neighbors among those whose mean largest radius is in budget."""
     positive_number("The radius budget", radius_km)
     curve = table(list(along_psi(bench, settings, [settings.method]))[1:])
-    affordable = curve[curve.radius_km <= radius_km]
+    affordable = curve[(curve.radius_km <= radius_km) & curve.worst_close_pair.notna()]
     return None if affordable.empty else float(affordable.psi[affordable.worst_close_pair.idxmin()])
 
 

@@ -1,0 +1,174 @@
+"""Streets and water: what lies between units whose people live side by side.
+
+Blocks and parcels are often drawn without their streets, and the Census Bureau makes a unit of every creek and bay.
+Both are gaps between units of land. To find who faces whom across a narrow one, short rays are sent straight out from
+each edge of the land. Blocks that lie corner to corner at a crossroads never meet each other's rays.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from fairdistrict.cluster.arrays import Bools, Floats, Ints, sums_by
+from fairdistrict.geo.borders import Borders
+from fairdistrict.geo.plane import Plane
+from fairdistrict.geo.shapes import GRID, Shapes, areas_only
+
+WIDEST_STREET_KM = 0.06
+WIDEST_SHARE = 0.01
+"""Large units are drawn roughly, so a gap is also narrow up to this share of a typical unit's width."""
+RAYS_PER_CELL = 32
+RAYS_AT_ONCE = 100_000
+KM_PER_DEGREE = 111.2
+MOSTLY_WATER = 0.9
+
+_LAND_AREA = r"(aland|area_?land|land_?area)[\d_]*(sqmi|sqkm|km2|m2)?"
+_WATER_AREA = r"(awater|area_?wate?r|water_?area)[\d_]*(sqmi|sqkm|km2|m2)?"
+_WATER_WORDS = r"(open )?(water|lake|bay|sea|ocean|river|reservoir)"
+_WATER_IDS = r"\d{5}(99\d{4}(0|0\d{3})?|ZZZZZZ)"
+"""The Bureau numbers tracts of water from 9900, and calls the water outside all precincts ZZZZZZ."""
+
+
+def units_of_water(ids: Shapes, attributes: pd.DataFrame, population: Floats) -> Bools:
+    """Which units have no people and, by their columns or their Census ids, next to no land."""
+    empty = np.flatnonzero(population == 0)
+    rows = attributes.iloc[empty].reset_index(drop=True).rename(columns=lambda name: str(name).lower().replace(" ", ""))
+
+    def columns(pattern: str) -> list[pd.Series]:
+        return [cells.astype("str").str.strip() for _, cells in rows.filter(regex=f"^({pattern})$").items()]
+
+    def area(pattern: str) -> Floats:
+        numbers = (pd.to_numeric(text.str.replace(",", ""), errors="coerce") for text in columns(pattern))
+        return np.asarray(next(numbers, np.full(len(rows), np.nan)), float)
+
+    land, water = area(_LAND_AREA), area(_WATER_AREA)
+    signs = [
+        land == 0,
+        water > MOSTLY_WATER * (land + water),
+        pd.Series(ids[empty], dtype="str").str.fullmatch(_WATER_IDS),
+    ]
+    signs += [text.str.fullmatch(r"(?i)true|t|yes|y|1(\.0)?") for text in columns(r"(is_?)?water")]
+    signs += [text.str.fullmatch(f"(?i){_WATER_WORDS}") for text in columns(r"type|kind|class|land_?(use|cover)")]
+    found = np.zeros(len(ids), bool)
+    found[empty] = np.any([np.asarray(sign, bool) for sign in signs], axis=0)
+    return found
+
+
+@dataclass(frozen=True, eq=False)
+class NarrowGaps:
+    """Narrow gaps between cells of land that do not touch."""
+
+    pairs: Ints
+    """The cells that face each other, lower one first."""
+    ends: Floats
+    """For each pair, a line across the gap near each of its two ends: shape (pairs, 2, 2, 2), in degrees."""
+    widest_km: float
+
+    @classmethod
+    def between(cls, polygons: Shapes, borders: Borders, water: Bools, plane: Plane) -> "NarrowGaps":
+        # COAST is −1, so it finds the value that is added at the end.
+        is_open = np.append(water, True)
+        edges = np.flatnonzero(is_open[borders.across] & ~water[borders.cell])
+        outer = np.unique(borders.cell[edges])
+        flat = shapely.transform(polygons[outer], plane.project)
+        widest = max(WIDEST_STREET_KM, WIDEST_SHARE * float(np.sqrt(np.median(shapely.area(flat))))) if len(flat) else 0
+        near = outer[shapely.STRtree(flat).query(flat, "dwithin", widest).T]
+        apart = near[(near[:, 0] < near[:, 1]) & ~np.isin(_keys(near), _keys(borders.touching))]
+        if len(apart) == 0:
+            return cls(np.empty((0, 2), int), np.empty((0, 2, 2, 2)), widest)
+
+        perimeter = np.zeros(len(polygons))
+        perimeter[outer] = shapely.length(flat)
+        segments = np.stack([plane.project(borders.vertices[edges + end]) for end in (0, 1)], axis=1)
+        cell = borders.cell[edges]
+        step = np.where(np.isin(cell, apart), perimeter[cell] / RAYS_PER_CELL, np.inf)
+        source, target, rays, frontage = _rays_that_land(segments, step, widest)
+        pairs = np.sort(cell[np.column_stack([source, target])], axis=1)
+        kept = np.isin(_keys(pairs), _keys(apart))
+        pairs, ends = _facing(pairs[kept], rays[kept], frontage[kept], perimeter)
+        return cls(pairs, plane.degrees(ends.reshape(-1, 2)).reshape(ends.shape), widest)
+
+    def outside(self, shapes: Shapes) -> "NarrowGaps":
+        """Those that do not run through any of the shapes."""
+        inside = shapely.STRtree(shapes).query(shapely.points(self.ends[:, 0].mean(axis=1)), "intersects")[0]
+        return NarrowGaps(np.delete(self.pairs, inside, axis=0), np.delete(self.ends, inside, axis=0), self.widest_km)
+
+    def paved(self, polygons: Shapes) -> Shapes:
+        """The polygons with each street added to one that is beside it, so that a district of them is one shape."""
+        # Only an enclosed gap is closed by cleaning, so each street is first walled off at its ends.
+        walls = shapely.buffer(shapely.linestrings(self.ends.reshape(-1, 2, 2)), 2 * GRID, cap_style="square")
+        owners, owner = np.unique(np.repeat(self.pairs[:, 0], 2), return_inverse=True)
+        walled = polygons.copy()
+        for cell, its_walls in zip(owners, shapely.multipolygons(walls, indices=owner), strict=True):
+            walled[cell] = shapely.union_all([polygons[cell], *its_walls.geoms])
+        # A crossroads is wider than its streets, and a degree of longitude is shorter than one of latitude.
+        degrees = 2 * self.widest_km / KM_PER_DEGREE / np.cos(np.radians(np.abs(self.ends[..., 1]).max()))
+        paved = areas_only(shapely.coverage_clean(walled, gap_width=degrees, snapping_distance=0))
+        return np.where(shapely.is_empty(paved), polygons, paved)
+
+
+def _keys(pairs: Ints) -> Ints:
+    return pairs[:, 0].astype(np.int64) << 32 | pairs[:, 1]
+
+
+def _cross(one: Floats, other: Floats) -> Floats:
+    return one[:, 0] * other[:, 1] - one[:, 1] * other[:, 0]
+
+
+def _rays_that_land(segments: Floats, step: Floats, reach: float) -> tuple[Ints, Ints, Floats, Floats]:
+    """Rays sent to the right of each segment, at most ``step`` apart, that first meet a segment that faces them.
+
+    Returns the segments that each starts and ends on, its two ends, and the length of edge that it stands for.
+    """
+    start, along = segments[:, 0], segments[:, 1] - segments[:, 0]
+    length = np.hypot(*along.T)
+    outward = along[:, ::-1] * (1, -1) / length[:, None]
+    counts = np.ceil(length / step).astype(int)
+    source = np.repeat(np.arange(len(segments)), counts)
+    position = np.arange(len(source)) - np.repeat(np.cumsum(counts) - counts, counts) + 0.5
+    origin = start[source] + along[source] * (position / counts[source])[:, None]
+
+    tree = shapely.STRtree(shapely.linestrings(segments))
+    target, gap = np.zeros(len(source), int), np.full(len(source), np.inf)
+    for first in range(0, len(source), RAYS_AT_ONCE):
+        batch = slice(first, first + RAYS_AT_ONCE)
+        ray, met = tree.query(
+            shapely.linestrings(np.stack([origin[batch], origin[batch] + reach * outward[source[batch]]], axis=1))
+        )
+        ray += first
+        heading, offset = outward[source[ray]], start[met] - origin[ray]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            distance, share = np.array([_cross(offset, along[met]), _cross(offset, heading)]) / _cross(
+                heading, along[met]
+            )
+        hits = np.flatnonzero(
+            (met != source[ray]) & (distance >= 0) & (distance <= reach) & (share >= 0) & (share <= 1)
+        )
+        hits = hits[np.argsort(distance[hits], kind="stable")]
+        nearest = hits[np.unique(ray[hits], return_index=True)[1]]
+        target[ray[nearest]], gap[ray[nearest]] = met[nearest], distance[nearest]
+
+    # The two sides of a street are within 45° of parallel.
+    landed = np.isfinite(gap) & ((outward[source] * outward[target]).sum(axis=1) < -np.sqrt(0.5))
+    source, target, origin, gap = source[landed], target[landed], origin[landed], gap[landed]
+    rays = np.stack([origin, origin + gap[:, None] * outward[source]], axis=1)
+    return source, target, rays, length[source] / counts[source]
+
+
+def _facing(pairs: Ints, rays: Floats, frontage: Floats, perimeter: Floats) -> tuple[Ints, Floats]:
+    """The pairs that face each other along more than a rounded corner, each with its two outermost rays."""
+    _, first, pair = np.unique(_keys(pairs), return_index=True, return_inverse=True)
+    pairs, count = pairs[first], len(first)
+    width = sums_by(pair, np.hypot(*(rays[:, 1] - rays[:, 0]).T), count) / np.bincount(pair, minlength=count)
+    # Halved, since both sides of a street send rays.
+    is_long = sums_by(pair, frontage, count) / 2 > np.minimum(width, perimeter[pairs].min(axis=1) / 20)
+
+    def farthest_from(chosen: Ints) -> Ints:
+        away = np.hypot(*(rays.mean(axis=1) - rays[chosen].mean(axis=1)[pair]).T)
+        order = np.lexsort([-away, pair])
+        return order[np.searchsorted(pair[order], np.arange(count))]
+
+    one_end = farthest_from(first)
+    return pairs[is_long], np.stack([rays[one_end], rays[farthest_from(one_end)]], axis=1)[is_long]
