@@ -138,7 +138,7 @@ def with_cell(column, value):
         (CLEAN + 'a,1,2,3,"Smith,4\nb,1,3,3,x,4\n', "quotation mark.*row 27"),
         ("id,lon,lat,lat\na,1,2,3\n", r"either 'lat' or 'lat \(2\)'"),
         (
-            "id,School Latitude,Home Latitude,Home Longitude,School Longitude\na,1,2,3,4\n",
+            "id,Old Latitude,New Latitude,New Longitude,Old Longitude\na,1,2,3,4\n",
             "Choose with --lon and --lat",
         ),
         ('id,lon,lat,pop,street\n1,3,4,4,Main\n2,3,5,5,"\n3,3,6,6,"\n4,3,7,7,Elm\n', "quotation mark.*row 3"),

@@ -1,18 +1,22 @@
 """The units' own ids: which column holds them, and whether they will do."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from fairdistrict.errors import InputError
-from fairdistrict.read.columns import lookup, matching
+from fairdistrict.read.columns import lookup, matching, plain
 from fairdistrict.read.numbers import read_numbers
 from fairdistrict.read.options import ReadOptions
+from fairdistrict.read.roles.locations import Locations
 from fairdistrict.read.table import Table, as_text
 
 CENSUS_CODES = {"STATEFP": 2, "COUNTYFP": 3, "TRACTCE": 6, "BLKGRPCE": 1, "BLOCKCE": 4}
 """The parts of a Census id, with their numbers of digits."""
+AREA_CODE = r"geoid.*|geocode.*|fips.*|(block|precinct|site|school|place)id.*"
+"""Columns that are ids in a list of areas or schools, but in a list of homes only say where each belongs."""
 
 
 def id_text(column: pd.Series) -> pd.Series:
@@ -23,6 +27,28 @@ def id_text(column: pd.Series) -> pd.Series:
 def id_column(table: Table, options: ReadOptions) -> str | None:
     """The column of ids. Names serve if there is no other and they can."""
     return options.column(table, "id") or distinct_names(table, options)
+
+
+def own_id_column(table: Table, options: ReadOptions, locations: Locations) -> str | None:
+    """The same, passing over the codes of areas that many points lie in."""
+    if options.id is not None or locations.polygons is not None:
+        return id_column(table, options)
+    shared = [column for column in matching(table.frame.columns, "id") if _is_shared(table, column, locations)]
+    return id_column(replace(table, frame=table.frame.drop(columns=shared)), options)
+
+
+def _is_shared(table: Table, column: str, locations: Locations) -> bool:
+    """A list of areas that has some of them twice by mistake is not like this, and must still be refused."""
+    if not re.fullmatch(AREA_CODE, plain(column)):
+        return False
+    codes = id_text(table.frame[column])
+    if codes.is_unique:
+        return False
+    refuse_rounded(table, codes)
+    places = pd.DataFrame({"code": codes.to_numpy(), "lon": locations.lon, "lat": locations.lat}).drop_duplicates()
+    repeats = int(places.code.duplicated().sum())
+    has_populations = bool(matching(table.frame.columns, "population"))
+    return repeats > (max(1, len(places) / 10) if has_populations else 0)
 
 
 def row_ids(table: Table, options: ReadOptions) -> pd.Series | None:
@@ -82,7 +108,7 @@ def checked_ids(table: Table, column: str) -> np.ndarray:
     if repeated.any():
         raise InputError(
             f"{table.name} repeats ids in {column!r}: {table.where(repeated, ids)}. "
-            "Give each unit its own id, merge those rows, or choose another --id."
+            "Give each unit its own id, merge those rows, or choose another --id. With --id '' the rows are numbered."
         )
     return ids.to_numpy(object)
 

@@ -16,6 +16,7 @@ from fairdistrict.read.columns import matching, plain
 from fairdistrict.read.crs import WGS84, parse_crs, to_degrees
 from fairdistrict.read.numbers import read_numbers
 from fairdistrict.read.options import NO_COLUMN, ReadOptions
+from fairdistrict.read.roles.homes import coordinate_columns, has_only_destinations
 from fairdistrict.read.sources.bundled import in_united_states
 from fairdistrict.read.table import Table, as_text
 
@@ -78,7 +79,7 @@ def _from_columns(table: Table, options: ReadOptions, crs: CRS | None, polygons:
     chosen = bool(options.lon or options.lat)
     columns: dict[str, str] = {}
     mark = None
-    lon, lat = options.column(table, "lon"), options.column(table, "lat")
+    lon, lat = coordinate_columns(table, options)
     if not (lon and lat):
         _refuse_if_headerless(table)
         raise InputError(
@@ -135,7 +136,8 @@ def _adopt_geometry_column(table: Table, options: ReadOptions) -> None:
         with np.errstate(over="ignore"):
             shapes = shapely.from_wkt(text.to_numpy(object), on_invalid="ignore")
     has_coordinates = options.lon != NO_COLUMN and all(matching(table.frame.columns, axis) for axis in ("lon", "lat"))
-    if not has_coordinates or np.isin(shapely.get_type_id(shapes), AREAS).any():
+    is_roster = options.lon is None and has_only_destinations(table)
+    if not has_coordinates or is_roster or np.isin(shapely.get_type_id(shapes), AREAS).any():
         table.geometry, table.frame = shapes, table.frame.drop(columns=column)
     else:
         table.crs = None

@@ -12,7 +12,8 @@ from fairdistrict.read.formats.stray_rows import TOTAL
 from fairdistrict.read.numbers import loose_numbers, read_numbers
 from fairdistrict.read.options import ReadOptions
 from fairdistrict.read.roles.coverage import fit_together
-from fairdistrict.read.roles.ids import checked_ids, id_column, id_text, join_census_codes, row_ids
+from fairdistrict.read.roles.homes import warn_of_strays
+from fairdistrict.read.roles.ids import checked_ids, id_text, join_census_codes, own_id_column, row_ids
 from fairdistrict.read.roles.locations import Locations, locate
 from fairdistrict.read.sources import bundled
 from fairdistrict.read.table import MISSING, Table, as_text, cell_text
@@ -43,7 +44,9 @@ def table_to_units(table: Table, options: ReadOptions) -> Units:
         columns["population"] = population_column
         population = _population(table, population_column, options, locations.decimal_mark)
 
-    column = id_column(table, options)
+    column = own_id_column(table, options, locations)
+    if locations.polygons is None:
+        warn_of_strays(table, locations.lon, locations.lat, table.frame[column].to_numpy() if column else None)
     if column:
         columns["id"] = column
         ids = checked_ids(table, column)
