@@ -18,7 +18,7 @@ from fairdistrict.study.comparison import Comparison
 from fairdistrict.study.slate import slate_of
 
 FORMULAS_IN_THE_PAGE = ("carve", "shift")
-"""The names in web/report/formulas.js."""
+"""The names in web/report/lottery.js."""
 MOST_SAMPLED_LABELS = 40_000_000
 """A phone holds every label in memory, so the page of a large data set gets only the first of the sampled draws."""
 

@@ -32,9 +32,8 @@ CERTAIN, NO_DATA = 50_000, 65_535
 VERTEX_DECIMALS = 6
 STREET_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 MAP_SCRIPTS = (
-    *("dom", "wording", "scale", "payload", "geometry"),
-    *("coordinates", "search", "finder"),
-    *("layers", "lines", "labels", "legend", "tooltip", "streets", "panel", "twin_map"),
+    *("dom", "wording", "payload", "geometry", "search", "finder"),
+    *("colors", "annotations", "panel", "twin_map"),
 )
 
 
@@ -66,7 +65,7 @@ def map_script() -> str:
 
 
 def map_style() -> str:
-    return web_files("map/twin_map.css", "map/finder.css")
+    return web_files("map/twin_map.css")
 
 
 @cache

@@ -17,11 +17,7 @@ from fairdistrict.study.comparison import Comparison
 from fairdistrict.study.record import committed
 from fairdistrict.study.slate import outlook
 
-REPORT_SCRIPTS = (
-    *("sha256", "fingerprints", "checks"),
-    *("formulas", "lottery", "frames"),
-    *("dots", "answer", "tables", "page"),
-)
+REPORT_SCRIPTS = ("sha256", "fingerprints", "checks", "lottery", "answer", "page")
 NO_SEED_SOURCE = "The commitment names no source for the seed. Ask the organizers how the draw is made."
 
 
