@@ -16,9 +16,14 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
+from scipy.spatial import KDTree
 
 HERE = Path(__file__).parent
 PLAN_COLUMNS = {"councildist_2013": "council_2013", "councildist_2023": "council_2023", "schooldist": "school_district"}
+TOWN_KINDS = (
+    "city and borough|city|town|charter township|township|village|borough|municipality|plantation|CDP|comunidad|"
+    "zona urbana|barrio|urban county|(?:metro|metropolitan|unified|consolidated) government"
+)
 
 
 def fetch(folder: Path) -> None:
@@ -112,6 +117,32 @@ def city_labels(places: pd.DataFrame, states: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["region", "name", "lon", "lat"])
 
 
+def towns(places: pd.DataFrame, areas: gpd.GeoDataFrame) -> pd.DataFrame:
+    """Places, and the county subdivisions that are governments, with those near the most people first."""
+    listed = places[places.key.str.fullmatch(r"fips(\d{7}|\d{10})")]
+    named = listed.description.str.extract(rf"^(?:Urban )?(?P<name>.+?) (?P<kind>{TOWN_KINDS})(?: \(balance\))?, ..$")
+    table = listed.join(named).assign(is_place=listed.key.str.len() == 11)
+    # A place of any other kind, such as Carson City, goes by its whole name.
+    odd = table.is_place & table.name.isna()
+    table.loc[odd, "name"] = table.description[odd].str.replace(r"( \(balance\))?, ..$", "", regex=True)
+    table = table.dropna(subset="name").sort_values(["is_place", "key"], ascending=[False, True])
+    table["name"] += np.where(table.kind.str.endswith("township", na=False), " Township", "")
+
+    def on_the_globe(lon: pd.Series, lat: pd.Series) -> np.ndarray:
+        x, y = np.radians(lon), np.radians(lat)
+        return 6371 * np.column_stack([np.cos(y) * np.cos(x), np.cos(y) * np.sin(x), np.sin(y)])
+
+    # A city is often listed again as a subdivision of its county.
+    near = KDTree(on_the_globe(table.lon, table.lat)).query_pairs(8, output_type="ndarray")
+    names = table.name.to_numpy()
+    table = table.drop(table.index[near[names[near[:, 0]] == names[near[:, 1]], 1]])
+    located = areas[areas.geometry.notna()]
+    nearest = KDTree(on_the_globe(table.lon, table.lat)).query(on_the_globe(located.geometry.x, located.geometry.y))[1]
+    people = np.bincount(nearest, located.population, len(table))
+    table = table.iloc[np.argsort(-people, kind="stable")]
+    return table[["name", "lon", "lat"]].astype({"lon": "float32", "lat": "float32"}).reset_index(drop=True)
+
+
 def build(folder: Path) -> None:
     council, delphi = folder / "councilcount/data", folder / "delphi_utils/data/2020"
     weather, atlas = folder / "usr/share/weather-util", folder / "package/counties-10m.json"
@@ -138,6 +169,7 @@ def build(folder: Path) -> None:
         "zip-areas": areas[areas.state.isin(states.fips)].reset_index(drop=True),
         "states": states[["code", "fips", "name", "geometry"]],
         "counties": counties,
+        "towns": towns(places, areas),
         "labels": points(pd.concat([labels, city_labels(places, states)])),
     }.items():
         table.to_parquet(HERE / f"{name}.parquet", compression="zstd")

@@ -17,6 +17,8 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
+import pandas as pd
+import shapely
 
 from fairdistrict.cluster.arrays import Floats
 from fairdistrict.cluster.groups import Groups
@@ -25,11 +27,14 @@ from fairdistrict.geo.units import DECIMALS, Grouping, Units
 from fairdistrict.present import colors
 from fairdistrict.present.canvas import canvas_of
 from fairdistrict.present.overlays import Overlay, Side, shown_community
+from fairdistrict.read.sources import bundled
 from fairdistrict.wording import ROUNDING
 
 CERTAIN, NO_DATA = 50_000, 65_535
 """A frame holds chances as whole steps up to CERTAIN: fine enough to give back a count over the most maps allowed."""
 VERTEX_DECIMALS = 6
+NEAR = 0.03
+"""In degrees: about 3 km."""
 STREET_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 MAP_SCRIPTS = (
     *("dom", "wording", "payload", "geometry", "search", "finder"),
@@ -91,11 +96,22 @@ def _geometry(units: Units) -> Payload:
     canvas = canvas_of(units)
     borders = canvas.borders
     grouping = units.grouping or Grouping([], Groups.from_lists([]))
+    towns, towns_beside = _places_near(units, bundled.towns())
     header = {
         "ids": units.ids.tolist(),
         "communities": list(grouping.names),
         "noun": grouping.noun,
         "landmarks": _named_points(units, units.source.landmarks),
+        "towns": towns,
+        "townsBeside": towns_beside,
+        # Where the units are the ZIP areas, their ids find them.
+        "zips": [
+            code
+            for codes in _places_near(units, bundled.zip_codes())
+            for code in codes
+            if units.row_of(code[0]) is None
+        ],
+        "shoreSpots": _shore_spots(units),
         "middleLongitude": canvas.middle_longitude,
         "coarse": canvas.coarse,
         "credit": units.source.credit,
@@ -103,6 +119,8 @@ def _geometry(units: Units) -> Payload:
     }
     indices = {
         "vertexSteps": _steps(borders.vertices, VERTEX_DECIMALS),
+        "waterSteps": _steps(canvas.water.vertices, VERTEX_DECIMALS),
+        "waterStarts": canvas.water.ring_starts,
         "across": borders.across,
         "ringStarts": borders.ring_starts,
         "polygonStarts": borders.polygon_starts,
@@ -131,6 +149,25 @@ def _named_points(units: Units, points: Iterable[tuple[str, float, float]]) -> l
     return [(name, float(canvas.near(np.array(lon))), lat) for name, lon, lat in points]
 
 
+def _places_near(units: Units, places: pd.DataFrame) -> tuple[list[Any], list[Any]]:
+    """Those in the area, and those just outside: part of a town may be on the map though its middle is not."""
+    canvas = canvas_of(units)
+    west, south, east, north = canvas.box
+    places = places.assign(lon=canvas.near(places.lon.to_numpy(float)).round(4), lat=places.lat.astype(float).round(4))
+    places = places[places.lon.between(west - NEAR, east + NEAR) & places.lat.between(south - NEAR, north + NEAR)]
+    points = shapely.points(places.lon, places.lat)
+    tree = shapely.STRtree(units.cells.shapes)
+    (near, _), away = tree.query_nearest(points, max_distance=NEAR, return_distance=True, all_matches=False)
+    return places.iloc[near[away == 0]].to_numpy().tolist(), places.iloc[near[away > 0]].to_numpy().tolist()
+
+
+def _shore_spots(units: Units) -> list[list[float]]:
+    """Each cell with open water in it, and the spot on its land for a label, if it has land."""
+    canvas = canvas_of(units)
+    wet = np.flatnonzero(units.water.wet[units.cells.of_unit[canvas.unit]])
+    return [[int(cell), *(spot[np.isfinite(spot)].round(5))] for cell, spot in zip(wet, canvas.spots[wet], strict=True)]
+
+
 def frame_payload(overlay: Overlay, geocoder: Mapping[str, Any] | None = None) -> bytes:
     """One overlay, in a few bytes a cell. ``geocoder`` holds its name and its last answer, if there is one."""
     units, canvas = overlay.units, canvas_of(overlay.units)
@@ -151,15 +188,22 @@ def frame_payload(overlay: Overlay, geocoder: Mapping[str, Any] | None = None) -
             "power": colors.RAMP_POWER,
             "ticks": colors.RAMP_TICKS,
             "noData": colors.NO_DATA,
+            "water": colors.WATER,
         },
         "pins": [[float(canvas.near(units.lon[unit])), units.lat[unit]] for unit in overlay.marked],
         "sites": _named_points(units, overlay.sites),
+        "routes": [_route(units, route) for route in overlay.routes],
         # The browser needs to know only whether the focus has changed, to zoom again.
         "focus": None if overlay.focus is None else hashlib.sha256(overlay.focus.tobytes()).hexdigest(),
         "tiles": os.environ.get("FAIRDISTRICT_TILES", STREET_TILES),
         "geocoder": geocoder,
     }
     return pack(header, arrays)
+
+
+def _route(units: Units, route: shapely.LineString) -> list[float]:
+    lon, lat = shapely.get_coordinates(route).T
+    return np.column_stack([canvas_of(units).near(lon), lat]).round(VERTEX_DECIMALS).ravel().tolist()
 
 
 def chance_steps(chances: Floats) -> np.ndarray:

@@ -1,8 +1,6 @@
 """The blurred zones for print, as PNG or PDF."""
 
-import io
 import textwrap
-import warnings
 
 import numpy as np
 import shapely
@@ -11,8 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
-from fairdistrict.export.fonts import add_missing_fonts
-from fairdistrict.export.picture import FAINT_INK, HALO, INK, LITERAL, drawing_lock
+from fairdistrict.export.picture import printed
+from fairdistrict.export.printed_map import FAINT_INK, HALO, INK, LITERAL
 from fairdistrict.geo.plans import Plan
 from fairdistrict.present import narrative, story
 from fairdistrict.present.zones_drawing import ZonesDrawing
@@ -21,12 +19,7 @@ from fairdistrict.study.zones_only import ZonesOnly
 
 
 def to_zones_picture(private: ZonesOnly, file_format: str) -> bytes:
-    with drawing_lock, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")
-        figure = _figure(private)
-        add_missing_fonts(figure)
-        figure.savefig(output := io.BytesIO(), format=file_format, dpi=300)
-    return output.getvalue()
+    return printed(map(_figure, [private]), file_format)
 
 
 def _figure(private: ZonesOnly) -> Figure:

@@ -66,7 +66,7 @@ class Water:
             return cls(units, land, wet, True, ())
         inhabited = units.population[cells.unit] > 0
         share, columns = _water_share(units)
-        shore = united_states_around(units)
+        shore = _united_states_around(units)
         if shore is not None:
             shapely.prepare(shore)
             # The column is exact where the outlines are rough, so a unit that it calls dry is dry.
@@ -109,6 +109,14 @@ class Water:
         # A shoreline that came with the points is exact enough to show rivers too.
         return self.width > (0 if _has_own_shore(self.units) else OPEN_WATER_KM)
 
+    @cached_property
+    def shape(self) -> shapely.Geometry:
+        """All the open water inside the cells, for a map to paint over them."""
+        waters = areas_only(shapely.difference(self.units.cells.shapes[self.wet], self.land[self.wet]))
+        # Growing and shrinking by a meter closes the cracks that rounding leaves between two cells' waters.
+        grown = shapely.union_all(shapely.buffer(waters, 1e-5, join_style="mitre"))
+        return areas_only(np.array([grown.buffer(-2e-5, join_style="mitre").simplify(1e-4)]))[0]
+
     def _shore_of_each_cell(self) -> Ints:
         """The cell itself or, if it is all water, the nearest with land, so that it is no stepping stone."""
         cells = self.units.cells
@@ -144,7 +152,7 @@ def is_direct(units: "Units") -> Bools:
     return direct
 
 
-def united_states_around(units: "Units") -> shapely.Geometry | None:
+def _united_states_around(units: "Units") -> shapely.Geometry | None:
     """The land of the states near the units, or None if too many of them lie abroad for the rest to be water."""
     sample = units.inhabited[:: max(1, len(units.inhabited) // 200)]
     points = shapely.points(around(units.lon[sample], 0), units.lat[sample])

@@ -1,5 +1,6 @@
 """The cells that a map draws. Large data is drawn more coarsely, though every figure is computed on all of it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
@@ -8,7 +9,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from fairdistrict.caching import cached_property
-from fairdistrict.cluster.arrays import Floats, Ints
+from fairdistrict.cluster.arrays import Bools, Floats, Ints
 from fairdistrict.geo.borders import Borders
 from fairdistrict.geo.plane import around
 from fairdistrict.geo.shapes import areas_only
@@ -22,6 +23,10 @@ MOST_VERTICES = 600_000
 @dataclass(frozen=True, eq=False)
 class Canvas:
     borders: Borders
+    water: Borders
+    """The open water, which is painted over the cells. They keep their legal shapes, so that any home is found."""
+    spots: Floats
+    """For each drawn cell, the longitude and latitude at which a label may stand. NaN for one that is all water."""
     unit: Ints
     """The unit that each drawn cell shows."""
     of_unit: Ints
@@ -46,6 +51,26 @@ class Canvas:
         """Longitudes on the same side of the 180th meridian as the cells."""
         return around(lon, self.middle_longitude)
 
+    def middles(
+        self, groups: Ints, project: Callable[[Floats], Floats], among: Bools | None = None
+    ) -> dict[int, Floats]:
+        """For each group of drawn cells, the spot on land that is nearest to the middle of its area."""
+        usable = np.flatnonzero((groups >= 0) & np.isfinite(self.spots[:, 0]) & (True if among is None else among))
+        spots, areas, groups = project(self.spots[usable]), self._areas[usable], groups[usable]
+        middles = {}
+        for group in np.unique(groups).tolist():
+            own = spots[groups == group]
+            middle = np.average(own, axis=0, weights=areas[groups == group])
+            middles[group] = own[np.square(own - middle).sum(axis=1).argmin()]
+        return middles
+
+    @cached_property
+    def _areas(self) -> Floats:
+        """Never 0, so that they can be weights."""
+        borders = self.borders
+        swept = np.where(borders.across == borders.cell, 0, borders.swept_areas)
+        return np.abs(np.bincount(borders.cell, swept, len(self.unit))) + 1
+
     def peaks(self, values: Floats) -> Floats:
         """For each drawn cell, the greatest value among the units that it stands for."""
         peaks = values[self.unit]
@@ -66,10 +91,22 @@ def canvas_of(units: Units) -> Canvas:
 def _whole(units: Units) -> Canvas:
     cells = units.cells
     if len(cells.borders.vertices) <= MOST_VERTICES:
-        return Canvas(cells.borders, cells.unit, cells.of_unit)
+        return _canvas(units, cells.borders, cells.unit, cells.of_unit)
     tolerance = float(np.sqrt(np.median(shapely.area(cells.shapes)))) / 25
     simplified = Borders(areas_only(shapely.coverage_simplify(cells.shapes, tolerance)))
-    return Canvas(simplified, cells.unit, cells.of_unit, "Borders are drawn simplified; figures use the full shapes.")
+    note = "Borders are drawn simplified; figures use the full shapes."
+    return _canvas(units, simplified, cells.unit, cells.of_unit, note)
+
+
+def _canvas(units: Units, borders: Borders, drawn: Ints, of_unit: Ints, note: str = "", coarse: bool = False) -> Canvas:
+    water, cells = units.water, units.cells
+    spots = np.column_stack([around(units.lon[drawn], cells.middle_longitude), units.lat[drawn]])
+    wet = np.flatnonzero(water.wet[cells.of_unit[drawn]])
+    land = water.land[cells.of_unit[drawn[wet]]]
+    has_land = ~shapely.is_empty(land)
+    spots[wet] = np.nan
+    spots[wet[has_land]] = shapely.get_coordinates(shapely.point_on_surface(land[has_land]))
+    return Canvas(borders, Borders(np.array([water.shape])), spots, drawn, of_unit, note, coarse)
 
 
 def _thinned(units: Units) -> Canvas:
@@ -81,7 +118,7 @@ def _thinned(units: Units) -> Canvas:
     shapes, _ = voronoi_cells(units.plane, units.points[drawn], units.source.outline)
     note = f"Drawn coarsely, as {len(drawn):,} areas for {len(units):,} units. Every figure is computed on all of them."
     _, nearest_drawn = KDTree(units.points[drawn]).query(units.points)
-    return Canvas(Borders(shapes), drawn, nearest_drawn, note, coarse=True)
+    return _canvas(units, Borders(shapes), drawn, nearest_drawn, note, coarse=True)
 
 
 def _one_a_square(points: Floats, most: int) -> Ints:

@@ -18,6 +18,7 @@ RAMPS = {
 RAMP_POWER = 0.5
 """Chances are placed on the ramp by their square root, or a lottery's few percent would not show."""
 RAMP_TICKS = (0, 0.05, 0.25, 0.5, 1)
+WATER = {"light": "#cfe4f3", "dark": "#14283c"}
 NO_DATA = {"light": "#d3d6db", "dark": "#596070"}
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+import shapely
 
 from fairdistrict.cluster.arrays import Floats, Ints
 from fairdistrict.geo.communities import Communities
@@ -46,6 +47,7 @@ class Overlay:
     focus: Ints | None = None
     """Units to zoom to and to keep bright while the rest is dimmed."""
     sites: tuple[tuple[str, float, float], ...] = ()
+    routes: tuple[shapely.LineString, ...] = ()
 
 
 def overlay_titles(comparison: Comparison) -> dict[str, str]:
@@ -170,6 +172,11 @@ def focused(overlay: Overlay, rows: Ints, legend: str) -> Overlay:
 def pinned(overlay: Overlay, rows: Ints) -> Overlay:
     """The overlay with a pin on each of these units."""
     return replace(overlay, marked=tuple(rows.tolist()))
+
+
+def with_route(overlay: Overlay, route: shapely.LineString | None) -> Overlay:
+    """The overlay with a trip drawn on it, in longitude and latitude."""
+    return overlay if route is None else replace(overlay, routes=(*overlay.routes, route))
 
 
 def telling_unit(comparison: Comparison) -> int:

@@ -1,6 +1,12 @@
 """The report's own words, for someone who has never heard of the lottery and wants to know about their home."""
 
+import shapely
+
 from fairdistrict.errors import counted
+from fairdistrict.geo.shapes import unwrapped
+from fairdistrict.geo.units import Units
+from fairdistrict.present.canvas import canvas_of
+from fairdistrict.read.sources import bundled
 from fairdistrict.study.comparison import Comparison
 
 EXPLANATIONS = {
@@ -8,6 +14,23 @@ EXPLANATIONS = {
     "fractured": "How likely each is to be split between districts.",
     "here": "How likely each place is to be in another district than the pin. Tap anywhere to move the pin.",
 }
+
+
+def title(comparison: Comparison) -> str:
+    """What heads a report. A file's name would mean nothing to a resident, so the place is named where it is known."""
+    source, kind = comparison.units.source, "Zones" if comparison.settings.sites else "Districts"
+    area = "New York City" if source.name == "nyc" else _state_covered(comparison.units)
+    return f"{kind} for {area}" if area and not source.options.get("within") else f"Proposed {kind.lower()}"
+
+
+def _state_covered(units: Units) -> str | None:
+    """The state that the units span from end to end, if there is one."""
+    span = shapely.box(*canvas_of(units).box)
+    for state in bundled.states().itertuples():
+        own = shapely.envelope(unwrapped(state.geometry, span.centroid.x))
+        if (own & span).area > 0.7 * (own | span).area:
+            return str(state.name)
+    return None
 
 
 def heading(comparison: Comparison) -> str:

@@ -323,7 +323,7 @@ def test_streets_come_from_the_chosen_tiles_but_never_for_a_file(browser, web_se
 
 LATE_ARRIVALS = {
     "a frame": "map.show(map.frame)",
-    "a street tile": "map.streets.onChange()",
+    "a street tile": "map.tiles.onChange()",
     "a location": "map.finder.take({ name: 'Your location', kind: 'location', point: [10.005, 50.005] })",
 }
 

@@ -69,6 +69,19 @@ def landmarks(regions: Sequence[str]) -> tuple[tuple[str, float, float], ...]:
     return tuple(zip(labels.name, labels.geometry.x, labels.geometry.y, strict=True))
 
 
+@cache
+def towns() -> pd.DataFrame:
+    """The name, lon and lat of every city, town, township and census-designated place, in order of prominence."""
+    return pd.read_parquet(DATA / "towns.parquet")
+
+
+@cache
+def zip_codes() -> pd.DataFrame:
+    """The same columns for the middle of every ZIP area."""
+    areas = _file("zip-areas").dropna(subset="geometry")
+    return pd.DataFrame({"name": areas.id, "lon": areas.geometry.x, "lat": areas.geometry.y})
+
+
 def county_names(fips: pd.Series) -> pd.Series:
     """Names that tell the counties apart: with the state's code if they lie in several."""
     names = fips.map(counties()).fillna("County " + fips)

@@ -35,7 +35,7 @@ function cellColor(frame, side, theme) {
   return ({ cell }) => [...plain(cell), opacity(cell)];
 }
 
-function streetLayer(deck, frame, theme) {
+function tileLayer(deck, frame, theme) {
   return new deck.TileLayer({
     id: "streets",
     data: frame.tiles,
@@ -48,9 +48,9 @@ function streetLayer(deck, frame, theme) {
   });
 }
 
-function sideLayers(deck, geometry, frame, side, theme, withStreets) {
+function sideLayers(deck, geometry, frame, side, theme, withTiles) {
   return [
-    withStreets && streetLayer(deck, frame, theme),
+    withTiles && tileLayer(deck, frame, theme),
     new deck.SolidPolygonLayer({
       id: "cells",
       data: geometry.polygons,
@@ -58,7 +58,7 @@ function sideLayers(deck, geometry, frame, side, theme, withStreets) {
       getPolygon: (polygon) => polygon.shape,
       getFillColor: cellColor(frame, side, theme),
       updateTriggers: { getFillColor: [frame.number, theme.name] },
-      opacity: withStreets ? 0.6 : 1,
+      opacity: withTiles ? 0.6 : 1,
       pickable: true,
     }),
   ];
@@ -66,7 +66,7 @@ function sideLayers(deck, geometry, frame, side, theme, withStreets) {
 
 // The legend of a frame.
 
-function legendItems(frame, theme) {
+function legendItems(geometry, frame, theme) {
   const noData = frame.scale.noData[theme.name];
   const items = [];
   if (frame.legend) {
@@ -78,6 +78,10 @@ function legendItems(frame, theme) {
     if (frame.sides[0].labels.includes(-1)) items.push(legendKey("fd-swatch", noData, "In no district"));
   }
   if (frame.sides.length > 1) items.push(legendKey("fd-line", "currentColor", "District border"));
+  if (frame.sides.length > 1 && geometry.communities.length) {
+    const noun = geometry.noun[0].toUpperCase() + geometry.noun.slice(1);
+    items.push(legendKey("fd-line", COMMUNITY_INK[theme.name], `${noun} border (zoom in)`));
+  }
   if (frame.outlineLegend) items.push(legendKey("fd-line fd-thick", theme.outline, frame.outlineLegend));
   return items;
 }

@@ -1,4 +1,4 @@
-// "Find a place": a search box with its matches, the browser's location and, in the dashboard, street addresses.
+// "Find a place": a search box with its matches, the browser's location and, where there is a geocoder, addresses.
 // An address leaves the browser only by the button that names the geocoder: never by typing, and never by Enter.
 
 class Finder {
@@ -30,13 +30,17 @@ class Finder {
   }
 
   // Called with every frame, which may bring other data, or the geocoder's answer.
-  update(geometry, { sites, geocoder }) {
+  update(geometry, { sites, geocoder }, streets) {
     if (geometry !== this.geometry && this.geometry) this.reset();
     const isFirst = !this.geometry;
-    Object.assign(this, { geometry, sites, geocoder });
-    const kinds = [geometry.communities.length && geometry.noun, sites.length && "site", geocoder && "address"];
-    const ways = [...kinds.filter(Boolean), "unit id"].join(", ");
-    this.input.placeholder = `Find ${ways} or coordinates`;
+    Object.assign(this, { geometry, sites, geocoder, streets, named: undefined });
+    const kinds = [
+      streets && "street", geometry.towns.length && "town", geometry.zips.length && "ZIP code",
+      geometry.communities.length && geometry.noun, sites.length && "site", geocoder && "address",
+    ];
+    const ways = [...new Set(kinds.filter(Boolean))];
+    if (ways.length < 3 && !geometry.isBlurred) ways.push("unit id");
+    this.input.placeholder = `Find ${ways.join(", ")} or coordinates`;
     if (isFirst && this.typed) this.suggest();
     if (this.awaited && geocoder?.answer?.ticket === this.awaited) this.takeAnswer(geocoder.answer);
   }
@@ -60,17 +64,19 @@ class Finder {
     this.choices.replaceChildren(...choices);
   }
 
-  choice(match) {
+  choice(match, position, matches) {
     const choice = button("", element("span", "", match.name), () => this.take(match));
-    choice.append(element("small", "", match.kind));
+    const hasNamesake = matches.some((other) => other !== match && other.name === match.name && other.kind === match.kind);
+    choice.append(element("small", "", match.kind + (hasNamesake ? whereabouts(this.geometry, match) : "")));
     return choice;
   }
 
   suggest() {
     if (!this.geometry) return [];
     const { typed } = this;
-    const matches = typed ? search(this.geometry, this.sites, typed) : [];
-    const choices = matches.map((match) => this.choice(match));
+    this.named ??= namedPlaces(this.geometry, this.sites, this.streets);
+    const matches = typed ? search(this.geometry, this.named, typed) : [];
+    const choices = matches.map(this.choice, this);
     if (typed && !matches.length) {
       choices.push(element("p", "", `Nothing here is called “${typed}”. ${this.advice()}`));
     }
@@ -113,16 +119,18 @@ class Finder {
     const place = placeOf(this.geometry, match);
     if (place.unit === undefined) return this.sayOffTheMap(match);
     this.say();
-    this.input.blur(); // A phone's keyboard would hide the answer.
+    // A phone's keyboard would hide the answer. Whoever has real keys keeps their place in the page.
+    if (matchMedia("(pointer: coarse)").matches) this.input.blur();
+    else this.input.focus({ preventScroll: true });
     this.onFound(place);
   }
 
   // Someone who lives just outside must not be given a neighbor's district, so the nearest unit is only offered.
-  sayOffTheMap({ name, point }) {
+  sayOffTheMap({ name, point, isArea }) {
     const unit = nearestUnit(this.geometry, point);
     const away = distanceText(kilometers(point, pointOf(this.geometry, unit)));
     const nearest = { name: this.geometry.ids[unit], kind: "unit", unit };
-    this.say(`${name} is outside this map. `, button("fd-link", `Go to the nearest unit, ${away} away`, () => this.take(nearest)));
+    this.say(`${isArea ? "The middle of " : ""}${name} is outside this map. `, button("fd-link", `Go to the nearest unit, ${away} away`, () => this.take(nearest)));
   }
 
   locate() {
@@ -152,6 +160,6 @@ class Finder {
     if (problem) return this.say(problem);
     if (matches.length === 1) return this.take(matches[0]);
     this.say("Several addresses match. Choose one.");
-    this.offer([...matches.map((match) => this.choice(match)), element("p", "", openStreetMapCredit())]);
+    this.offer([...matches.map(this.choice, this), element("p", "", openStreetMapCredit())]);
   }
 }

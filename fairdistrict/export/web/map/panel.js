@@ -14,11 +14,14 @@ class Panel {
       namedButton("", "+", "Zoom in", () => twin.zoomBy(0.75)),
       namedButton("", "−", "Zoom out", () => twin.zoomBy(-0.75)),
       namedButton("", "↺", "Reset the view", () => twin.resetView()));
+    if (document.fullscreenEnabled) buttons.append(namedButton("fd-enlarge", "", "Full screen", () => twin.toggleFullScreen()));
     this.box = element("div", "fd-map", this.cells, this.annotations, buttons, this.tooltip);
     this.box.onpointerleave = () => (this.tooltip.hidden = true);
     // deck.gl's own click has a time limit, which a slow machine misses.
     this.cells.onpointerdown = (event) => (this.pressed = event);
     this.cells.onclick = (event) => this.click(event);
+    this.cells.onkeydown = ({ key }) => key === "Enter" && this.pickAt(this.box.clientWidth / 2, this.box.clientHeight / 2);
+    this.cells.setAttribute("role", "application");
     twin.grid.append(element("figure", "", element("figcaption", "", this.title, this.subtitle), this.box));
     this.map = this.startDeck();
   }
@@ -47,20 +50,23 @@ class Panel {
     });
   }
 
-  paint(withStreets) {
+  paint(withTiles) {
     const { deck, geometry, frame, theme } = this.twin;
     const { side } = this;
     this.title.textContent = side.title;
     this.subtitle.textContent = side.subtitle;
-    this.cells.ariaLabel = `${side.title} map. Arrow keys pan; the tables below hold the same figures.`;
+    this.cells.ariaLabel = `${side.title} map. Arrow keys pan, plus and minus zoom, and Enter picks the middle. The tables hold the same figures.`;
     this.painting = frame.number;
-    this.map.setProps({ layers: sideLayers(deck, geometry, frame, side, theme, withStreets) });
+    this.map.setProps({ layers: sideLayers(deck, geometry, frame, side, theme, withTiles) });
     if (!this.tooltip.hidden) this.hover(this.hovered);
   }
 
   click({ offsetX: x, offsetY: y, clientX, clientY }) {
     const dragged = Math.hypot(clientX - this.pressed.clientX, clientY - this.pressed.clientY);
-    if (dragged > CLICK_SLACK_PIXELS) return;
+    if (dragged <= CLICK_SLACK_PIXELS) this.pickAt(x, y);
+  }
+
+  pickAt(x, y) {
     const hit = this.map.pickObject({ x, y });
     this.hover(hit ?? {});
     if (hit) this.twin.tap(this.twin.geometry.cellUnit[hit.object.cell]);
@@ -80,7 +86,6 @@ class Panel {
 
   // Called after each WebGL frame, so that lines and names never run ahead of the cells.
   annotate() {
-    const { geometry, frame, theme, pins } = this.twin;
     const [viewport] = this.map.getViewports();
     if (!viewport) return; // The map has no size for the moment.
     const ratio = window.devicePixelRatio;
@@ -89,7 +94,11 @@ class Panel {
     const pen = this.annotations.getContext("2d", { willReadFrequently: true });
     pen.lineJoin = "round";
     pen.scale(ratio, ratio);
-    drawLines(pen, viewport, geometry, frame, this.side, theme);
-    drawLabels(pen, viewport, geometry, frame, this.side, theme, pins);
+    const annotations = new Annotations(pen, viewport, this.twin, this.side);
+    annotations.drawLines();
+    annotations.drawLabels();
+    this.labels = annotations.labels;
+    // From close by, the lines and names matter more than the colors under them.
+    this.cells.classList.toggle("fd-pale", annotations.isZoomedIn && annotations.isPastel);
   }
 }

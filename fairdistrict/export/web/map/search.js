@@ -1,7 +1,12 @@
-// What a typed text could mean: a community, a site, a landmark, a unit or coordinates. All of it is looked up here,
-// in the browser. A match has a `name`, a `kind`, and a `community`, a `unit` or a `point`.
+// What a typed text could mean: a community, a site, a town, a ZIP code, a street, a unit or coordinates. All of it is
+// looked up here, in the browser. A match has a `name`, a `kind`, and a `community`, a `unit` or a `point`.
 
 const MOST_MATCHES = 8;
+const SHORT_FORMS = new Map(Object.entries({
+  street: "st", saint: "st", avenue: "ave", av: "ave", road: "rd", boulevard: "blvd", drive: "dr", lane: "ln", court: "ct",
+  place: "pl", parkway: "pkwy", highway: "hwy", terrace: "ter", circle: "cir", mount: "mt", fort: "ft", township: "twp",
+  north: "n", south: "s", east: "e", west: "w",
+}));
 
 // Case, accents and punctuation do not count: "penasco" finds "Peñasco", and "st george" finds "St. George".
 function folded(text) {
@@ -9,26 +14,52 @@ function folded(text) {
   return bare.replace(/[^\p{L}\p{N}]+/gu, " ").trim();
 }
 
-// Lower is better: the same name, its beginning, the beginnings of its words, or any part of it.
-function rankOfName(name, typed) {
-  if (name === typed) return 0;
-  const [have, wanted] = [folded(name), folded(typed)];
-  if (!wanted) return name.includes(typed) ? 4 : Infinity;
-  if (have === wanted) return 1;
-  if (have.startsWith(wanted)) return 2;
-  if (wanted.split(" ").every((word) => ` ${have}`.includes(` ${word}`))) return 3;
-  return have.includes(wanted) ? 4 : Infinity;
+// Nor do the usual short forms: "N Main St" finds "North Main Street", and the other way round.
+function spellings(text) {
+  const plain = folded(text);
+  return { text, plain, short: plain.split(" ").map((word) => SHORT_FORMS.get(word) ?? word).join(" ") };
 }
 
-function matchingNames(geometry, sites, typed) {
-  const named = [
-    ...geometry.communities.map((name, community) => ({ name, kind: geometry.noun, community })),
-    ...sites.map(([name, ...point]) => ({ name, kind: "site", point, anywhere: true })),
-    ...geometry.landmarks.map(([name, ...point]) => ({ name, kind: "place", point, anywhere: true })),
-  ];
-  return named
-    .filter(({ community }) => community === undefined || membersOf(geometry, community).length)
-    .map((match) => ({ ...match, rank: rankOfName(match.name, typed) }));
+// Lower is better: the same name, its beginning, the beginnings of its words, or any part of it.
+function rankOfName(have, wanted) {
+  if (have.text === wanted.text) return 0;
+  if (!wanted.plain) return have.text.includes(wanted.text) ? 4 : Infinity;
+  if (have.short === wanted.short) return 1;
+  if (have.plain.startsWith(wanted.plain)) return 2;
+  if (wanted.plain.split(" ").every((word) => ` ${have.plain}`.includes(` ${word}`))) return 3;
+  if (` ${have.short} `.includes(` ${wanted.short} `)) return 3;
+  return have.plain.includes(wanted.plain) && !/^\d+$/.test(have.plain) ? 4 : Infinity;
+}
+
+// Everything that has a name, in the order in which equal matches are offered.
+function namedPlaces(geometry, sites, streets) {
+  const atPoints = (places, kind, more) => places.map(([name, ...point]) => ({ name, kind, point, ...more }));
+  const landmarks = new Set(geometry.landmarks.map(([name]) => name));
+  const communities = geometry.communities.map((name, community) => ({ name, kind: geometry.noun, community, isArea: true }));
+  return [
+    ...communities.filter(({ community }) => membersOf(geometry, community).length),
+    ...atPoints(sites, "site", { anywhere: true }),
+    ...atPoints(geometry.landmarks, "place", { anywhere: true, isArea: true }),
+    ...atPoints([...geometry.towns, ...geometry.townsBeside].filter(([name]) => !landmarks.has(name)), "town", { isArea: true }),
+    ...atPoints(geometry.zips, "ZIP code", { isArea: true }),
+    ...(streets?.names ?? []).map((name, street) => ({ name, kind: "street", point: streets.middles[street], street, isArea: true })),
+  ].map((place) => ({ ...place, spelled: spellings(place.name) }));
+}
+
+function matchingNames(named, typed) {
+  const wanted = spellings(typed);
+  return named.flatMap((place) => {
+    const rank = rankOfName(place.spelled, wanted);
+    return rank < Infinity ? [{ ...place, rank }] : [];
+  });
+}
+
+// People type whole addresses, such as "12 Main St, Silver Spring, MD 20910-1234". These are its street, ZIP code and town.
+function partsOfAddress(typed) {
+  const zip = /\b(\d{5})(-\d{4})?\W*$/.exec(typed);
+  const rest = typed.slice(0, zip?.index).replace(/[,\s]+[A-Za-z]{2}\W*$/, (state) => (/,|[A-Z]{2}/.test(state) ? "" : state));
+  const [first, ...later] = rest.split(",").map((part) => part.trim());
+  return [first.replace(/^\d+\w?\s+|\s+\d+$/g, ""), zip?.[1], ...later].filter(Boolean);
 }
 
 function matchingUnits(geometry, typed) {
@@ -52,14 +83,14 @@ function matchingCoordinates(geometry, typed) {
   return [{ name: `${decimal(point[1], 5)}, ${decimal(point[0], 5)}`, kind: "coordinates", point, rank: 1.5 }];
 }
 
-function search(geometry, sites, typed) {
-  const matches = [
-    ...matchingNames(geometry, sites, typed),
-    ...matchingUnits(geometry, typed),
-    ...matchingCoordinates(geometry, typed),
-  ];
-  const ranked = matches.filter(({ rank }) => rank < Infinity).sort((one, other) => one.rank - other.rank);
-  return ranked.slice(0, MOST_MATCHES);
+// `named` comes from namedPlaces.
+function search(geometry, named, typed) {
+  const matching = (text) => [...matchingNames(named, text), ...matchingUnits(geometry, text)];
+  const inOrder = (matches) => matches.sort((one, other) => one.rank - other.rank);
+  let matches = inOrder([...matching(typed), ...matchingCoordinates(geometry, typed)]);
+  // A part must match whole, or "12 Spring St" would be answered with Spring Valley's district.
+  if (!matches.length) matches = partsOfAddress(typed).flatMap((part) => matching(part).filter(({ rank }) => rank <= 1));
+  return matches.slice(0, MOST_MATCHES);
 }
 
 // The unit that a match stands for, and the point to pin. The unit is undefined for a point that is off the map.
@@ -71,6 +102,14 @@ function placeOf(geometry, match) {
   }
   const unit = match.unit ?? middleUnit(geometry, match.community);
   return { ...match, unit, point: pointOf(geometry, unit) };
+}
+
+// Words that tell a place from others of its name.
+function whereabouts(geometry, { point }) {
+  const community = point && communityOf(geometry, unitAt(geometry, point));
+  if (community) return ` in ${community}`;
+  const others = point ? geometry.towns.map(([name, ...there]) => [name, kilometers(point, there)]).filter(([, away]) => away > 0) : [];
+  return others.length ? ` near ${others.reduce((nearest, town) => (town[1] < nearest[1] ? town : nearest))[0]}` : "";
 }
 
 // Where communities overlap, a unit that the map shows as this one's is preferred, so that a pick leads back to it.

@@ -1,25 +1,27 @@
 // Two maps that pan and zoom together, with a legend and a way to find a place.
 
 const CLOSEST_FIT = 18;
+const STREET_ZOOM = 14;
 
 class TwinMap {
   // The finder goes beside the legend, unless the page gives it a place of its own and describes found places itself.
   constructor(parent, { finderParent } = {}) {
+    this.streets = undefined; // A page that has the streets themselves puts them here, before its first frame.
     this.onPick = () => {}; // Gets a unit's row, and the place if it was found and not tapped.
     this.onAddress = () => {};
     this.panels = [];
     this.requested = 0;
     this.describesPlaces = !finderParent;
     this.finder = new Finder({ onFound: (place) => this.goTo(place), onAddress: (question) => this.onAddress(question) });
-    this.streets = new StreetSwitch(() => this.paint());
+    this.tiles = new TileSwitch(() => this.paint());
     this.legend = element("div", "fd-legend");
     this.grid = element("div", "fd-grid", element("div", "fd-wait", "Drawing the maps…"));
     this.credit = element("span", "");
     const header = element("div", "fd-header", this.legend);
     (finderParent ?? header).append(this.finder.root);
-    this.root = element("div", "fd-twin", header, this.grid, element("div", "fd-footer", this.streets.root, this.credit));
+    this.root = element("div", "fd-twin", header, this.grid, element("div", "fd-footer", this.tiles.root, this.credit));
     parent.append(this.root);
-    new ResizeObserver(() => this.panels.length && (this.moved ? this.moveTo(this.view) : this.resetView())).observe(this.grid);
+    new ResizeObserver(() => this.panels.length && this.followSize()).observe(this.grid);
     this.watch = setInterval(() => this.followPage(), 400);
   }
 
@@ -37,6 +39,17 @@ class TwinMap {
     } else if (this.panels.length && this.readTheme().dark !== this.theme.dark) {
       this.paint();
     }
+  }
+
+  followSize() {
+    this.wholeZoom = this.wholeView().zoom;
+    if (this.moved) this.moveTo(this.view);
+    else this.resetView();
+  }
+
+  toggleFullScreen() {
+    if (document.fullscreenElement) document.exitFullscreen();
+    else this.root.requestFullscreen();
   }
 
   // Takes a frame, or the promise of one.
@@ -59,9 +72,9 @@ class TwinMap {
       this.panels = frame.sides.map((_, position) => new Panel(this, position));
     }
     if (refit) this.resetView();
-    this.streets.use(frame.tiles);
+    this.tiles.use(frame.tiles);
     this.paint();
-    this.finder.update(geometry, frame);
+    this.finder.update(geometry, frame, this.streets);
   }
 
   clear() {
@@ -81,10 +94,11 @@ class TwinMap {
     const { geometry, frame } = this;
     this.theme = this.readTheme();
     this.root.dataset.theme = this.finder.root.dataset.theme = this.theme.name;
-    for (const panel of this.panels) panel.paint(this.streets.isOn);
-    this.legend.replaceChildren(...legendItems(frame, this.theme));
+    this.root.classList.toggle("fd-has-shore", geometry.waterSteps.length > 0);
+    for (const panel of this.panels) panel.paint(this.tiles.isOn);
+    this.legend.replaceChildren(...legendItems(geometry, frame, this.theme));
     const credit = geometry.credit && `Data: ${geometry.credit}.`;
-    this.credit.replaceChildren(`${geometry.note} ${credit} `, this.streets.isOn ? openStreetMapCredit() : "");
+    this.credit.replaceChildren(`${geometry.note} ${credit} `, this.tiles.isOn ? openStreetMapCredit() : "");
     if (this.found && this.describesPlaces) this.describeFound();
     this.applyView();
   }
@@ -114,9 +128,10 @@ class TwinMap {
     const box = boxOfCells(geometry, (cell) => cells.has(cell));
     grow(box, ...place.point);
     // Near enough to tell the streets apart, and far enough to see the borders round them.
-    const whole = this.viewOf(boxOfCells(geometry, () => true), 0.03);
     const close = this.viewOf(box, place.community === undefined ? 0.46 : 0.25);
-    this.moveTo({ ...close, zoom: Math.max(close.zoom, whole.zoom) });
+    const zoom = Math.max(close.zoom, this.wholeZoom, place.street === undefined ? 0 : STREET_ZOOM);
+    const [longitude, latitude] = place.community === undefined ? place.point : [close.longitude, close.latitude];
+    this.moveTo({ longitude, latitude, zoom });
     this.paint();
     this.onPick(place.unit, place);
   }
@@ -144,10 +159,16 @@ class TwinMap {
     return { longitude, latitude, zoom };
   }
 
+  wholeView() {
+    this.geometry.box ??= boxOfCells(this.geometry, () => true);
+    return this.viewOf(this.geometry.box, 0.03);
+  }
+
   resetView() {
     const focus = this.frame.focus && this.frame.sides[0].outlined;
-    const box = boxOfCells(this.geometry, (cell) => !focus || focus[cell]);
-    this.view = this.viewOf(box, focus ? 0.2 : 0.03);
+    const whole = this.wholeView();
+    this.wholeZoom = whole.zoom;
+    this.view = focus ? this.viewOf(boxOfCells(this.geometry, (cell) => focus[cell]), 0.2) : whole;
     this.moved = false;
     this.applyView();
   }
@@ -169,7 +190,7 @@ class TwinMap {
 
 // The switch for the street map. Streets show only once a tile has loaded, so that offline the map is complete.
 
-class StreetSwitch {
+class TileSwitch {
   constructor(onChange) {
     this.onChange = onChange;
     this.box = Object.assign(element("input", ""), { type: "checkbox", checked: true });

@@ -37,10 +37,10 @@ class Answer {
 
   heading() {
     const { geometry, unit } = this;
-    const { kind, name, community, note } = this.place;
+    const { kind, name, isArea, note } = this.place;
     const title = kind === "site" ? name : geometry.communities[this.communities[0]] ?? "Your place";
     const notes = [`Unit ${unitText(geometry, unit)}.`, note];
-    if (community !== undefined || kind === "place") notes.push(`The pin is in the middle of ${name}. Tap the map to move it to your home.`);
+    if (isArea) notes.push(`The pin is in the middle of ${name}. Tap the map to move it to your home.`);
     return [element("h3", "", title), element("p", "quiet", notes.filter(Boolean).join(" "))];
   }
 

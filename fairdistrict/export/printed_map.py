@@ -1,0 +1,119 @@
+"""One map on paper: areas, lines, water, names that keep clear of each other, and a scale bar. All lengths are km."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+from matplotlib.patheffects import withStroke
+
+from fairdistrict.cluster.arrays import Bools, Floats
+from fairdistrict.geo.borders import Borders
+from fairdistrict.geo.plane import Plane
+from fairdistrict.geo.shapes import areas_only
+from fairdistrict.present.colors import WATER
+
+INK, FAINT_INK = "#1d2433", "#5b6474"
+LITERAL: dict[str, Any] = {"parse_math": False}
+"""Users' text stays text, dollar signs and all."""
+HALO: dict[str, Any] = {"path_effects": [withStroke(linewidth=2, foreground="white")], **LITERAL}
+LETTER_WIDTH = 0.6
+"""As a share of the font's size. Measuring each text would take longer than drawing the map."""
+POINTS_AN_INCH = 72
+
+Box = tuple[float, float, float, float]
+
+
+class PrintedMap:
+    """Fills ``place``, a box in shares of the figure, with at least the area in ``bounds``."""
+
+    def __init__(self, figure: Figure, place: Box, plane: Plane, bounds: Iterable[float], margin: float = 0.03) -> None:
+        self.axes, self.plane = figure.add_axes(place), plane
+        low, high = np.reshape(list(bounds), (2, 2))
+        size = figure.get_size_inches() * place[2:] * POINTS_AN_INCH
+        self.km_a_point = float(((high - low) / size).max()) * (1 + 2 * margin) or 0.001
+        self.low, self.high = ((low + high + side * size * self.km_a_point) / 2 for side in (-1, 1))
+        self.axes.set(xlim=(self.low[0], self.high[0]), ylim=(self.low[1], self.high[1]), xticks=[], yticks=[])
+        self.axes.spines[:].set(color="#c9ced6", linewidth=0.5)
+        self._taken = np.empty((0, 4))
+
+    def shows(self, points: Floats) -> Bools:
+        return ((points > self.low) & (points < self.high)).all(axis=1)
+
+    def fill(self, shape: shapely.Geometry, color: Any, edge: str = "none", width: float = 0, **style: Any) -> None:
+        """Only what is in view is kept, and no finer than print can show, or a packet would be huge."""
+        spare = 5 * self.km_a_point
+        shown = shapely.clip_by_rect(shape, *(self.low - spare), *(self.high + spare))
+        shown = areas_only(np.array([shown.simplify(self.km_a_point / 8, preserve_topology=False)]))
+        borders = Borders(shown)
+        self.fill_rings(borders, borders.vertices, np.ones(len(borders.vertices), bool), color, edge, width, **style)
+
+    def fill_rings(
+        self, borders: Borders, vertices: Floats, chosen: Bools, color: Any, edge: Any, width: float, **style: Any
+    ) -> None:
+        """The chosen vertices' rings as one path, so that no seams show between them."""
+        codes = np.full(len(vertices), Path.LINETO, np.uint8)
+        codes[borders.ring_starts[:-1]], codes[borders.ring_starts[1:] - 1] = Path.MOVETO, Path.CLOSEPOLY
+        if chosen.any():
+            self._draw(Path(vertices[chosen], codes[chosen]), fc=color, ec=edge, lw=width, **style)
+
+    def stroke(self, vertices: Floats, segments: Bools, color: str, width: float) -> None:
+        """The segments that run from each chosen vertex to the next."""
+        starts = np.flatnonzero(segments)
+        ends = np.stack([vertices[starts], vertices[starts + 1]], axis=1)
+        ends = ends[((ends.max(axis=1) > self.low) & (ends.min(axis=1) < self.high)).all(axis=1)]
+        if len(ends):
+            path = Path(ends.reshape(-1, 2), np.tile([Path.MOVETO, Path.LINETO], len(ends)))
+            self._draw(path, fill=False, ec=color, lw=width, capstyle="round")
+
+    def trace(self, lines: np.ndarray, color: str, width: float) -> None:
+        """Lines in longitude and latitude."""
+        degrees, line = shapely.get_coordinates(lines, return_index=True)
+        self.stroke(self.plane.project(degrees), np.diff(line, append=-1) == 0, color, width)
+
+    def flood(self, water: shapely.Geometry) -> None:
+        """Paints open water, given in longitude and latitude, over what is there."""
+        flat = shapely.transform(water, self.plane.project)
+        self.fill(flat, WATER["light"], WATER["light"], 1)
+        self.fill(flat, "none", FAINT_INK, 0.2)
+
+    def _draw(self, path: Path, **style: Any) -> None:
+        self.axes.add_artist(PathPatch(path, joinstyle="round", **style))
+
+    def mark(self, point: Floats) -> None:
+        self.axes.plot(point[0], point[1], "s", color=INK, markersize=3, scalex=False, scaley=False)
+
+    def write(self, text: str, point: Floats, size: float, rises: Iterable[float] = (0,), **style: Any) -> bool:
+        """Writes at the first height, in lines above the point, that is free. Says whether there was one."""
+        half = np.array([LETTER_WIDTH * len(text) + 0.3, 1.2]) * size * self.km_a_point / 2
+        for rise in rises:
+            middle = point + np.array([0, 2 * rise * half[1]])
+            low, high = middle - half, middle + half
+            touches = ((low < self._taken[:, 2:]) & (high > self._taken[:, :2])).all(axis=1)
+            if self.shows(np.array([low, high])).all() and not touches.any():
+                self._taken = np.vstack([self._taken, [*low, *high]])
+                self.axes.text(
+                    middle[0], middle[1], text, size=size, color=INK, ha="center", va="center", **HALO, **style
+                )
+                return True
+        return False
+
+    def name_places(self, places: Iterable[tuple[str, float, float]], most: int, are_sites: bool = False) -> None:
+        places = list(places)
+        points = self.plane.project(np.array([place[1:] for place in places]).reshape(-1, 2))
+        for row in np.flatnonzero(self.shows(points)):
+            if are_sites:
+                self.mark(points[row])
+            if most > 0:
+                rises = (0.8, -0.8, 1.8, -1.8) if are_sites else (0, 1, -1)
+                most -= self.write(places[row][0][:30], points[row], 7, rises, style="italic")
+
+    def add_scale_bar(self) -> None:
+        quarter = float(self.high[0] - self.low[0]) / 5
+        length = max(step for step in 10 ** np.floor(np.log10(quarter)) * np.array([1, 2, 5]) if step <= quarter)
+        right, bottom = self.high[0] - 8 * self.km_a_point, self.low[1] + 8 * self.km_a_point
+        self._draw(Path([(right - length, bottom), (right, bottom)]), ec=INK, lw=2, zorder=3)
+        self.write(f"{length:g} km", np.array([right - length / 2, bottom]), 8, (0.8,))
