@@ -33,7 +33,7 @@ ARGUMENTS = {
     "compare": f"units k {LOTTERY} {SITES} tally {SLATE}",
     "audit": f"units plan plan_column plan_layer plan_crs {LOTTERY} tally {SITES} {SLATE}",
     "draw": "summary units seed pick",
-    "replay": "summary source",
+    "replay": "summary source seed fingerprint",
     "vary_psi": "study",
     "vary_k": "study ks",
     "fairest_psi": "study radius_km",
@@ -55,7 +55,7 @@ FLAGS = {
     "run": f"k out {LOTTERY} {SITES} lower_bound tally format {READING} {JOINING} {SLATE}",
     "audit": f"plan out plan_column plan_layer plan_crs {LOTTERY} {SITES} tally format {READING} {JOINING} {SLATE}",
     "draw": "seed pick out format zones_only blocks",
-    "replay": "",
+    "replay": "seed fingerprint",
     "reproduce": "out data trials only",
 }
 URL = (

@@ -8,6 +8,7 @@ from fairdistrict.api.sites import site_settings
 from fairdistrict.errors import InputError, warn
 from fairdistrict.geo.units import Units
 from fairdistrict.methods import all_methods, method_named
+from fairdistrict.methods.method import Method
 from fairdistrict.methods.settings import Settings, refuse_idle
 from fairdistrict.options.lottery import AUDIT_METHOD, AUDIT_PSI, DEFAULT_METHOD
 from fairdistrict.options.study import CHOICES, is_given, refuse_orphans
@@ -18,8 +19,8 @@ from fairdistrict.read.roles.slates import read_slate
 SET_K = ("k", "sites", "slate", "current")
 
 
-def unread_settings(options: Mapping[str, Any], auditing: bool) -> None:
-    """Refuses whatever can be refused before any file is read."""
+def unread_settings(options: Mapping[str, Any], auditing: bool) -> Method:
+    """Refuses whatever can be refused before any file is read. Returns the method that will be used."""
     values = _plain_values(options, auditing)
     refuse_orphans(options)
     refuse_idle(method_named(values["method"]), [name for name, value in options.items() if is_given(value)])
@@ -30,6 +31,7 @@ def unread_settings(options: Mapping[str, Any], auditing: bool) -> None:
     for option in CHOICES:
         if is_given(values[option.name]):
             option.check(values[option.name])
+    return method_named(values["method"])
 
 
 def settings_from(units: Units, options: Mapping[str, Any], given: GivenPlan | None = None) -> Settings:

@@ -21,14 +21,14 @@ def draw(summary: Summary | Study, units: Input, *, seed: str | int | None = Non
     units : Units, str or path
         The input that was committed. A file is read with the recorded options and columns.
     seed : str or int, optional
-        The public seed. Every character counts.
+        The public seed. Its plain form is drawn with: no invisible characters, and no extra spaces.
     pick : int, optional
         In place of a seed, for a slate: the number of the map that was drawn by other means.
 
     Returns
     -------
     Study
-        The result. Its ``base_sha256`` is the commitment's.
+        The result. Its ``seal_sha256`` is the commitment's.
 
     Raises
     ------
@@ -40,7 +40,7 @@ def draw(summary: Summary | Study, units: Input, *, seed: str | int | None = Non
     >>> from fairdistrict import compare
     >>> committed = compare("zip:ri", k=4, seed_source="Friday's lottery numbers")
     >>> result = draw(committed, "zip:ri", seed="04 11 23")
-    >>> result.summary["stage"], result.summary["base_sha256"] == committed.summary["base_sha256"]
+    >>> result.summary["stage"], result.summary["seal_sha256"] == committed.summary["seal_sha256"]
     ('result', True)
     """
     stored = _opened(summary, units)
@@ -49,7 +49,9 @@ def draw(summary: Summary | Study, units: Input, *, seed: str | int | None = Non
     return Study(bench, comparison)
 
 
-def replay(summary: Summary | Study, source: Input) -> Verdict:
+def replay(
+    summary: Summary | Study, source: Input, *, seed: str | int | None = None, fingerprint: str | None = None
+) -> Verdict:
     """Check a commitment or a result against its input, and say what could not be checked.
 
     It draws again from the recorded base, and recounts the record's figures. Where that takes only seconds, it also
@@ -62,12 +64,17 @@ def replay(summary: Summary | Study, source: Input) -> Verdict:
         beside the input. One that is missing is reported as not checked, which is no failure.
     source : Units, str or path
         The input that it was made from, in any format and order.
+    seed : str or int, optional
+        The seed that was announced. A record with another is different.
+    fingerprint : str, optional
+        The ``seal_sha256`` that was announced. A ``base_sha256`` will do, but covers less.
 
     Returns
     -------
     Verdict
-        True if the record holds, as is its ``same``. It also has ``differences``, ``checked``, ``not_checked``,
-        ``warnings``, ``base_sha256``, ``stage``, ``seed``, ``pick`` and ``seed_source``.
+        True unless the record is different, as is its ``same``. Its ``status`` is "verified", "partly checked" or
+        "different". It also has ``differences``, ``checked``, ``not_checked``, ``missing``, ``warnings``,
+        ``seal_sha256``, ``base_sha256``, ``stage``, ``seed``, ``pick`` and ``seed_source``.
 
     Raises
     ------
@@ -77,10 +84,10 @@ def replay(summary: Summary | Study, source: Input) -> Verdict:
     Examples
     --------
     >>> from fairdistrict import compare
-    >>> replay(compare("zip:ri", k=4, seed="04 11 23").summary, "zip:ri").same
-    True
+    >>> replay(compare("zip:ri", k=4, seed="04 11 23").summary, "zip:ri", seed="04 11 23").status
+    'verified'
     """
-    return replay_record(_opened(summary, source), source)
+    return replay_record(_opened(summary, source), source, seed, fingerprint)
 
 
 def _opened(summary: Summary | Study, source: Input) -> Stored:

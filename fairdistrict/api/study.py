@@ -15,7 +15,7 @@ from fairdistrict.export.blocks import blocks_of, blocks_table
 from fairdistrict.export.folder import write_all
 from fairdistrict.methods.slate.maps_file import maps_table
 from fairdistrict.options.saving import BY_BLOCK, checked_formats
-from fairdistrict.present.zones_only import notes_on_saving
+from fairdistrict.present.zones_only import notes_on_saving, notes_on_saving_in_full
 from fairdistrict.read.formats.files import File
 from fairdistrict.read.sources.blocks import census_counties
 from fairdistrict.study.catalog import tables_of
@@ -176,7 +176,9 @@ class Study:
         written = write_all(folder, files)
         if saving.zones_only:
             warn(notes_on_saving(self._comparison, folder, stale))
-        elif stale:
+            return written
+        warn(notes_on_saving_in_full(self._comparison, folder))
+        if stale:
             warn(
                 [f"These files in {folder} are from an earlier run, and were left as they were: {listing(stale, 20)}."]
             )

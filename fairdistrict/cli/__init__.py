@@ -84,29 +84,43 @@ def audit(source: Input, out: Out, **options: Any) -> None:
 
 
 @app.command()
-@with_flags([replace(STUDY["seed"], help="The public seed. Every character counts."), STUDY["pick"], *SAVING])
+@with_flags(
+    [
+        replace(STUDY["seed"], help="The public seed, less invisible characters and extra spaces."),
+        STUDY["pick"],
+        *SAVING,
+    ]
+)
 def draw(summary: Summary, source: Input, out: Out, **options: Any) -> None:
     """Draw from a commitment, with the public seed or the number on the ball."""
     from fairdistrict import api
-    from fairdistrict.cli.printing import print_study
+    from fairdistrict.cli.printing import print_if_unsafe, print_study
     from fairdistrict.cli.terminal import working
+    from fairdistrict.study.reopening import recorded_method
 
     with working():
         saving = _saving(out, options)
+        if options["zones_only"]:
+            print_if_unsafe(recorded_method(summary))
         study = api.draw(summary, source, seed=options["seed"], pick=options["pick"])
         study.save(out, **saving)
     print_study(study, out)
 
 
 @app.command()
-def replay(summary: Summary, source: Input) -> None:
-    """Check a commitment or a result. The exit status is 1 if it does not hold."""
+def replay(
+    summary: Summary,
+    source: Input,
+    seed: Annotated[str | None, _text("The seed that was announced, to compare with the record's.")] = None,
+    fingerprint: Annotated[str | None, _text("The seal_sha256 that was announced, to compare likewise.", "HEX")] = None,
+) -> None:
+    """Check a commitment or a result: verified, partly checked, or different, for which the exit status is 1."""
     from fairdistrict import api
     from fairdistrict.cli.printing import print_verdict
     from fairdistrict.cli.terminal import working
 
     with working():
-        verdict = api.replay(summary, source)
+        verdict = api.replay(summary, source, seed=seed, fingerprint=fingerprint)
     print_verdict(verdict)
     raise typer.Exit(0 if verdict else 1)
 
@@ -130,14 +144,16 @@ def reproduce(
 def _study(source: str, out: Path, options: dict[str, Any], auditing: bool) -> None:
     from fairdistrict import api
     from fairdistrict.api.choices import unread_settings
-    from fairdistrict.cli.printing import print_study
+    from fairdistrict.cli.printing import print_if_unsafe, print_study
     from fairdistrict.cli.terminal import working
 
     with working():
         # What can be refused without the data is refused before it is read.
         saving = _saving(out, options)
         choices = _given(options, [*STUDY.values(), *PLAN])
-        unread_settings(choices, auditing)
+        method = unread_settings(choices, auditing)
+        if options["zones_only"] and options["sites"]:
+            print_if_unsafe(method)
         choices |= {
             "zones_only": saving.get("zones_only"),
             "blocks": saving.get("blocks") or BY_BLOCK in saving["formats"],

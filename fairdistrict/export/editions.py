@@ -89,5 +89,4 @@ class ZonesEdition(ZonesOnly):
         return {name: make for name, make in self.comparison.base.files().items() if name == CREDIT_FILE}
 
     def summary(self, full: Mapping[str, Any]) -> Mapping[str, Any]:
-        marked = {**full, "settings": full["settings"] | {"zones_only": True}}
-        return self.record(marked, public_warnings(self, len(full["warnings"])))
+        return self.publishable.record(full, public_warnings(self, len(full["warnings"])))

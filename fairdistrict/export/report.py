@@ -14,7 +14,7 @@ from fairdistrict.present.caveats import fine_print
 from fairdistrict.present.slate import strike_effects, strikes
 from fairdistrict.read.sources.datasets import dataset_title
 from fairdistrict.study.comparison import Comparison
-from fairdistrict.study.record import committed
+from fairdistrict.study.seal import announced_key, for_the_page
 from fairdistrict.study.slate import outlook
 
 REPORT_SCRIPTS = ("sha256", "fingerprints", "checks", "lottery", "answer", "page")
@@ -28,6 +28,7 @@ def to_report(comparison: Comparison, summary: Mapping[str, Any]) -> bytes:
         **_words(comparison, summary),
         **_strikes(comparison),
         summary=summary,
+        announced=announced_key(summary),
         is_slate=comparison.slate is not None,
         drawn=summary["slate"]["drawn"] if comparison.slate else None,
         tables=report_tables(comparison),
@@ -74,7 +75,8 @@ def _record(comparison: Comparison, summary: Mapping[str, Any]) -> dict[str, Any
         "seed": comparison.settings.seed,
         "pick": comparison.settings.pick,
         "planHash": summary["plan_sha256"],
-        "committed": committed(summary) if comparison.slate else None,
+        "baseHash": summary["base_sha256"],
+        **for_the_page(summary),
     }
 
 

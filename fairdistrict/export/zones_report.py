@@ -11,9 +11,9 @@ from fairdistrict.export.payload import web_files
 from fairdistrict.present import narrative, story
 from fairdistrict.present.display import for_reading
 from fairdistrict.present.zones_drawing import Zone, ZonesDrawing
-from fairdistrict.present.zones_only import credits, public_findings
+from fairdistrict.present.zones_only import NOT_SAFE, blurring_note, credits, public_findings
 from fairdistrict.progress import report
-from fairdistrict.study.record import committed
+from fairdistrict.study.seal import announced_key, for_the_page
 from fairdistrict.study.zones_only import ZonesOnly
 
 WIDTH = 1000
@@ -28,17 +28,24 @@ def to_zones_report(private: ZonesOnly, summary: Mapping[str, Any]) -> bytes:
     maps, shown = _maps(private)
     sheet = _Sheet(next(iter(maps.values())))
     tables = {title: private.table(name) for name, title in TABLE_TITLES.items() if name in private.table_names}
+    shown_apart = NOT_SAFE, blurring_note(private)
     template = Environment(autoescape=True, undefined=StrictUndefined).from_string(web_files("zones/report.html"))
     return template.render(
         name=comparison.units.source.name,
         summary=summary,
         stage=story.stage_sentences(comparison),
-        findings=public_findings(comparison),
-        notes=[*summary["warnings"][1:], *comparison.base.fine_print(comparison.settings)],
+        findings=public_findings(private),
+        notes=[
+            *(note for note in summary["warnings"] if note not in shown_apart),
+            *comparison.base.fine_print(comparison.settings),
+        ],
         tables={title: for_reading(table, comparison) for title, table in tables.items()},
         credits=credits(comparison),
         settings=narrative.describe(comparison.settings),
-        committed=committed(summary),
+        hashed=for_the_page(summary),
+        announced=announced_key(summary),
+        unsafe=None if comparison.slate else NOT_SAFE,
+        blurring=blurring_note(private),
         size=sheet.size,
         titles=list(maps),
         shown=shown,

@@ -18,7 +18,7 @@ from fairdistrict.hashing import arrays_sha256
 from fairdistrict.methods.method import Base, Method, refuse_too_many_districts
 from fairdistrict.methods.odds import Sample
 from fairdistrict.methods.settings import Settings
-from fairdistrict.methods.stored import Stored, close
+from fairdistrict.methods.stored import BORDERS, DRAW, Stored, close
 from fairdistrict.options.lottery import DEFAULT_PSI
 from fairdistrict.version import __version__
 from fairdistrict.wording import percent, psi_text, spread
@@ -78,12 +78,14 @@ class BalancedBase(Base):
         checks, derived = stored.checks, self.record(settings)
         if "contiguity_sha256" not in stored.base:
             checks.skip("who borders whom", "the record is from before that was fingerprinted")
-        elif not checks.expect(
+            checks.doubts.add(DRAW)
+        elif not stored.expect_of_this_release(
             "who borders whom",
             stored.base["contiguity_sha256"] == derived["contiguity_sha256"],
             "The input differs in who borders whom, which decides a balanced draw. Was it polygons, and is it now "
             "points, or the other way round? Use the file that was committed.",
         ):
+            checks.doubts |= {DRAW, BORDERS}
             return
         checks.expect(
             "the plane and the central units follow from the input",
@@ -169,7 +171,7 @@ class Balanced(Method):
 
     def verify_record(self, settings: Settings, stored: Stored) -> None:
         if not stored.by_this_release:
-            version = stored.record["version"]
+            version = stored.version
             stored.checks.warnings.append(
                 f"This balanced draw was made by FairDistrict {version}, and this is {__version__}. "
                 f"If the plans differ, replay it with {version}."

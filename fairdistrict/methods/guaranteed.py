@@ -77,7 +77,7 @@ class SolvedBase(KCenterBase):
             stored.checks.skip(claim, "that takes long on this much data. Run again, and compare base_sha256")
             return
         found = solve(places.space, settings.k, settings.solver).centers
-        same_solver = stored.record["version"] in RELEASES_WITH_THESE_SOLVERS
+        same_solver = stored.version in RELEASES_WITH_THESE_SOLVERS
         expect = stored.checks.expect if same_solver else stored.expect_of_this_release
         expect(
             claim,

@@ -90,7 +90,7 @@ class Settings(LotteryChoices, SiteChoices):
     def recorded(self) -> dict[str, Any]:
         """The ``settings`` of summary.json, in which files appear by name."""
         values = {option.name: _as_json(getattr(self, option.name)) for option in CHOICES}
-        values["seed"] = self.drawing_seed if self.pick is None else None
+        values["seed"] = str(self.drawing_seed) if self.pick is None else None
         for name in ("sites", "current", "slate"):
             file = getattr(self, name)
             values |= {name: None} if file is None else file.options

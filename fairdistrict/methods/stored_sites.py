@@ -1,8 +1,8 @@
 """How sites and trips are stored with a record, and found again for a draw or a replay.
 
 summary.json lists every site with its place and capacity. Trips that are not straight lines go beside it in
-trips.csv.gz, so that nobody has to route them again. The files that they first came from are not needed. A table
-of trips that is found beside the record or the input must still say the same; roads are reported as not checked.
+trips.csv.gz, so that nobody has to route them again. The files that they first came from are not needed, but one
+that is found beside the record or the input must still give the same trips.
 """
 
 import gzip
@@ -20,9 +20,9 @@ from fairdistrict.csv_cells import csv_cells
 from fairdistrict.errors import InputError, listing
 from fairdistrict.geo.trips import DECIMALS, Sites, Trips
 from fairdistrict.geo.units import Units
-from fairdistrict.methods.stored import Stored
+from fairdistrict.methods.stored import RELEASE, TRIPS, Stored
 from fairdistrict.options.sites import SITE_FILES
-from fairdistrict.read.formats.files import File, file_name
+from fairdistrict.read.formats.files import File, file_name, file_sha256
 from fairdistrict.read.roles.roads import read_roads
 from fairdistrict.read.roles.side_files import SideFile
 from fairdistrict.read.roles.sites import read_sites_with_table, with_capacities
@@ -108,37 +108,54 @@ def recorded_trips(stored: Stored, units: Units, sites: Sites, sha256: str | Non
         except InputError as error:
             if name == TRIPS_FILE:
                 checks.differences.append(f"{TRIPS_FILE} is not the file that was committed. {error}")
+                checks.doubts.add(TRIPS)
                 return None
             checks.skip(f"the trips of {name}", str(error).rstrip("."))
             continue
+        # Routing and readers improve. But the stored trips, and a file that is known to have changed, have no excuse.
+        is_certain = name == TRIPS_FILE or _roads_changed(stored)
         problem = f"The trips of {name} are not those that the record was made with."
-        if not checks.expect(f"every trip of {name}", trips.sha256 == sha256, problem):
+        if stored.judge(f"every trip of {name}", trips.sha256 == sha256, problem, () if is_certain else [RELEASE]):
+            found = trips
+        elif problem in checks.differences:
+            checks.doubts.add(TRIPS)
             return None
-        found = trips
     if found is None:
-        checks.skip("the trips, and all that follows from them", f"{TRIPS_FILE} is not beside the record")
+        checks.doubts.add(TRIPS)
+        checks.skip("the trips, and all that follows from them", f"{TRIPS_FILE} is not beside the record. Put it there")
         return None
     return replace(found, unit=record["trip_unit"], credit=record.get("trips_credit", ""), options={}, warnings=())
 
 
 def _sources_of_trips(stored: Stored, units: Units, sites: Sites) -> Iterator[tuple[str, Callable[[], Trips]]]:
-    """The files at hand that hold the trips, each with the way to read it. Roads are routed only as a last resort."""
-    settings = stored.record["settings"]
+    """The files at hand that hold the trips, each with the way to read it."""
+    settings, checks = stored.record["settings"], stored.checks
     own = stored.find(TRIPS_FILE)
     if own is not None:
         yield TRIPS_FILE, partial(read_trips, own, units, sites)
     name = settings.get("distances") or settings["roads"]
     original = stored.find(name)
+    if original is None and stored.is_thorough:
+        checks.note(f"that {name} gives these trips", "it is not beside the record or the input")
     if original is None or original == own:
         return
     if settings.get("distances"):
         columns = next((table for _, _, table in _sites_files(stored) if len(table.frame) == len(sites)), None)
         yield name, partial(read_trips, original, units, sites, settings.get("trip_column"), None, columns)
-    elif own is None:
+        return
+    has_changed = _roads_changed(stored)
+    if has_changed:
+        checks.warnings.append(f"{name} has changed since the record was made, so its trips were routed again.")
+    if own is None or has_changed or stored.is_thorough:
         choice = SideFile("roads", original, None, settings.get("roads_layer"), settings.get("roads_crs"))
         yield name, partial(read_roads, choice, units, sites, settings.get("travel"))
-    else:
-        stored.checks.skip(f"that {name} still gives these trips", f"to route them again, move {TRIPS_FILE} away")
+
+
+def _roads_changed(stored: Stored) -> bool:
+    """Whether the roads' file is at hand, and is not byte for byte the one on record."""
+    settings = stored.record["settings"]
+    file = stored.find(settings["roads"]) if settings.get("roads_sha256") else None
+    return file is not None and file_sha256(file) != settings["roads_sha256"]
 
 
 def verify_sites_file(stored: Stored, sites: Sites) -> None:
@@ -148,9 +165,9 @@ def verify_sites_file(stored: Stored, sites: Sites) -> None:
         then, now = _facts(sites), _facts(found)
         changed = [name for name in then if not _are_same(then[name], now.get(name))]
         problem = f"In {file_name(file)}, these sites have not the record’s place or capacity: {listing(changed)}."
-        stored.checks.expect(claim, not changed, problem)
+        stored.expect_of_this_release(claim, not changed, problem)
         return
-    stored.checks.skip(claim, "it is not beside the record or the input")
+    stored.checks.note(claim, "it is not beside the record or the input")
 
 
 def _facts(sites: Sites) -> dict[str, tuple[float, float, float]]:

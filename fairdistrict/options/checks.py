@@ -7,6 +7,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from fairdistrict.errors import InputError
+from fairdistrict.seeds import Seed, plain_form
 
 
 def positive_number(name: str, value: Any) -> float:
@@ -56,6 +57,15 @@ def valid_text(name: str, value: Any) -> str:
     if not isinstance(text, str) or any("\ud800" <= letter <= "\udfff" for letter in text):
         raise InputError(f"{name} must be valid text, such as '2026-11-03', not {value!r}.")
     return text
+
+
+def plain_seed(value: Any) -> Seed:
+    if isinstance(value, Seed):
+        return value
+    typed = valid_text("The seed", value)
+    if typed and not plain_form(typed):
+        raise InputError("The seed is blank: it has only spaces or invisible characters. Type it again.")
+    return Seed(plain_form(typed), typed)
 
 
 def filled_text(name: str, value: Any) -> str:

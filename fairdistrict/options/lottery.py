@@ -61,9 +61,9 @@ class LotteryChoices:
         "The classic solver: best, gonzalez, gonzalez-plus or scr.", "NAME", default="best", decides=Decides.BASE
     )
     seed: str | None = setting(
-        "Any text. It picks the draw, and never changes the classic plan. Without a seed or a pick the run is a "
-        "commitment, and its fair plan only an example.",
-        check=partial(checks.valid_text, "The seed"),
+        "Any text, less invisible characters and extra spaces. It picks the draw, and never changes the classic plan. "
+        "Without a seed or a pick the run is a commitment, and its fair plan only an example.",
+        check=checks.plain_seed,
         decides=Decides.DRAW,
         python_type="str or int",
     )

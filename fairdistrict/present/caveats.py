@@ -8,6 +8,7 @@ from fairdistrict.errors import counted, listing
 from fairdistrict.geo.communities import MOST_BALLS
 from fairdistrict.present import audit, sites
 from fairdistrict.present.narrative import NO_NEIGHBORS, fair_called
+from fairdistrict.seeds import seed_notes
 from fairdistrict.study.comparison import Comparison
 from fairdistrict.wording import distance
 
@@ -31,6 +32,7 @@ def caveats(comparison: Comparison) -> list[str]:
     settings, given = comparison.settings, comparison.given
     files = [file for file in (settings.sites, settings.trips, settings.current, given) if file]
     notes = [
+        *seed_notes(settings.seed),
         *audit.audit_caveats(comparison),
         *(warning for file in files for warning in file.warnings),
         *comparison.base.caveats(settings, comparison.fair),

@@ -1,20 +1,28 @@
 """The words that go with a result whose homes are private. None of them can hold a unit's id or place."""
 
+import math
+
 from fairdistrict.errors import counted, listing
 from fairdistrict.geo.blurring import LEAST_HOMES
 from fairdistrict.methods.slate.base import FEW_MAPS
 from fairdistrict.present import slate
+from fairdistrict.seeds import seed_notes
 from fairdistrict.study.comparison import Comparison
-from fairdistrict.study.zones_only import ZonesOnly
+from fairdistrict.study.zones_only import ZonesOnly, look_like_homes
 from fairdistrict.wording import percent
 
 KEEP_THE_FULL_RESULT = (
     "These files hold no home’s district, so nobody can be assigned, and no slate drawn from, with them alone. "
-    "Keep a full result too, in a private folder: the same run without --zones-only gives the same base_sha256."
+    "Keep a full result too, in a private folder: the same run without --zones-only gives the same seal_sha256."
 )
-DISTANCES_IN_BASE = (
-    "The base of this method holds each site’s exact distance to its farthest home, and must be published as it is. "
-    "With a list of addresses, that can identify one home for each site. A slate’s base holds no distance."
+NOT_SAFE = (
+    "This folder is NOT SAFE TO PUBLISH. The base of this method holds each site’s exact distance to its farthest "
+    "home, which with a list of addresses gives away one home for each site. Use --method slate, whose base has none."
+)
+ROUNDING = (
+    "Every figure that depends on where a home stands is rounded: radii, longest trips and worst chances up, the "
+    "least possible trip down, and counts of neighbors, or of balls round the homes, to the nearest ten. "
+    f"For a zone with fewer than {LEAST_HOMES} homes, only head counts are given."
 )
 
 
@@ -29,16 +37,11 @@ def blurring_note(private: ZonesOnly) -> str:
 def public_warnings(private: ZonesOnly, withheld: int) -> list[str]:
     """In place of a result's own warnings, of which there were so many."""
     comparison = private.comparison
-    notes = [
-        blurring_note(private),
-        "Radii and longest trips are rounded up, and mean trips and shape scores are rounded. "
-        f"For a zone with fewer than {LEAST_HOMES} homes, only head counts are given.",
-    ]
+    notes = [*([] if comparison.slate else [NOT_SAFE]), blurring_note(private), ROUNDING]
+    notes += seed_notes(comparison.settings.seed)
     if withheld:
         notes.append(f"Left out, as they may name homes: {counted(withheld, 'warning')}. The full result has them.")
-    if comparison.slate is None:
-        notes.append(DISTANCES_IN_BASE)
-    elif comparison.slate.different < FEW_MAPS:
+    if comparison.slate and comparison.slate.different < FEW_MAPS:
         notes.append(
             f"The draw is among only {counted(comparison.slate.different, 'different map')}, so whoever made or "
             "struck them came close to choosing the outcome."
@@ -46,16 +49,16 @@ def public_warnings(private: ZonesOnly, withheld: int) -> list[str]:
     return notes
 
 
-def public_findings(comparison: Comparison) -> list[str]:
+def public_findings(private: ZonesOnly) -> list[str]:
     """What the lottery does, as far as totals can tell it."""
+    comparison = private.comparison
     if comparison.slate is None:
         return []
-    worst = percent(comparison.worst_close_pair())
-    return [
-        slate.variety(comparison),
-        f"The highest chance that two close neighbors are separated is {worst} (exact).",
-        *slate.strikes(comparison),
-    ]
+    worst = private.publishable.figures({"worst_close_pair": comparison.worst_close_pair()})["worst_close_pair"]
+    told = [slate.variety(comparison)]
+    if not math.isnan(worst):
+        told.append(f"No two close neighbors have more than a {percent(worst)} chance of being separated (a bound).")
+    return told + slate.strikes(comparison)[:1]  # What the strikes did is in the record, rounded.
 
 
 def credits(comparison: Comparison) -> str:
@@ -64,9 +67,18 @@ def credits(comparison: Comparison) -> str:
     return " ".join(f"Data: {source.rstrip('.')}." for source in sources)
 
 
+def notes_on_saving_in_full(comparison: Comparison, folder: object) -> list[str]:
+    if comparison.settings.sites is None or not look_like_homes(comparison.units):
+        return []
+    return [
+        f"The folder {folder} is private: the rows look like homes, and its files say where each one is and which "
+        "site it gets. For a folder to publish, use --zones-only."
+    ]
+
+
 def notes_on_saving(comparison: Comparison, folder: object, others: list[str]) -> list[str]:
     """For whoever saves. ``others`` are the files that were in the folder before, and still are."""
-    notes = [KEEP_THE_FULL_RESULT, *([] if comparison.slate else [DISTANCES_IN_BASE])]
+    notes = [*([] if comparison.slate else [NOT_SAFE]), KEEP_THE_FULL_RESULT]
     if others:
         notes.append(
             f"DO NOT PUBLISH {folder} AS IT IS. These files were there before, were left as they were, and may hold "

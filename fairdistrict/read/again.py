@@ -12,8 +12,10 @@ from itertools import islice, product
 from pathlib import Path
 from typing import Any
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
 
 from fairdistrict.errors import InputError
 from fairdistrict.geo.units import Units
@@ -24,7 +26,8 @@ from fairdistrict.read.numbers import read_numbers
 from fairdistrict.read.options import NO_COLUMN, ReadOptions
 from fairdistrict.read.table import Table, as_text
 
-ROLES = ("id", "population", "lon", "lat")
+AXES = ("lon", "lat")
+ROLES = ("id", "population", *AXES)
 MOST_GUESSES = 80
 
 
@@ -62,6 +65,32 @@ def read_again(source: File | pd.DataFrame, record: Mapping[str, Any], folders: 
     if isinstance(likeliest, Units):
         return likeliest
     raise likeliest or AssertionError("There is always a first attempt.")
+
+
+def with_recorded_columns(units: Units, record: Mapping[str, Any]) -> Units:
+    """Units that were read already, perhaps with other columns, as the record read them. Failing that, as they are."""
+    recorded, settings = record["input"], record["settings"]
+    if units.sha256 == recorded["sha256"] or "columns" not in recorded:
+        return units
+    # What --join and --within did, and the choice of a layer, were done when the units were first read.
+    options = ReadOptions(**{name: settings.get(name) for name in ("crs", "decimal", "blank_population")})
+    columns = {role: recorded["columns"][role] for role in ROLES}
+    table = units.attributes
+    if units.polygons is not None or columns["lon"] is None:
+        shapes = shapely.points(units.lon, units.lat) if units.polygons is None else units.polygons
+        table = gpd.GeoDataFrame(table, geometry=gpd.GeoSeries(shapes, crs=4326))
+        options = options if columns["lon"] else replace(options, crs=None)
+    try:
+        again = read_input(table, options).units(_with_recorded_columns(options, recorded))
+    except InputError:
+        return units
+    if np.array_equal(again.ids, units.ids) and all(columns[axis] == units.source.columns.get(axis) for axis in AXES):
+        # Only the populations differ. The rest is kept as it is, since shapes that are read twice can move by a hair.
+        again = replace(units, population=again.population, source=again.source)
+    if again.sha256 != recorded["sha256"]:
+        return units
+    read = {name: getattr(again.source, name) for name in ("columns", "warnings")}
+    return replace(again, source=replace(units.source, **read))
 
 
 def _readings(

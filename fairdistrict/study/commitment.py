@@ -17,8 +17,8 @@ from fairdistrict.read.roles.slates.contents import is_archive
 from fairdistrict.read.table import Upload, check_bytes
 from fairdistrict.study.comparison import Comparison
 from fairdistrict.study.drawing import draw_from
-from fairdistrict.study.record import RESULT, base_record, base_sha256
-from fairdistrict.study.reopening import open_record
+from fairdistrict.study.record import RESULT
+from fairdistrict.study.reopening import open_record, recorded_seed
 from fairdistrict.study.zones_only import look_like_homes
 
 SUMMARY = "summary.json"
@@ -34,6 +34,7 @@ class Commitment:
 
     @property
     def sha256(self) -> str:
+        """Of its base, which is all that decides a draw."""
         return self.record["base_sha256"]
 
     @property
@@ -47,7 +48,7 @@ class Commitment:
 
     def as_recorded(self) -> Comparison:
         """A result's own draw."""
-        return self.drawn(self.record["settings"]["seed"], self.record["settings"]["pick"])
+        return self.drawn(recorded_seed(self.record), self.record["settings"]["pick"])
 
     def drawn(self, seed: str | None, pick: int | None) -> Comparison:
         return _with_seed(self.comparison, seed, pick)
@@ -63,12 +64,6 @@ def open_commitment(files: Iterable[Upload], units: Units) -> Commitment:
     if example.slate is None:
         raise InputError("This record is of a lottery that has no slate. Draw from it with `fairdistrict draw`.")
     return Commitment(_with_seed(example, None, None), stored.record, tuple(stored.checks.warnings))
-
-
-def commitment_sha256(comparison: Comparison) -> str:
-    """The base_sha256 that this comparison's record will have, without the work of the whole record."""
-    settings, data = comparison.settings.recorded(), {"sha256": comparison.units.sha256}
-    return base_sha256({"base": base_record(comparison), "input": data, "settings": settings})
 
 
 def _with_seed(comparison: Comparison, seed: str | None, pick: int | None) -> Comparison:

@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 
 from fairdistrict.geo.plans import Plan
-from fairdistrict.geo.units import Units
+from fairdistrict.geo.units import DECIMALS, Units
 from fairdistrict.hashing import arrays_sha256, json_sha256
-from fairdistrict.methods import method_named
+from fairdistrict.methods.stored import committing_version
+from fairdistrict.methods.stored_sites import sites_record
 from fairdistrict.read.again import columns_read
 from fairdistrict.study.audit import standing
 from fairdistrict.study.comparison import Comparison
+from fairdistrict.study.seal import SEALED_KEYS, base_sha256, seal_sha256
 from fairdistrict.study.site_tables import site_figures, trip_figures
 from fairdistrict.study.slate import slate_record
 from fairdistrict.version import __version__
@@ -21,26 +23,8 @@ COMMITMENT, RESULT = "commitment", "result"
 
 
 def record_of(comparison: Comparison, warnings: Sequence[str]) -> dict[str, Any]:
-    settings, units, commitment = comparison.settings, comparison.units, comparison.commitment
-    population = float(units.population.sum())
-    record: dict[str, Any] = {
-        "format": FORMAT,
-        "version": __version__,
-        "stage": COMMITMENT if settings.is_commitment else RESULT,
-        "settings": _settings(comparison),
-        "input": {
-            "name": units.source.name,
-            "units": len(units),
-            "population": int(population) if population.is_integer() else population,
-            "sha256": units.sha256,
-            "columns": columns_read(units),
-        },
-        "base": commitment["base"] if commitment else base_record(comparison),
-    }
-    record |= {
-        "base_sha256": base_sha256(record),
+    record = sealed_part(comparison) | {
         "plan_sha256": comparison.fair.sha256,
-        "fingerprints": fingerprints(comparison),
         "centers": comparison.base.centers,
         "delta_km": comparison.odds.delta_km,
         **{name: plan_figures(comparison, plan) for name, plan in comparison.plans.items()},
@@ -48,13 +32,65 @@ def record_of(comparison: Comparison, warnings: Sequence[str]) -> dict[str, Any]
         "probabilities": "exact" if comparison.odds.exact else "estimated",
         "warnings": list(warnings),
     }
-    if commitment:
-        record["committed_with"] = commitment.get("committed_with", commitment["version"])
     if comparison.slate:
         record["slate"] = slate_record(comparison)
     if comparison.given:
         record["audited"] |= audited_facts(comparison) | standing(comparison).figures()
+    if comparison.commitment and record["fingerprints"] != fingerprints(comparison):
+        return _with_committed_figures(record, comparison.commitment)
     return record
+
+
+def sealed_part(comparison: Comparison) -> dict[str, Any]:
+    """As much of the record as its two hashes need, with those hashes. It counts no figures, and so is quick."""
+    settings, commitment, trips = comparison.settings, comparison.commitment, comparison.base.trips
+    record: dict[str, Any] = {
+        "format": FORMAT,
+        "version": __version__,
+        **({"committed_with": committing_version(commitment)} if commitment else {}),
+        "stage": COMMITMENT if settings.is_commitment else RESULT,
+        "settings": _settings(comparison),
+        "input": _input(comparison.units),
+        "base": commitment["base"] if commitment else base_record(comparison),
+        "fingerprints": fingerprints(comparison),
+        **(sites_record(trips) if trips else {}),
+    }
+    record["base_sha256"] = base_sha256(record)
+    if commitment:
+        record |= {key: commitment[key] for key in SEALED_KEYS if key in commitment}
+    # A seal that was first made at the draw would prove nothing.
+    if commitment is None or "seal_sha256" in commitment:
+        record["seal_sha256"] = seal_sha256(record)
+    return record
+
+
+def _with_committed_figures(record: dict[str, Any], commitment: Mapping[str, Any]) -> dict[str, Any]:
+    """A draw may lack some of what the commitment's figures were counted from. No seed changes them, so they stay."""
+    kept = {key: commitment[key] for key in ("centers", "classic", "audited") if key in commitment and key in record}
+    if "slate" in record:
+        kept["slate"] = commitment["slate"] | {"drawn": record["slate"]["drawn"]}
+    return record | kept
+
+
+def _input(units: Units) -> dict[str, Any]:
+    population = float(units.population.sum())
+    return {
+        "name": units.source.name,
+        "units": len(units),
+        "population": int(population) if population.is_integer() else population,
+        "sha256": units.sha256,
+        "parts_sha256": input_parts(units),
+        "columns": columns_read(units),
+    }
+
+
+def input_parts(units: Units) -> dict[str, str]:
+    """A hash of each part of the input. They serve only to say which part of another input differs."""
+    return {
+        "ids": json_sha256(units.ids.tolist()),
+        "positions": arrays_sha256(*(np.round(degrees * 10**DECIMALS) for degrees in (units.lon, units.lat))),
+        "populations": arrays_sha256((units.population + 0.0).view(np.int64)),
+    }
 
 
 def _settings(comparison: Comparison) -> dict[str, Any]:
@@ -102,18 +138,3 @@ def fingerprints(comparison: Comparison) -> dict[str, str | None]:
 def communities_sha256(units: Units) -> str | None:
     """Of who is with whom, and not of the names, which a later release may spell better."""
     return json_sha256(sorted(map(arrays_sha256, units.grouping.members))) if units.grouping else None
-
-
-def committed(record: Mapping[str, Any]) -> dict[str, Any]:
-    """What an organizer commits to, before the seed is known."""
-    settings = record["settings"]
-    deciding = method_named(settings["method"]).committed
-    return {
-        "base": record["base"],
-        "input": record["input"]["sha256"],
-        "settings": {name: settings[name] for name in deciding},
-    }
-
-
-def base_sha256(record: Mapping[str, Any]) -> str:
-    return json_sha256(committed(record))

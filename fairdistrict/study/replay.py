@@ -1,33 +1,37 @@
 """Draws again from a recorded base, checks each of the record's claims, and says which it could not check."""
 
-from collections.abc import Iterator, Mapping
+import re
 from dataclasses import dataclass, replace
-from typing import Any
 
-from fairdistrict.errors import InputError, listing
-from fairdistrict.methods.slate.slate import Slate
-from fairdistrict.methods.stored import Stored, close
-from fairdistrict.study.audit import standing
+from fairdistrict.errors import InputError
+from fairdistrict.methods.slate.slate import winning_number
+from fairdistrict.methods.stored import BORDERS, DRAW, Stored, close
+from fairdistrict.options.checks import valid_text
+from fairdistrict.seeds import plain_form, seed_notes, spelled_out
 from fairdistrict.study.comparison import Comparison
-from fairdistrict.study.record import audited_facts, base_sha256, fingerprints, plan_figures
+from fairdistrict.study.record import COMMITMENT
+from fairdistrict.study.recounting import recount
 from fairdistrict.study.reopening import Input, Reopened, explaining_damage, reopen
-from fairdistrict.study.site_tables import site_figures
-from fairdistrict.study.slate import slate_record
+from fairdistrict.study.seal import BEYOND_THE_BASE, base_sha256, seal_sha256
 from fairdistrict.study.workbench import Workbench
+from fairdistrict.version import EARLIER_RELEASES
 
 MOST_PLACES_BOUNDED_AGAIN = 10_000
-MOST_LABELS_SAMPLED_AGAIN = 1_500_000
-"""Draws × places. Within these two limits a check takes seconds."""
+"""Within this limit the proof takes seconds."""
+VERIFIED, PARTLY_CHECKED, DIFFERENT = "verified", "partly checked", "different"
+SAME_PLAN = "the draw gives plan_sha256"
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """What :func:`fairdistrict.replay` found. It is true if the record holds.
+    """What :func:`fairdistrict.replay` found. It is true unless the record is different.
 
-    Compare ``base_sha256`` and ``seed`` with what was announced: a record cannot show that by itself.
+    Give ``replay`` the fingerprint and the seed that were announced: a record cannot show those by itself.
 
     Attributes
     ----------
+    status : {"verified", "partly checked", "different"}
+        The verdict in short.
     differences : tuple of str
         Every claim that is false. Empty if the record holds.
     base_sha256 : str
@@ -44,6 +48,10 @@ class Verdict:
         The map that was drawn by other means.
     seed_source : str or None
         Where the seed was to come from.
+    seal_sha256 : str or None
+        The record's seal, worked out afresh. None if it has none.
+    missing : tuple of str
+        Those of ``not_checked`` that keep the record from being verified, each with the way to supply it.
     """
 
     differences: tuple[str, ...]
@@ -55,6 +63,14 @@ class Verdict:
     stage: str | None = None
     pick: int | None = None
     seed_source: str | None = None
+    seal_sha256: str | None = None
+    missing: tuple[str, ...] = ()
+
+    @property
+    def status(self) -> str:
+        if self.differences:
+            return DIFFERENT
+        return PARTLY_CHECKED if self.missing else VERIFIED
 
     @property
     def same(self) -> bool:
@@ -64,14 +80,17 @@ class Verdict:
         return self.same
 
 
-def replay_record(stored: Stored, source: Input) -> Verdict:
+def replay_record(
+    stored: Stored, source: Input, seed: str | int | None = None, fingerprint: str | None = None
+) -> Verdict:
+    """``seed`` and ``fingerprint`` are what was announced."""
     record, checks = stored.record, stored.checks
     with explaining_damage():
-        reopened = reopen(stored, source)
-        if reopened:
-            _verify_outcome(stored, reopened)
-        elif not checks.differences:
-            checks.warnings.append("The plan itself was not drawn again, as a file of the record is missing.")
+        if fingerprint is not None:
+            _verify_announced_fingerprint(stored, fingerprint)
+        if seed is not None:
+            _verify_announced_seed(stored, valid_text("The seed", seed))
+        _verify_claims(replace(stored, is_thorough=True), source)
         return Verdict(
             differences=tuple(checks.differences),
             base_sha256=base_sha256(record),
@@ -82,39 +101,98 @@ def replay_record(stored: Stored, source: Input) -> Verdict:
             stage=record.get("stage"),
             pick=record["settings"].get("pick"),
             seed_source=stored.base.get("seed_source"),
+            seal_sha256=seal_sha256(record) if stored.is_sealed else None,
+            missing=tuple(checks.missing),
         )
 
 
-def _verify_outcome(stored: Stored, reopened: Reopened) -> None:
+def _verify_announced_fingerprint(stored: Stored, pasted: str) -> None:
     record, checks = stored.record, stored.checks
-    comparison = _comparison(stored, reopened)
-    if comparison is None:
+    # It may come with its label, in capitals, or in groups for reading aloud.
+    text = re.sub(r"\S*sha256|[\s-]", "", plain_form(valid_text("The fingerprint", pasted)).lower())
+    found = re.findall(r"[0-9a-f]{64,}", text)
+    if [len(each) for each in found] != [64]:
+        raise InputError(f"{pasted!r} is no fingerprint, which has 64 digits and letters a to f. Paste it whole.")
+    if found[0] == base_sha256(record):
+        checks.checked.append("the announced fingerprint is the record's base_sha256")
+        remedy = ". Ask for the announced seal_sha256" if stored.is_sealed else ""
+        checks.skip(f"that these are as announced: {BEYOND_THE_BASE}", f"base_sha256 does not cover them{remedy}")
         return
-    settings, redrawn = comparison.settings, comparison.fair.sha256
-    how = f"The seed {settings.drawing_seed!r} draws" if settings.pick is None else f"Map {settings.pick} is"
+    own = f"its seal is {seal_sha256(record)}" if stored.is_sealed else "it has no seal, and its base_sha256 is another"
     checks.expect(
-        "the draw gives plan_sha256",
+        "the announced fingerprint is the record's seal",
+        stored.is_sealed and found[0] == seal_sha256(record),
+        f"This is not the record that was announced as {found[0]}: {own}.",
+    )
+
+
+def _verify_announced_seed(stored: Stored, announced: str) -> None:
+    settings = stored.record["settings"]
+    if stored.record.get("stage") == COMMITMENT or settings["seed"] is None:
+        instead = "is a commitment" if settings.get("pick") is None else f"is of ball {settings['pick']}"
+        stored.checks.differences.append(f"The record has no seed to compare with the announced one: it {instead}.")
+        return
+    stored.checks.expect(
+        "the seed is the one that was announced",
+        settings["seed"] in (announced, plain_form(announced)),
+        f"The record's seed, “{spelled_out(settings['seed'])}”, is not the announced “{spelled_out(announced)}”.",
+    )
+
+
+def _verify_claims(stored: Stored, source: Input) -> None:
+    checks, earlier = stored.checks, len(stored.checks.differences)
+    try:
+        with explaining_damage():
+            reopened = reopen(stored, source)
+            comparison = _comparison(stored, reopened) if reopened else None
+            _verify_seed(stored, comparison)
+            if reopened and comparison:
+                _verify_outcome(stored, reopened, comparison)
+            elif not checks.differences:
+                checks.warnings.append("The plan itself was not drawn again, as a file of the record is missing.")
+    except InputError as error:
+        # A record that was seen to be altered is different, even if the change also makes it unreadable.
+        if len(checks.differences) == earlier:
+            raise
+        checks.skip("the rest of the record", str(error).rstrip("."))
+
+
+def _verify_seed(stored: Stored, comparison: Comparison | None) -> None:
+    """Earlier releases drew with any text, so whoever typed the seed could try unseen variants of it."""
+    record, seed = stored.record, stored.record["settings"]["seed"]
+    stored.checks.warnings.extend(seed_notes(seed))
+    if seed is None or seed == plain_form(seed):
+        return
+    plain = plain_form(seed)
+    if "slate" in record:
+        remaining = set(range(1, len(stored.base["maps"]) + 1)) - set(stored.base["struck"])
+        gives = f"map {winning_number(remaining, plain)}, and the record has map {record['slate']['drawn']}"
+    elif comparison:
+        sha256 = comparison.base.draw(comparison.settings.with_seed(plain)).sha256
+        gives = "the same plan" if sha256 == record["plan_sha256"] else f"another plan, with plan_sha256 {sha256}"
+    else:
+        gives = "a plan that cannot be drawn here"
+    told = f"The seed has odd characters: “{spelled_out(seed)}”. Its plain form, “{plain}”, gives {gives}."
+    if record["version"] in EARLIER_RELEASES and not stored.is_sealed:
+        stored.checks.warnings.append(told)
+    else:
+        stored.checks.differences.append(f"{told} FairDistrict {record['version']} draws only with plain seeds.")
+
+
+def _verify_outcome(stored: Stored, reopened: Reopened, comparison: Comparison) -> None:
+    record, settings, redrawn = stored.record, comparison.settings, comparison.fair.sha256
+    if DRAW in stored.checks.doubts and (BORDERS in stored.checks.doubts or redrawn != record["plan_sha256"]):
+        problem = "The record's balanced draw cannot be made again."
+        stored.expect_of_this_release("the draw and its figures", False, problem)
+        return
+    how = f"The seed {settings.drawing_seed!r} draws" if settings.pick is None else f"Map {settings.pick} is"
+    stored.checks.expect(
+        SAME_PLAN,
         redrawn == record["plan_sha256"],
         f"{how} another plan: its plan_sha256 is {redrawn}, and the record has {record['plan_sha256']}.",
     )
-    # The base of a draw was found by the release that committed it.
-    as_committed = replace(stored, record={**record, "version": record.get("committed_with", record["version"])})
-    comparison.base.verify_origin(settings, as_committed)
-    _verify_figures(stored, "fair plan's", record["fair"], plan_figures(comparison, comparison.fair))
-    kind = {"delta_km": comparison.odds.delta_km, "probabilities": "exact" if comparison.odds.exact else "estimated"}
-    _verify_figures(stored, "lottery's", record, kind | site_figures(comparison))
-
-    rests_on_more = comparison.slate is not None or "audited" in record
-    is_backed = rests_on_more and verify_fingerprints(stored, comparison)
-    if comparison.slate is None or is_backed:
-        _verify_classic(stored, comparison)
-    if comparison.slate and is_backed:
-        _verify_figures(stored, "slate's", record["slate"], slate_record(comparison), of_any_release=False)
-        _verify_limits(stored, comparison.slate)
-    elif comparison.slate:
-        checks.skip("the slate's figures and limits, and which map is classic", "not all that they rest on is here")
-    if "audited" in record:
-        _verify_audit(stored, comparison, is_backed)
+    comparison.base.verify_origin(settings, stored)
+    recount(stored, comparison)
     if "lower_bound_km" in record:
         _verify_lower_bound(stored, reopened)
 
@@ -133,71 +211,6 @@ def _comparison(stored: Stored, reopened: Reopened) -> Comparison | None:
         return None
 
 
-def verify_fingerprints(stored: Stored, comparison: Comparison) -> bool:
-    """Whether the communities, the borders and the rest are those that the record's figures were counted from."""
-    recorded, checks = stored.record.get("fingerprints"), stored.checks
-    if recorded is None:
-        return False
-    found, same = fingerprints(comparison), []
-    for name, fingerprint in recorded.items():
-        claim = f"the fingerprint of the {name.replace('current', 'current plan')}"
-        if found.get(name) is None and fingerprint is not None:
-            checks.skip(claim, "what it was taken from is missing")
-        elif name == "adjacency" and found[name] != fingerprint:
-            # Points in place of polygons, or a newer geometry library, change this without anyone's fault.
-            checks.skip(claim, "this input's borders are not those of the run")
-        else:
-            problem = f"The record was made from other data: {claim} differs. Use the very files of the run."
-            stored.expect_of_this_release(claim, found[name] == fingerprint, problem)
-        same.append(found.get(name) == fingerprint)
-    return all(same)
-
-
-def _verify_classic(stored: Stored, comparison: Comparison) -> None:
-    record = stored.record
-    if record["centers"] is not None:  # A record for the public leaves out homes' ids.
-        stored.checks.expect(
-            "the centers are those of the base",
-            record["centers"] == comparison.base.centers,
-            "The record's centers are not those of its base and its k.",
-        )
-    _verify_figures(stored, "classic plan's", record["classic"], plan_figures(comparison, comparison.classic))
-
-
-def _verify_limits(stored: Stored, slate: Slate) -> None:
-    """A search returns only valid maps, so its record claims that they are. Maps that were read may break a rule."""
-    faults = [f"Maps in the draw with {fault}: {listing(numbers, 12)}." for fault, numbers in slate.faults().items()]
-    if faults and stored.record["settings"]["slate"]:
-        stored.checks.warnings.extend(faults)
-    else:
-        claim = "every map in the draw is connected and within the recorded limits"
-        stored.expect_of_this_release(claim, not faults, " ".join(["The recorded limits do not hold.", *faults]))
-
-
-def _verify_audit(stored: Stored, comparison: Comparison, is_backed: bool) -> None:
-    recorded, checks = stored.record["audited"], stored.checks
-    if "plan_sha256" not in recorded:
-        return checks.skip("the audited plan and its figures", "the record is from before that plan was fingerprinted")
-    if comparison.given is None:
-        return checks.skip("the audit's figures", "the audited plan is missing")
-    if not stored.expect_of_this_release(
-        "the audited plan is the one on record",
-        comparison.given.plan.sha256 == recorded["plan_sha256"],
-        f"The plan in {comparison.given.name} is not the one that was audited.",
-    ):
-        return
-    figures = plan_figures(comparison, comparison.given.plan) | audited_facts(comparison)
-    _verify_figures(stored, "audited plan's", recorded, figures)
-    if not is_backed:
-        return checks.skip("the audit's splits, compactness and ranks", "not all that they rest on is here")
-    odds, scores = comparison.odds, comparison.scores.loc["audited"]
-    if odds.counted or odds.draws * len(comparison.units.places) <= MOST_LABELS_SAMPLED_AGAIN:
-        return _verify_figures(stored, "audit's", recorded, standing(comparison).figures(), of_any_release=False)
-    own = {"communities_split": scores.communities_split, "mean_polsby_popper": scores.polsby_popper}
-    _verify_figures(stored, "audit's", recorded, own, of_any_release=False)
-    checks.skip("the audited plan's ranks among the draws", "sampling them again takes long. Run the audit again")
-
-
 def _verify_lower_bound(stored: Stored, reopened: Reopened) -> None:
     bench, settings, claimed = reopened.bench, reopened.settings, stored.record["lower_bound_km"]
     problem = f"The record's lower_bound_km, {claimed:.6g}, is not the one that can be proved."
@@ -209,37 +222,3 @@ def _verify_lower_bound(stored: Stored, reopened: Reopened) -> None:
         stored.checks.skip("lower_bound_km", "proving it again takes long. Run again with --lower-bound")
     else:
         stored.checks.differences.append(problem)
-
-
-def _verify_figures(
-    stored: Stored, whose: str, recorded: Mapping[str, Any], derived: Mapping[str, Any], of_any_release: bool = True
-) -> None:
-    """Figures that an older record does not have are no claims of it."""
-    claimed = dict(_flattened(recorded))
-    compared = {name: value for name, value in _flattened(derived) if name in claimed}
-    wrong = [
-        f"The {whose} {name} is {_shown(value)}, and the record has {_shown(claimed[name])}."
-        for name, value in compared.items()
-        if not _agree(claimed[name], value)
-    ]
-    expect = stored.checks.expect if of_any_release else stored.expect_of_this_release
-    names = dict.fromkeys(name.partition(".")[0] for name in compared)
-    expect(f"the {whose} {listing(names, 12)}", not wrong, " ".join(wrong))
-
-
-def _flattened(figures: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for name, value in figures.items():
-        if isinstance(value, Mapping):
-            yield from _flattened(value, f"{prefix}{name}.")
-        else:
-            yield f"{prefix}{name}", value
-
-
-def _agree(recorded: Any, derived: Any) -> bool:
-    if isinstance(recorded, str) or isinstance(derived, str):
-        return bool(recorded == derived)
-    return close(recorded, derived, within=2e-6)
-
-
-def _shown(value: Any) -> str:
-    return f"{value:.6g}" if isinstance(value, float) else str(value)

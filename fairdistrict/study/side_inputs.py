@@ -3,12 +3,15 @@
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from fairdistrict.errors import InputError
+from fairdistrict.geo.plans import plan_hashes
 from fairdistrict.geo.units import Units
+from fairdistrict.limits import MAX_K
 from fairdistrict.methods.stored import Stored
-from fairdistrict.read.again import read_again
+from fairdistrict.read.again import read_again, with_recorded_columns
 from fairdistrict.read.columns import lookup
 from fairdistrict.read.formats.files import File
 from fairdistrict.read.options import NO_COLUMN
@@ -17,8 +20,9 @@ from fairdistrict.read.roles.plans import GivenPlan, read_plan
 from fairdistrict.read.roles.side_files import SideFile
 from fairdistrict.read.sources.congress import is_plan_name
 from fairdistrict.study.catalog import TABLES
-from fairdistrict.study.record import communities_sha256
+from fairdistrict.study.record import RESULT, communities_sha256
 
+ASSIGNMENT = "assignment.csv"
 CALLED = {"community": "communities", "plan": "audited plan", "current": "current plan"}
 RESULT_FILES = {
     *(f"{table}.csv" for table in (*TABLES, "blocks")),
@@ -30,10 +34,13 @@ RESULT_FILES = {
 
 def stored_units(stored: Stored, source: File | pd.DataFrame | Units) -> Units:
     record = stored.record
-    units = source if isinstance(source, Units) else read_again(source, record, stored.folders)
-    if record.get("committed_with", record["version"]).startswith(("0.1.", "0.2.")):
+    if isinstance(source, Units):
+        units = with_recorded_columns(source, record)
+    else:
+        units = read_again(source, record, stored.folders)
+    if stored.version in ("0.1.0", "0.2.0"):
         units = replace(units, plain_borders=True)
-    if "fingerprints" in record and record["fingerprints"]["communities"] == communities_sha256(units):
+    if record.get("fingerprints", {}).get("communities", "") == communities_sha256(units):
         return units
     # Without a column on record, the communities are those that were asked for, or else those detected now.
     name = record["input"].get("columns", record["settings"]).get("communities")
@@ -64,6 +71,36 @@ def stored_plan(stored: Stored, units: Units, kind: str) -> GivenPlan | None:
         return None
 
 
+def verify_assignment(stored: Stored, units: Units) -> None:
+    """assignment.csv is the file that people will use, so one beside the record must hold the record's plan."""
+    record, checks = stored.record, stored.checks
+    file = stored.held.get(ASSIGNMENT) or (stored.own_folder and stored.own_folder / ASSIGNMENT)
+    if file is None or (isinstance(file, Path) and not file.is_file()):
+        return
+    claim = f"{ASSIGNMENT} holds the record's plan"
+    if _holds_plan(file, units, record["plan_sha256"]):
+        return checks.checked.append(claim)
+    was_read = ASSIGNMENT in (record["input"]["name"], *record["settings"].values())
+    problem = f"The {ASSIGNMENT} beside the record does not hold the record's plan. Do not use it."
+    if was_read and "csv" not in (record["settings"].get("format") or ()):
+        checks.skip(f"that {claim}", "the run read a file of that name. Keep the record in a folder of its own")
+    elif stored.is_sealed and record["stage"] == RESULT:
+        checks.differences.append(problem)
+    else:
+        checks.warnings.append(problem)
+
+
+def _holds_plan(file: File, units: Units, sha256: str) -> bool:
+    try:
+        given = read_plan(units, SideFile("plan", file))
+        # By their own numbers, which have a gap where a district came out empty.
+        labels = np.array([*(int(district) - 1 for district in given.plan.districts), -1])[given.plan.labels]
+    except (OverflowError, ValueError):
+        return False
+    is_whole = not given.unmatched_ids and 0 <= labels.min() <= labels.max() < MAX_K
+    return is_whole and plan_hashes(units, labels[None]) == [sha256]
+
+
 def _side_file(stored: Stored, units: Units, kind: str, name: str) -> SideFile | None:
     """A column of the units, or a file beside the record. The record's text is never used as a path."""
     column = lookup(list(units.attributes.columns), name)
@@ -71,7 +108,7 @@ def _side_file(stored: Stored, units: Units, kind: str, name: str) -> SideFile |
     source = name if is_plan_name(name) else column or next(files, None)
     if source is None:
         where = "beside the input, apart from the results" if name in RESULT_FILES else "beside the record or the input"
-        stored.checks.skip(f"the {CALLED[kind]}", f"{name} is neither a column nor {where}")
+        stored.checks.skip(f"the {CALLED[kind]}", f"{name} is neither a column nor {where}. Put it there")
         return None
     settings = stored.record["settings"]
     return SideFile(kind, source, *(settings.get(f"{kind}_{detail}") for detail in ("column", "layer", "crs")))

@@ -95,7 +95,7 @@ def least_mean_trip(comparison: Comparison) -> float | None:
 def trip_figures(comparison: Comparison, plan: Plan) -> dict[str, float]:
     """What summary.json says of one plan's trips."""
     trips = comparison.base.trips
-    if trips is None or plan not in (comparison.classic, comparison.fair):
+    if trips is None or (comparison.given and plan is comparison.given.plan):
         return {}
     return {"mean_trip": trips.mean(plan.labels), "longest_trip": trips.longest(plan.labels)}
 

@@ -12,7 +12,7 @@ from fairdistrict import InputError, compare, draw, replay
 from fairdistrict.methods import METHODS
 from fairdistrict.methods.method import Base, Method
 from fairdistrict.options.saving import DEFAULT_FORMATS
-from fairdistrict.study.record import base_sha256
+from fairdistrict.study.seal import base_sha256
 from tests.conftest import ROOT
 
 

@@ -11,7 +11,7 @@ from fairdistrict import FairDistrictWarning, InputError, audit, compare, draw, 
 from fairdistrict.cluster.clustering import Clustering
 from fairdistrict.methods import guaranteed
 from fairdistrict.read.columns import PATTERNS
-from fairdistrict.study.record import base_sha256
+from fairdistrict.study.seal import base_sha256
 from fairdistrict.wording import spread
 from tests.samples import loaded, squares, town, upload
 

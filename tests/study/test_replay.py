@@ -10,7 +10,7 @@ import pytest
 from fairdistrict import InputError, compare, load, replay
 from fairdistrict.cluster.clustering import Clustering
 from fairdistrict.methods import guaranteed
-from fairdistrict.study.record import base_sha256
+from fairdistrict.study.seal import base_sha256
 from tests.samples import as_points, loaded, upload
 
 RECORDS = Path(__file__).with_name("records")

@@ -16,7 +16,8 @@ from fairdistrict.methods.slate.method import SlateMethod
 from fairdistrict.progress import report
 from fairdistrict.read.table import Upload
 from fairdistrict.study.closeup import Company
-from fairdistrict.study.commitment import commitment_sha256, open_commitment
+from fairdistrict.study.commitment import open_commitment
+from fairdistrict.study.record import sealed_part
 from fairdistrict.study.workbench import Workbench
 from fairdistrict.ui.slate import search as searches
 from tests.samples import grid_town, loaded, squares, upload
@@ -141,7 +142,7 @@ def test_a_commitment_opens_however_its_files_were_saved(town, committed):
         {"summary.json": summary, "maps.csv": gzip.decompress(maps)},
     ):
         commitment = open_commitment([Upload(*each) for each in uploads.items()], town)
-        assert commitment.sha256 == commitment_sha256(commitment.comparison) == study.summary["base_sha256"]
+        assert sealed_part(commitment.comparison)["seal_sha256"] == study.summary["seal_sha256"]
         assert commitment.comparison.is_example and commitment.drawn(None, 1).fair_number == 1
 
 

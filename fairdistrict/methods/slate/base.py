@@ -98,7 +98,7 @@ class SlateBase(Base):
         )
 
     def verify_origin(self, settings: Settings, stored: Stored) -> None:
-        stored.checks.skip("how the maps were made", "a slate is judged by its maps, whoever made them")
+        stored.checks.note("how the maps were made", "a slate is judged by its maps, whoever made them")
 
     def files(self) -> dict[str, Callable[[], bytes]]:
         return {MAPS_FILE: partial(maps_file, self.maps), **site_files(self.trips)}

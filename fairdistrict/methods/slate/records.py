@@ -31,7 +31,7 @@ def verify_record(settings: Settings, stored: Stored) -> None:
         number = winning_number(remaining, settings.drawing_seed)
     else:
         number = settings.pick
-        checks.skip(f"that ball {number} was the one drawn", "only those who watched can vouch for a pick")
+        checks.note(f"that ball {number} was the one drawn", "only those who watched can vouch for a pick")
     checks.expect(
         f"the plan is map {number}, which is in the draw" + ("" if settings.pick else " and has the lowest hash"),
         number in remaining
@@ -58,8 +58,8 @@ def committed_base(base: SlateBase, settings: Settings, stored: Stored) -> Slate
     changed = np.flatnonzero(np.array(base.maps.hashes) != np.array(stored.base["maps"])) + 1
     problem = f"These maps of {MAPS_FILE} are not those that were committed: {listing(changed)}."
     is_whole = stored.checks.expect(f"every cell of {MAPS_FILE}", len(changed) == 0, problem)
-    lacks_trips = settings.sites is not None and settings.trips is None
-    return base.for_settings(settings) if is_whole and not lacks_trips else None
+    # Without the trips, straight lines stand in, so that all that does not rest on trips is still recounted.
+    return base.for_settings(settings) if is_whole else None
 
 
 def _stored_sites(stored: Stored, units: Units) -> dict[str, Any]:
@@ -80,7 +80,9 @@ def _stored_maps(stored: Stored, units: Units) -> GivenSlate | None:
     """The maps beside a record, if they are there and have its shape."""
     checks, file = stored.checks, stored.find(MAPS_FILE)
     if file is None:
-        checks.skip("the maps, and every figure counted from them", f"{MAPS_FILE} is not beside the record")
+        checks.skip(
+            "the maps, and every figure counted from them", f"{MAPS_FILE} is not beside the record. Put it there"
+        )
         return None
     try:
         given = read_slate(units, file)

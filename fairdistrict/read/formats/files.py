@@ -1,6 +1,7 @@
 """Opens a file as one of the known formats, judging by its content, and as nothing else."""
 
 import gzip
+import hashlib
 import io
 from dataclasses import replace
 from os import PathLike
@@ -14,7 +15,7 @@ from fairdistrict.read.formats.known import KNOWN
 from fairdistrict.read.formats.rows import Rows
 from fairdistrict.read.table import Table, Upload, check_bytes
 
-__all__ = ["FORMATS", "File", "Opening", "file_name", "gunzip", "open_file", "read_table"]
+__all__ = ["FORMATS", "File", "Opening", "file_name", "file_sha256", "gunzip", "open_file", "read_table"]
 
 File = str | PathLike[str] | Upload
 FORMATS = "CSV, a spreadsheet, GeoJSON, GeoPackage, shapefile, geodatabase, KML or Parquet"
@@ -29,6 +30,18 @@ def file_name(file: File) -> str:
             "Save it as a file, for example with to_csv, and give its path."
         )
     return file.name if isinstance(file, Upload) else Path(file).name
+
+
+def file_sha256(file: File) -> str:
+    """Of its bytes. A folder's, such as a geodatabase's, are those of its files in the order of their names."""
+    if isinstance(file, Upload):
+        return hashlib.sha256(file.content).hexdigest()
+    path, digest = Path(file).expanduser(), hashlib.sha256()
+    for each in sorted(filter(Path.is_file, path.rglob("*"))) if path.is_dir() else [path]:
+        with each.open("rb") as opened:
+            while block := opened.read(1 << 20):
+                digest.update(block)
+    return digest.hexdigest()
 
 
 def read_table(file: File, opening: Opening) -> Table:

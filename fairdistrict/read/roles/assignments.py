@@ -11,6 +11,7 @@ import pandas as pd
 
 from fairdistrict.caching import cached_property
 from fairdistrict.cluster.arrays import Bools, Ints
+from fairdistrict.csv_cells import unescaped
 from fairdistrict.errors import InputError, counted, listing
 from fairdistrict.geo.units import Units
 from fairdistrict.read import census
@@ -78,6 +79,11 @@ class IdMatcher:
         rescued = np.zeros(len(rows), bool)
         if (rows >= 0).all():
             return rows, rescued
+        if ids.str.startswith("'").any():
+            # In a file that escapes formulas, '=1 stands for =1, even if another unit is called '=1.
+            as_escaped = self.known_ids.get_indexer(unescaped(ids))
+            if (as_escaped >= 0).sum() > (rows >= 0).sum():
+                rows = np.where(as_escaped >= 0, as_escaped, rows)
         missing = rows < 0
         rows[missing] = self.known_ids.get_indexer(ids[missing].str.removeprefix("'"))
         for spell, known in zip((undressed, as_number), self._spellings, strict=True):

@@ -19,7 +19,7 @@ from fairdistrict.progress import report
 from fairdistrict.read.columns import lookup, matching
 from fairdistrict.read.crs import parse_crs, to_degrees
 from fairdistrict.read.formats import osm
-from fairdistrict.read.formats.files import File, file_name, read_table
+from fairdistrict.read.formats.files import File, file_name, file_sha256, read_table
 from fairdistrict.read.roles.road_tags import KNOWN_HIGHWAYS, KNOWN_ONE_WAYS, TRAVELS, directions
 from fairdistrict.read.roles.side_files import SideFile
 from fairdistrict.read.table import Table, as_text
@@ -58,6 +58,7 @@ def read_roads(choice: SideFile, units: Units, sites: Sites, travel: str | None 
     warnings += _off_the_roads(name, homes, inhabited, units.ids.tolist(), "inhabited unit")
     warnings += _off_the_roads(name, schools, np.ones(len(sites), bool), sites.names, "site")
     options = {"roads": name, "roads_layer": choice.layer, "roads_crs": choice.crs, "travel": travel}
+    options["roads_sha256"] = file_sha256(choice.source)
     values = roads.trips(homes, schools)
     return Trips.measured(units, sites, values, "km", credit=credit, warnings=tuple(warnings), options=options)
 

@@ -1,17 +1,23 @@
 """Committing to a slate, rehearsing its draw, and drawing in earnest from the files that were published."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from html import escape
+from typing import Any
 
 import streamlit as st
 
 from fairdistrict.errors import InputError, counted
 from fairdistrict.geo.units import Units
 from fairdistrict.methods.slate.slate import Slate, number_ranges
+from fairdistrict.options.checks import plain_seed
 from fairdistrict.read.table import Upload
-from fairdistrict.study.commitment import Commitment, commitment_sha256, open_commitment
+from fairdistrict.seeds import plain_form, seed_notes, spelled_out
+from fairdistrict.study.commitment import Commitment, open_commitment
 from fairdistrict.study.comparison import Comparison
+from fairdistrict.study.record import sealed_part
+from fairdistrict.study.seal import announced_key
 from fairdistrict.study.slate import slate_of
 from fairdistrict.ui import downloads, state, text
 from fairdistrict.ui.uploads import remembered
@@ -26,7 +32,7 @@ class Draw:
     number: int
 
     def __str__(self) -> str:
-        return f"the seed “{self.seed}”" if self.pick is None else f"ball {self.pick}"
+        return f"the seed “{spelled_out(self.seed or '')}”" if self.pick is None else f"ball {self.pick}"
 
 
 def uploaded_commitment(units: Units, name: str = "commitment") -> Commitment | None:
@@ -91,17 +97,18 @@ def _commit(comparison: Comparison, zones_only: bool) -> None:
     settings = replace(comparison.settings, seed=None, pick=None, seed_source=source.strip() or None)
     committed = replace(comparison, settings=settings, fair=comparison.base.draw(settings))
     slate = slate_of(committed)
-    _fingerprint(commitment_sha256(committed))
+    _fingerprint(sealed_part(committed))
     st.caption(
-        f"It seals {counted(len(slate.maps), 'map')}, {counted(len(slate.struck), 'strike')} and the words above. "
-        "Publish it, with the files, before the seed is known."
+        f"It seals {counted(len(slate.maps), 'map')}, {counted(len(slate.struck), 'strike')}, the limits and "
+        "the words above. Publish it, with the files, before the seed is known."
         + ("" if settings.seed_source else " Without those words, nothing shows that nobody chose the seed.")
     )
     downloads.bundle_row(committed, "commitment", "Download the commitment", zones_only)
 
 
-def _fingerprint(sha256: str) -> None:
-    st.html(f'<p class="fd-fingerprint"><span>Fingerprint (base_sha256)</span><code>{escape(sha256)}</code></p>')
+def _fingerprint(record: Mapping[str, Any]) -> None:
+    key = announced_key(record)
+    st.html(f'<p class="fd-fingerprint"><span>Fingerprint ({key})</span><code>{escape(record[key])}</code></p>')
 
 
 def _rehearse(comparison: Comparison) -> None:
@@ -140,7 +147,7 @@ def _draw_in_earnest(commitment: Commitment, name: str, zones_only: bool) -> Non
         f"The commitment holds: its {counted(len(slate.maps), 'map')}, {counted(len(slate.struck), 'strike')} and this "
         "data all match its fingerprint. Read the fingerprint aloud, and compare it with the one that was published."
     )
-    _fingerprint(commitment.sha256)
+    _fingerprint(commitment.record)
     if source is not None:
         text.paragraph(f"The seed’s source, as committed: {source}")
     with st.container():
@@ -169,9 +176,14 @@ def _result(commitment: Commitment, draws: list[Draw], zones_only: bool) -> None
         vouching = " Only those who watched can vouch for the ball." if last.pick else " Anyone can check it."
         _outcome("result", f"The result: map {last.number}", drawn + vouching)
     if not commitment.is_result:
-        # A mistyped seed must not bar the right one, and the files say which seed they are of.
-        result = commitment.drawn(last.seed, last.pick)
-        downloads.bundle_row(result, "result", f"Download the result: map {last.number}", zones_only)
+        if last == first:
+            result = commitment.drawn(first.seed, first.pick)
+            downloads.bundle_row(result, "result", f"Download the result: map {first.number}", zones_only)
+        else:
+            st.caption(
+                f"To download the result, draw with {first} again. If that was mistyped, say so in public, and draw "
+                "with the command: fairdistrict draw."
+            )
 
 
 def put_away_button(name: str = "commitment", key: str = "put_away") -> None:
@@ -205,10 +217,12 @@ def _draw_form(kind: str, label: str, slate: Slate, draws: list[Draw]) -> list[D
         if way == BY_BALL:
             st.caption(f"Load the balls numbered {number_ranges(slate.remaining)}.")
         else:
-            st.caption("Type it exactly as agreed. Every letter and space counts.")
+            st.caption("Type it exactly as agreed. Capitals count, but extra spaces and invisible characters do not.")
     if problem in st.session_state:
         text.refuse(st.session_state.pop(problem))
         return []
+    if draws:
+        text.warn(list(seed_notes(draws[-1].seed)))
     return draws
 
 
@@ -219,11 +233,10 @@ def _by_ball(slate: Slate, typed: str) -> Draw:
 
 
 def _by_seed(slate: Slate, typed: str) -> Draw:
-    if not typed.strip():
+    if not plain_form(typed):
         raise InputError("The seed is blank. Type it first.")
-    if typed != typed.strip():
-        raise InputError("The seed starts or ends with a space, which would change the map unseen. Remove it.")
-    return Draw(typed, None, slate.drawn(typed))
+    seed = plain_seed(typed)
+    return Draw(seed, None, slate.drawn(seed))
 
 
 def _outcome(kind: str, title: str, words: str) -> None:

@@ -31,17 +31,17 @@ async function checkSlate(record, lottery, onProgress) {
   const { committed } = record;
   const base = { ...committed.base, maps: hashes };
   if (base.sites) base.sites = lottery.titles; // The names that residents are told, in place of the recorded ones.
-  const fingerprint = sha256OfText(canonicalJson({ ...committed, base }));
+  const fingerprints = fingerprintsOf({ ...committed, base }, record.sealed);
   const findings = [
     checkMaps(hashes, committed.base.maps),
     finding(
-      fingerprint === record.fingerprint,
-      "Together with the strikes and the seed’s source, the maps give the fingerprint above.",
-      `The maps, strikes and seed’s source in this page give the fingerprint ${fingerprint}, not the one above.`,
+      fingerprints.announced === record.fingerprint,
+      `Together with the strikes${record.sealed ? ", the limits" : ""} and the seed’s source, the maps give the fingerprint above.`,
+      `What this page holds gives the fingerprint ${fingerprints.announced}, not the one above.`,
     ),
   ];
   if (record.isResult) findings.push(...checkDraw(record, lottery, hashes));
-  return { fingerprint, findings };
+  return { fingerprints, findings };
 }
 
 function checkMaps(hashes, recorded) {
@@ -55,12 +55,14 @@ function checkMaps(hashes, recorded) {
   );
 }
 
-function checkDraw({ seed, pick, drawn, planHash }, lottery, hashes) {
+function checkDraw({ seed, pick, drawn, planHash, sealed }, lottery, hashes) {
   const findings = [];
   if (pick === null) {
     const winner = winningNumber(lottery.inPlay, seed);
     const gives = `The seed “${seed}” draws map ${winner}`;
     findings.push(finding(winner === drawn, `${gives}, as this page says.`, `${gives}, but this page says map ${drawn}.`));
+    // Only releases from before the seal drew with a seed that is not plain.
+    if (seed !== plainSeed(seed)) findings.push({ verdict: sealed ? "failed" : "unchecked", words: oddSeedWords(seed, lottery.inPlay) });
   } else {
     findings.push(
       finding(
@@ -86,13 +88,14 @@ function checkOneDraw(record, lottery) {
     finding(matches, `The ${name} map matches its recorded hash.`, `The ${name} map does not match its recorded hash.`),
     unchecked("For this method the page repeats neither the fingerprint nor the draw. The command “fairdistrict replay” does."),
   ];
-  return { fingerprint: record.fingerprint, findings };
+  return { fingerprints: { base: record.baseHash, announced: record.fingerprint }, findings };
 }
 
 async function showChecks(record, lottery) {
   const badge = document.getElementById("badge");
   const onProgress = (done, total) => (badge.textContent = `Checking map ${whole(done)} of ${whole(total)}…`);
-  const { fingerprint, findings } = lottery.isSlate ? await checkSlate(record, lottery, onProgress) : checkOneDraw(record, lottery);
+  const { fingerprints, findings } = lottery.isSlate ? await checkSlate(record, lottery, onProgress) : checkOneDraw(record, lottery);
+  if (!record.sealed) findings.push(unchecked(`This record has no seal, so its fingerprint does not cover ${record.beyond}.`));
   const headings = { passed: "Checked. ", failed: "Does not match. ", unchecked: "Not checked. " };
   const items = findings.map(({ verdict, words }) => element("li", verdict, element("b", "", headings[verdict]), words));
   document.getElementById("findings").replaceChildren(...items);
@@ -103,7 +106,7 @@ async function showChecks(record, lottery) {
   const alarm = document.getElementById("alarm");
   alarm.hidden = !failures.length;
   alarm.append(...failures.map(({ words }) => element("p", "", words)));
-  offerComparison(fingerprint, failures.length > 0);
+  offerComparison(fingerprints, record.beyond, failures.length > 0);
 }
 
 function passedText({ isResult, pick }, { isSlate }) {
@@ -113,13 +116,15 @@ function passedText({ isResult, pick }, { isSlate }) {
 }
 
 // A forger could change the maps and the fingerprint together. Only the one that was announced beforehand shows that.
-function offerComparison(fingerprint, hasFailed) {
+function offerComparison({ base, announced }, beyond, hasFailed) {
   const box = document.getElementById("announced");
   box.oninput = () => {
     const typed = box.value.toLowerCase().replace(/\s/g, "");
     const given = /[0-9a-f]{64}/.exec(typed)?.[0];
     let words = "";
-    if (given === fingerprint) words = hasFailed ? "That is this page’s fingerprint, but a check above failed." : "✓ It is the same.";
+    if (hasFailed && [base, announced].includes(given)) words = "That is this page’s fingerprint, but a check above failed.";
+    else if (given === base) words = `✓ It is this page’s base_sha256, which does not cover ${beyond}.`;
+    else if (given === announced) words = "✓ It is the same.";
     else if (given) words = "✗ It is not the same. This page is not of the lottery that was announced.";
     else if (typed) words = "A fingerprint has 64 characters: the digits, and the letters a to f.";
     document.getElementById("comparison").textContent = words;

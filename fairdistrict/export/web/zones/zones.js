@@ -32,10 +32,12 @@ function offerMaps(maps, hasSites) {
 }
 
 // Each finding is a verdict (true, false, or null for not checked) and its claim.
-function findingsOf(summary, committed) {
+function findingsOf(summary, { committed, sealed, beyond }) {
+  const { announced } = fingerprintsOf(committed, sealed);
   const findings = [
-    [sha256OfText(canonicalJson(committed)) === summary.base_sha256, "What this page says was committed gives that fingerprint."],
+    [announced === (summary.seal_sha256 ?? summary.base_sha256), "What this page says was committed gives that fingerprint."],
   ];
+  if (!sealed) findings.push([null, `This record has no seal, so its fingerprint does not cover ${beyond}.`]);
   const { maps, struck } = committed.base;
   const { seed, pick } = summary.settings;
   if (summary.stage === "result" && maps) {
@@ -45,13 +47,14 @@ function findingsOf(summary, committed) {
     findings.push([isCommitted, `Map ${number} was committed to, and was not struck.`]);
     if (pick === null) findings.push([winningNumber(inPlay, seed) === number, `The seed “${seed}” draws map ${number}.`]);
     else findings.push([pick === number ? null : false, `That ball ${number} was fairly drawn: only witnesses can say.`]);
+    if (pick === null && seed !== plainSeed(seed)) findings.push([sealed ? false : null, `That the seed is plain. ${oddSeedWords(seed, inPlay)}`]);
   }
   const rest = maps ? "That the hashes are those of the zones shown" : "The draw and the zones shown";
   return [...findings, [null, `${rest}: that takes the homes, so ask the auditor who holds them.`]];
 }
 
-function showChecks(summary, committed) {
-  const findings = findingsOf(summary, committed);
+function showChecks(summary, hashed) {
+  const findings = findingsOf(summary, hashed);
   const looks = { true: ["passed", "Checked. "], false: ["failed", "Not so: "], null: ["unchecked", "Not checked. "] };
   const items = findings.map(([verdict, claim]) => element("li", looks[verdict][0], element("b", "", looks[verdict][1]), claim));
   document.getElementById("findings").replaceChildren(...items);
