@@ -4,16 +4,20 @@ import streamlit as st
 
 st.set_page_config(page_title="FairDistrict", layout="wide")
 page = st.navigation(
-    [
-        st.Page("pages/compare.py", title="Compare", default=True),
-        st.Page("pages/neighborhoods.py", title="Neighborhoods"),
-        st.Page("pages/tradeoff.py", title="Trade-off"),
-        st.Page("pages/slate.py", title="Slate"),
-        st.Page("pages/schools.py", title="Schools"),
-        st.Page("pages/audit.py", title="Audit"),
-        st.Page("pages/data.py", title="Data"),
-        st.Page("pages/method.py", title="Method"),
-    ],
+    {
+        "Explore the paper’s lottery": [
+            st.Page("pages/compare.py", title="Compare", default=True),
+            st.Page("pages/neighborhoods.py", title="Neighborhoods"),
+            st.Page("pages/tradeoff.py", title="Trade-off"),
+            st.Page("pages/method.py", title="Method"),
+        ],
+        "Adopt a map from a slate": [
+            st.Page("pages/data.py", title="Data"),
+            st.Page("pages/slate.py", title="Slate"),
+            st.Page("pages/schools.py", title="Schools"),
+            st.Page("pages/audit.py", title="Audit"),
+        ],
+    },
     position="top",
 )
 with st.spinner("Starting FairDistrict…"):

@@ -4,7 +4,7 @@ import streamlit as st
 
 from fairdistrict.present import narrative
 from fairdistrict.ui import downloads, maps, results, text
-from fairdistrict.ui.slate import pointers
+from fairdistrict.ui.slate import links
 from fairdistrict.ui.visit import page
 
 with page("Who gets separated when districts are drawn?") as visit:
@@ -12,7 +12,7 @@ with page("Who gets separated when districts are drawn?") as visit:
     text.lead(narrative.sentence(comparison, visit.has_odds))
     with st.container(gap="xsmall"):
         results.figure_cards(visit)
-        pointers.from_compare(comparison)
+        links.from_compare(comparison)
     overlay = maps.overlay_maps(visit)
     results.before_you_quote(visit)
     downloads.download_row(visit, overlay)

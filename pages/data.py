@@ -13,4 +13,4 @@ with page("Use your own place") as visit:
         own_data.headline(units)
     if units is not None:
         own_data.preview(units)
-    own_data.choose_sites()
+    own_data.choose_sites(visit)

@@ -44,6 +44,9 @@ def fairdistrict(version: Annotated[bool, typer.Option("--version", help="Print 
 
 @app.command("app")
 def dashboard(
+    project: Annotated[
+        Path | None, typer.Argument(metavar="[FILE]", help="A saved project to open, for whoever has the printed link.")
+    ] = None,
     port: Annotated[
         int | None,
         typer.Option(
@@ -57,7 +60,7 @@ def dashboard(
     from fairdistrict.ui.launch import launch
 
     with refusing():
-        launch(host, port)
+        launch(host, port, project)
 
 
 @app.command()

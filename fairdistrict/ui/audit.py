@@ -6,6 +6,7 @@ from fairdistrict.errors import counted
 from fairdistrict.geo.units import Units
 from fairdistrict.present import audit as words
 from fairdistrict.present.caveats import fine_print, plan_notes
+from fairdistrict.projects.inputs import side_file
 from fairdistrict.read.columns import matching
 from fairdistrict.read.roles.plans import GivenPlan, read_plan
 from fairdistrict.read.roles.side_files import SideFile
@@ -16,35 +17,37 @@ from fairdistrict.study.audit import unusual_splits
 from fairdistrict.study.comparison import Comparison
 from fairdistrict.study.prepared import adopt_prepared
 from fairdistrict.study.ranks import Rank, ranks, shares_table
-from fairdistrict.ui import charts, results, state, text
+from fairdistrict.ui import charts, results, sidebar, state, text
 from fairdistrict.ui.electorate import choose_electorate, drop_unreadable
-from fairdistrict.ui.uploads import file_box, remembered, side_file
+from fairdistrict.ui.forms import Form
 from fairdistrict.ui.visit import Visit
+from fairdistrict.ui.workspace import remembered
 
 CHARTS_IN_A_ROW = 3
 
 
 def choose(visit: Visit) -> bool:
     """The plan, the maps to hold it against, and the parties and groups. Says whether there is a plan to audit."""
-    units = visit.bench.units
+    units, files = visit.bench.units, Form.of("audit", visit.project.side_files)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         menu = st.container(width=380)
         with st.popover("Or upload a plan", icon=":material/upload:"):
-            file = file_box("An assignment file (id and district), or the districts’ polygons", "plan_file")
-            uploaded = side_file("plan", file) if file else None
+            file = files.side_file("plan", "An assignment file (id and district), or the districts’ polygons")
         with st.popover("Upload an ensemble", icon=":material/upload:"):
-            _ensemble_boxes()
+            _ensemble_boxes(files)
         with menu:
             column = _plan_column(units, disabled=file is not None)
     with st.container():
         drop_unreadable(visit.bench)
     choose_electorate(visit.bench)
-    choice = uploaded or (SideFile("plan", column) if column else None)
+    choice = side_file(files.read(), "plan") or (SideFile("plan", column) if column else None)
     if choice is None:
         st.info("Choose the column that holds a plan, or upload one. The New York data comes with its council plans.")
         return False
     given: GivenPlan = remembered("plan", (units, choice), lambda: read_plan(units, choice))
-    visit.audit(given, _ensemble(units))
+    visit.audit(given, _ensemble(units, files))
+    with st.sidebar:
+        sidebar.lottery(visit)
     adopt_prepared(visit.bench, visit.settings)
     return True
 
@@ -67,14 +70,14 @@ def _plan_column(units: Units, disabled: bool) -> str | None:
     )
 
 
-def _ensemble_boxes() -> None:
+def _ensemble_boxes(files: Form) -> None:
     st.caption("Hold the plan against your own maps, such as GerryChain’s or redist’s, in place of the lottery’s.")
-    file_box("The maps: a zip of assignment files, a table with a column for each, or JSON lines", "ensemble_file")
-    file_box("For JSON lines, the graph that they were made on", "ensemble_graph")
+    files.file("ensemble", "The maps: a zip of assignment files, a table with a column for each, or JSON lines")
+    files.file("ensemble_graph", "For JSON lines, the graph that they were made on")
 
 
-def _ensemble(units: Units) -> GivenSlate | None:
-    file, graph = st.session_state.get("ensemble_file"), st.session_state.get("ensemble_graph")
+def _ensemble(units: Units, files: Form) -> GivenSlate | None:
+    file, graph = files.get("ensemble"), files.get("ensemble_graph")
     return remembered("ensemble", (units, file, graph), lambda: read_slate(units, file, graph)) if file else None
 
 

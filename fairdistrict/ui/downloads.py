@@ -1,8 +1,6 @@
 """Download buttons. A file is built when its button is pressed, never before."""
 
-import io
-import zipfile
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
 
@@ -12,12 +10,11 @@ from fairdistrict.errors import InputError
 from fairdistrict.export import outputs
 from fairdistrict.options.saving import ALL_FORMATS, FORMATS
 from fairdistrict.present.overlays import Overlay
+from fairdistrict.projects.file import Makers, zipped
 from fairdistrict.study.comparison import Comparison
 from fairdistrict.ui import text
 from fairdistrict.ui.results import tallied
 from fairdistrict.ui.visit import Visit
-
-Makers = Mapping[str, Callable[[], bytes]]
 
 FIRST = ("fair.geojson", "assignment.csv", "map.png", "report.html")
 LABELS = {
@@ -58,7 +55,9 @@ def download(label: str, name: str, make: Callable[[], bytes], key: str = "", pr
 
 def download_row(visit: Visit, overlay: Overlay) -> None:
     """The same files as the command writes, with all the draws even if the page is still estimating."""
-    comparison = replace(tallied(visit.comparison), settings=visit.settings, odds=visit.bench.odds(visit.settings))
+    comparison = replace(
+        tallied(visit.comparison), settings=visit.settings, odds=visit.lottery_bench.odds(visit.settings)
+    )
     files = _files(comparison, overlay)
     st.subheader("Download", anchor=False)
     with st.container(horizontal=True):
@@ -87,14 +86,14 @@ def bundle_row(comparison: Comparison, stage: str, label: str, zones_only: bool 
 
 def _bundle(comparison: Comparison, files: Makers) -> Callable[[], bytes]:
     wanted = [outputs.SUMMARY, *comparison.base.files(), *TO_PUBLISH, *(() if comparison.is_example else OF_A_RESULT)]
-    return partial(_zipped, {name: files[name] for name in wanted if name in files})
+    return partial(zipped, {name: files[name] for name in wanted if name in files})
 
 
 def _files(comparison: Comparison, overlay: Overlay | None = None, zones_only: bool = False) -> Makers:
     summary = cache(partial(outputs.summary_of, comparison))
     makers = partial(outputs.makers, comparison, summary=summary, overlay=overlay, zones_only=zones_only)
     formats = ALL_FORMATS if comparison.units.source.census_ids else FORMATS
-    return makers(formats) | {"tables.zip": partial(_zipped, makers(["csv"]))}
+    return makers(formats) | {"tables.zip": partial(zipped, makers(["csv"]))}
 
 
 def _one_by_one(files: Makers, key: str = "") -> None:
@@ -114,11 +113,3 @@ def _make_then_download(label: str, name: str, make: Callable[[], bytes], key: s
         text.refuse(error)
     else:
         download(f"Save {name}", name, lambda: content, key, primary=True)
-
-
-def _zipped(makers: Makers) -> bytes:
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, make in makers.items():
-            archive.writestr(name, make())
-    return packed.getvalue()

@@ -3,7 +3,10 @@
 import errno
 import os
 import socket
+import sys
 import time
+import webbrowser
+from pathlib import Path
 from threading import Thread
 
 from streamlit import runtime
@@ -16,16 +19,54 @@ USUAL_PORT = 8501
 PORTS_TRIED = 100
 
 
-def launch(host: str, port: int | None = None) -> None:
+def launch(host: str, port: int | None = None, project: Path | None = None) -> None:
     """Serve the dashboard until interrupted. Without a ``port``, use the first free one from the usual port up.
 
     Streamlit finds the theme and the other settings in .streamlit/config.toml, beside the script.
     """
+    from fairdistrict.ui import workspace
+
     if not host.startswith("unix://"):  # A Unix socket has no port.
         port = choose_port(host, port)
-    Thread(target=_prepare_first_view, daemon=True).start()
+    workspace.hours_kept()  # A bad setting is refused now, and not on every page.
     options = [f"--server.address={host}", f"--server.port={port or USUAL_PORT}"]
+    if project is None:
+        Thread(target=_prepare_first_view, daemon=True).start()
+    else:
+        _offer(project, f"http://{_reachable(host)}:{port or USUAL_PORT}")
+        # Streamlit would print and open the address without the secret.
+        options += ["--server.headless=true", "--logger.hideWelcomeMessage=true"]
     cli.main(["run", str(HOME / "app.py"), *options], prog_name="fairdistrict app")
+
+
+def _offer(path: Path, address: str) -> None:
+    from fairdistrict.projects.file import read_project_file
+    from fairdistrict.ui import workspace
+
+    project = read_project_file(path)
+    secret = workspace.hold(project)
+    page = "schools" if workspace.project_name(project.setup.inputs) == workspace.SCHOOLS else "slate"
+    link = f"{address}/{page}?{workspace.KEY_PARAMETER}={secret}"
+    print(f"Only those who have this link can see {path.name}:\n\n  {link}\n", flush=True)
+
+    def browse() -> None:
+        _wait_for_the_server()
+        webbrowser.open(link)
+
+    has_screen = sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & set(os.environ)
+    if has_screen and os.environ.get("STREAMLIT_SERVER_HEADLESS", "").lower() not in ("true", "1"):
+        Thread(target=browse, daemon=True).start()
+
+
+def _reachable(host: str) -> str:
+    if host in ("0.0.0.0", "::") or host.startswith("unix://"):
+        return "localhost"
+    return f"[{host}]" if ":" in host else host
+
+
+def _wait_for_the_server() -> None:
+    while not runtime.exists() or runtime.get_instance().state == runtime.RuntimeState.INITIAL:
+        time.sleep(0.05)
 
 
 def choose_port(host: str, wanted: int | None) -> int:
@@ -68,12 +109,11 @@ def _obstacle(host: str, port: int) -> str | None:
 
 def _prepare_first_view() -> None:
     """Imports and computes while the browser is still loading the page."""
-    while not runtime.exists() or runtime.get_instance().state == runtime.RuntimeState.INITIAL:
-        time.sleep(0.05)
+    _wait_for_the_server()
     # app.py begins with this import too, and so waits for it rather than racing it.
     import fairdistrict.ui.sidebar  # noqa: F401
     from fairdistrict.methods.settings import Settings
+    from fairdistrict.projects.inputs import public_bench
     from fairdistrict.ui.state import PARAMETERS
-    from fairdistrict.ui.visit import public_bench
 
     public_bench(PARAMETERS["data"].default).compare(Settings(PARAMETERS["k"].default))

@@ -10,7 +10,7 @@ from fairdistrict.study.closeup import pairs_by_distance
 from fairdistrict.ui import charts, state, text
 from fairdistrict.ui.circles import growing_circles
 from fairdistrict.ui.sidebar import psi_slider
-from fairdistrict.ui.slate import pointers
+from fairdistrict.ui.slate import links
 from fairdistrict.ui.visit import Visit
 from fairdistrict.wording import distance, psi_text
 
@@ -94,7 +94,7 @@ def slate() -> None:
             "- **The maps are no sample of all lawful maps.** The search sees neither race nor party, and checks "
             "neither the Voting Rights Act nor any state’s rules."
         )
-        pointers.link("See a slate")
+        links.link("See a slate")
 
 
 def under_the_bound(visit: Visit) -> None:

@@ -1,7 +1,6 @@
 """The Trade-off page's chart of all the methods, and of the plans in the data."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from string import ascii_uppercase
 
 import altair as alt
@@ -13,20 +12,20 @@ from fairdistrict.errors import InputError, counted
 from fairdistrict.geo.communities import Communities
 from fairdistrict.methods import all_methods
 from fairdistrict.methods.method import Method
-from fairdistrict.methods.settings import Settings
-from fairdistrict.methods.slate.bundled import BUNDLED_K, bundled_settings
+from fairdistrict.methods.slate.bundled import BUNDLED_DATA, BUNDLED_K
 from fairdistrict.options.lottery import AUDIT_PSI, DEFAULT_METHOD, PROTECTIONS
 from fairdistrict.present.caveats import PLAN_NOTES
 from fairdistrict.present.slate_page import plan_title, protection_titles
 from fairdistrict.present.tradeoff import overview_row
+from fairdistrict.projects.inputs import SLATE_METHOD
+from fairdistrict.projects.project import Draft
+from fairdistrict.projects.setup import Setup, plans_in_columns
 from fairdistrict.study import overview
 from fairdistrict.study.overview import Measures
 from fairdistrict.study.prepared import adopt_prepared
 from fairdistrict.ui import charts, state, text
-from fairdistrict.ui.slate import pointers
-from fairdistrict.ui.slate.plans import plans_on_offer
-from fairdistrict.ui.slate.pointers import EQUAL_ENOUGH
-from fairdistrict.ui.slate.shelf import SLATE_METHOD, needs_search, strikes_of
+from fairdistrict.ui.slate import links
+from fairdistrict.ui.slate.links import EQUAL_ENOUGH
 from fairdistrict.ui.visit import Visit
 from fairdistrict.wording import psi_text, spread
 
@@ -36,7 +35,8 @@ Entry = tuple[str, str, Measures]
 
 
 def all_methods_chart(visit: Visit) -> None:
-    bench, k = visit.bench, _number_of_districts(visit)
+    bench, slates = visit.bench, _slates(visit)
+    k = slates[0].settings(visit.data).k if slates else state.get("k")
     paper = visit.settings_under(DEFAULT_METHOD, k=k)
     communities = bench.communities(paper)
     ready = "" if k == state.get("k") else ", the number for which slates are ready"
@@ -48,18 +48,23 @@ def all_methods_chart(visit: Visit) -> None:
     chart, notes = st.container(), st.container()
     with notes:
         entries = [*_plans(visit, k, communities), classic, *_lotteries(visit, k, communities)]
+        entries += _of_slates(visit, slates, communities)
     with chart:
         _show(entries, communities.grouping.plural)
 
 
-def _number_of_districts(visit: Visit) -> int:
-    """The visitor's, unless that would leave out the slate where one is ready."""
-    has_own = visit.bench.has_slate(visit.settings_under(SLATE_METHOD))
-    return BUNDLED_K if not has_own and visit.bench.has_slate(bundled_settings()[0]) else state.get("k")
+def _slates(visit: Visit) -> list[Draft]:
+    """The visitor's and the bundled ones, as far as they have as many districts as the first."""
+    drafts, inputs = visit.drafts_with_slates(), visit.project.setup.inputs
+    if inputs == {"data": BUNDLED_DATA}:
+        drafts += [Draft(Setup(inputs, {"k": BUNDLED_K, "protect": protect})) for protect in PROTECTIONS]
+    by_setup = {draft.setup.key: draft for draft in reversed(drafts)}
+    sizes = {draft: draft.settings(visit.data).k for draft in drafts if draft in by_setup.values()}
+    return [draft for draft, k in sizes.items() if k == sizes[drafts[0]]]
 
 
 def _plans(visit: Visit, k: int, communities: Communities) -> Iterator[Entry]:
-    plans = plans_on_offer(visit.bench).values()
+    plans = plans_in_columns(visit.bench, (state.get("plan"),)).values()
     for given in plans:
         size = "" if given.plan.k == k else f" ({counted(given.plan.k, 'district')})"
         yield plan_title(given) + size, FIXED, overview.of_plan(given.plan, communities)
@@ -69,11 +74,13 @@ def _plans(visit: Visit, k: int, communities: Communities) -> Iterator[Entry]:
 
 def _lotteries(visit: Visit, k: int, communities: Communities) -> Iterator[Entry]:
     for method in all_methods():
+        if method.name == SLATE_METHOD:
+            continue
         try:
-            chosen = visit.settings_under(method.name, k=k, delta_km=None, psi=_psi(method))
-            for title, settings in _variants(visit, chosen):
-                adopt_prepared(visit.bench, settings)
-                yield title, LOTTERY, overview.of_lottery(visit.bench, settings, communities)
+            settings = visit.settings_under(method.name, k=k, delta_km=None, psi=_psi(method))
+            title = method.title + (f", ψ = {psi_text(settings.psi)}" if settings.psi else "")
+            adopt_prepared(visit.bench, settings)
+            yield title, LOTTERY, overview.of_lottery(visit.bench, settings, communities)
         except InputError as error:
             text.warn([f"{method.title} is left out. {error}"])
 
@@ -83,19 +90,18 @@ def _psi(method: Method) -> float:
     return state.get("psi") if method.odds.guaranteed or method.name == state.get("method") else AUDIT_PSI
 
 
-def _variants(visit: Visit, settings: Settings) -> Iterator[tuple[str, Settings]]:
-    """A method's one point or, for slates, a point for each that is at hand."""
-    if not needs_search(settings):
-        yield settings.algorithm.title + (f", ψ = {psi_text(settings.psi)}" if settings.psi else ""), settings
-        return
-    bench, titles = visit.bench, protection_titles(visit.bench.units)
-    slates = [each for each in (replace(settings, protect=name) for name in PROTECTIONS) if bench.has_slate(each)]
-    slates = slates or [each for each in bundled_settings() if each.k == settings.k and bench.has_slate(each)]
-    if not slates:
-        pointers.link("No slate has been made for this data and these rules. Make one, and it joins the chart.")
-    for each in slates:
-        protected = titles.get(each.protect or "", titles["neighbors"]).lower()
-        yield f"Slate, protecting {protected}", replace(each, strike=strikes_of(bench, each))
+def _of_slates(visit: Visit, drafts: list[Draft], communities: Communities) -> Iterator[Entry]:
+    if not drafts:
+        links.link("No slate has been made for this data. Make one, and it joins the chart.")
+    titles = protection_titles(visit.bench.units)
+    for draft in drafts:
+        found, settings = draft.slate(visit.data), draft.settings(visit.data)
+        assert found is not None
+        protected = titles.get(settings.protect or "", titles["neighbors"]).lower()
+        title = f"Slate, protecting {protected}" if settings.protect else "Slate of published maps"
+        if rules := draft.setup.rules.get("rule"):
+            title += f", under {counted(len(rules), 'rule')}"
+        yield title, LOTTERY, overview.of_lottery(found.bench, settings, communities)
 
 
 def _show(entries: list[Entry], plural: str) -> None:

@@ -1,6 +1,5 @@
 """Choosing a ready-made data set on the Data page: a state, a place in it, and a kind of unit."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import streamlit as st
@@ -8,31 +7,19 @@ import streamlit as st
 from fairdistrict.read.sources import areas, bundled
 from fairdistrict.read.sources.areas import Area
 from fairdistrict.read.sources.datasets import FAMILIES
-from fairdistrict.ui import text
-from fairdistrict.ui.uploads import forget_file, remembered
+from fairdistrict.ui import text, workspace
+from fairdistrict.ui.forms import Form
 
 KEPT: dict[str, Any] = {"persist_state": "session"}
 
 
-@dataclass(frozen=True)
-class Place:
-    """Both come from lists that the server made, so a visitor can never name one of its files."""
-
-    dataset: str
-    area: Area | None = None
-    congress: str | None = None
-    """The name of a plan to add as a column."""
-    needs_area: bool = False
-    """Whether it is too large to use unless a file of polygons cuts it down."""
-
-
-def place_picker() -> Place | None:
-    """The place that the visitor last asked for with the button."""
+def place_picker(form: Form, stale: list[str]) -> None:
+    """Its button puts the place into the form, and takes out the ``stale`` values."""
     state_box, area_box, kind_box, button_box = st.columns([3, 4, 3, 2], vertical_alignment="bottom")
     states = bundled.states().sort_values("name").set_index("name")
     state_name = state_box.selectbox("State", states.index, None, key="place_state", placeholder="Choose one", **KEPT)
     fips = states.fips[state_name] if state_name else ""
-    offered, problems = remembered("areas_of_state", fips, lambda: _areas(fips))
+    offered, problems = workspace.remembered("areas_of_state", fips, lambda: _areas(fips))
     area_name = area_box.selectbox(
         "County, city or school district",
         list(offered),
@@ -49,7 +36,7 @@ def place_picker() -> Place | None:
     )
 
     # Most states have too many blocks to draw in a browser.
-    needs_area = family.is_large and not area_name and not st.session_state.get("within_file")
+    needs_area = family.is_large and not area_name and not form.get("within")
     notes = [f"{family.about}."]
     if not family.is_bundled:
         wait = ", which can take minutes" if family.is_large else ""
@@ -60,24 +47,15 @@ def place_picker() -> Place | None:
     if problems:
         text.warn([f"Some cities or school districts are missing from the list. {problems[0]}"])
 
-    is_ready = bool(state_name) and not needs_area
-    place = None
-    if is_ready:
+    def ask() -> None:
         code = states.code[state_name]
         congress = f"congress:{code}" if with_congress else None
-        place = Place(family.name(code), offered.get(area_name), congress, family.is_large and not area_name)
-    button_box.button("Go", type="primary", width="stretch", disabled=not is_ready, on_click=_ask_for, args=(place,))
-    return st.session_state.get("place")
+        form.put(dict.fromkeys(stale) | {"data": family.name(code), "area": area_name, "congress": congress})
+        workspace.current().reader.try_again()  # A download may have failed.
+
+    button_box.button("Go", type="primary", width="stretch", disabled=not state_name or needs_area, on_click=ask)
 
 
 def _areas(fips: str) -> tuple[dict[str | None, Area], list[str]]:
     problems: list[str] = []
     return ({area.name: area for area in areas.areas_of(fips, problems)} if fips else {}), problems
-
-
-def _ask_for(place: Place) -> None:
-    st.session_state.place = place
-    forget_file("units_file")
-    # Pressing the button again tries again, after a download has failed.
-    for slot in ("remembered_input", "remembered_units"):
-        st.session_state.pop(slot, None)

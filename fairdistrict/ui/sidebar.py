@@ -11,11 +11,11 @@ from fairdistrict.errors import counted
 from fairdistrict.limits import MAX_K
 from fairdistrict.methods import METHODS, all_methods, method_named
 from fairdistrict.methods.method import Method
-from fairdistrict.methods.slate.bundled import BUNDLED_DATA, BUNDLED_K
 from fairdistrict.options.lottery import PSI_GRID
 from fairdistrict.read.sources.datasets import catalog
-from fairdistrict.ui import state
-from fairdistrict.ui.slate import pointers
+from fairdistrict.ui import state, workspace
+from fairdistrict.ui.slate import links
+from fairdistrict.ui.visit import Visit
 from fairdistrict.wording import psi_text
 
 USUAL_MOST_K = 100
@@ -33,18 +33,22 @@ SOLVER_TITLES = {
 
 def sidebar(page: str) -> None:
     """The data set, and the settings that matter on this page."""
+    if "link_problems" not in st.session_state:
+        state.read_link()
+        links.follow(page)
     state.start(page)
     st.html(Path(__file__).with_name("style.css"))
     with st.sidebar:
         st.header("FairDistrict", anchor=False)
         if page != "Schools":  # It has data of its own.
             _data_set()
-        if page not in ("Slate", "Schools"):  # Their rules are on the page.
-            _lottery(auditing=page == "Audit")
+        # A slate's rules are on its page, and an audit knows its method only once it has a plan.
+        if page not in ("Slate", "Schools", "Audit"):
+            lottery(Visit(page))
 
 
 def _data_set() -> None:
-    titles = ({state.UPLOAD: "Your own data"} if "own_bench" in st.session_state else {}) | catalog()
+    titles = ({state.UPLOAD: "Your own data"} if state.UPLOAD in workspace.current().projects else {}) | catalog()
     st.selectbox(
         "Data set",
         list(titles),
@@ -58,32 +62,34 @@ def _data_set() -> None:
     )
 
 
-def _lottery(auditing: bool) -> None:
+def lottery(visit: Visit) -> None:
     """An audit takes its k from the plan, and keeps a method and a ψ of its own."""
-    prefix, sites = "audit_" if auditing else "", st.session_state.get("sites")
-    method = method_named(state.get(f"{prefix}method"))
-    has_ensemble = auditing and bool(st.session_state.get("ensemble_file"))
+    auditing, has_ensemble, sites = visit.given is not None, visit.ensemble is not None, visit.sites
+    prefix, method = "audit_" if auditing else "", method_named(visit.method)
     if auditing:
         st.caption("An audit draws as many districts as the plan has.")
     elif sites:
         st.caption(f"One district for each of {counted(len(sites), 'fixed site')}.")
-        st.button("Remove the sites", on_click=st.session_state.pop, args=("sites",))
-    else:
-        _k_slider(method)
+        st.button("Remove the sites", on_click=visit.project.side_files.pop, args=("sites_in_use", None))
+    elif "maps" not in method.takes:
+        _k_slider()
     if "psi" in method.takes and not has_ensemble:
         in_km = "delta_km" in method.takes and not auditing and state.get("delta_km") is not None
         psi_slider("Fairness (ψ)", f"{prefix}psi", disabled=in_km, marked=method.odds.guaranteed)
+    box = f"{prefix}method_box"
+    st.session_state[box] = method.name
     st.selectbox(
         "Lottery method",
         list(METHODS),
         format_func=lambda name: method_named(name).title,
         disabled=has_ensemble,
         help="\n\n".join(f"**{each.title}**, or `{each.name}`: {each.summary}." for each in all_methods()),
-        **state.kept(f"{prefix}method"),
+        key=box,
+        on_change=lambda: state.put(f"{prefix}method", st.session_state[box]),
     )
     st.caption("The plan is held against your uploaded ensemble." if has_ensemble else f"{method.summary}.")
     if "maps" in method.takes and not has_ensemble:
-        pointers.link("Its rules and strikes")
+        links.link("Its districts, rules and strikes")
     st.text_input(
         "Seed",
         help="Any text. It picks the draw: the same seed always gives the same map.",
@@ -97,11 +103,8 @@ def _lottery(auditing: bool) -> None:
         _more_settings(method, auditing, bool(sites))
 
 
-def _k_slider(method: Method) -> None:
-    if "maps" in method.takes and state.get("data") == BUNDLED_DATA and not st.session_state.get("k_is_settled"):
-        # Whoever first asks for a slate gets the one that is ready.
-        state.put("k", BUNDLED_K)
-        st.session_state.k_is_settled = True
+def _k_slider() -> None:
+    state.put("k", state.get("k"))  # After a method without it, the slider is new, and must be told.
     # Once widened, the slider stays so, or it would rescale under the hand that moves it.
     st.session_state.wide_k = st.session_state.get("wide_k") or state.get("k") > USUAL_MOST_K
     st.slider("Districts (k)", 1, MAX_K if st.session_state.wide_k else USUAL_MOST_K, **state.kept("k"))
@@ -153,7 +156,7 @@ def _more_settings(method: Method, auditing: bool, has_sites: bool) -> None:
         None,
         key="typed_k",
         on_change=lambda: state.put("k", st.session_state.typed_k or state.get("k")),
-        disabled=auditing or has_sites,
+        disabled=auditing or has_sites or "maps" in method.takes,
     )
     st.number_input(
         "Draws behind estimates",

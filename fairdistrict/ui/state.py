@@ -9,9 +9,8 @@ import streamlit as st
 
 from fairdistrict.cluster.solvers import SOLVERS
 from fairdistrict.limits import MAX_K, MAX_MAPS
-from fairdistrict.methods import METHODS, method_named
+from fairdistrict.methods import METHODS
 from fairdistrict.options.lottery import (
-    AUDIT_METHOD,
     AUDIT_PSI,
     DEFAULT_DRAWS,
     DEFAULT_METHOD,
@@ -21,11 +20,15 @@ from fairdistrict.options.lottery import (
 from fairdistrict.options.option import Option
 from fairdistrict.options.study import CHOICES, STUDY
 from fairdistrict.read.sources.datasets import catalog
-from fairdistrict.ui import text
-from fairdistrict.ui.uploads import forget_file
+from fairdistrict.ui import text, workspace
+from fairdistrict.ui.workspace import SCHOOLS, UPLOAD
 
-UPLOAD = "upload"
-"""The data set that a visitor made on the Data page, which only that visitor's session holds."""
+PRIVATE_RULES = "private"
+"""What a link says of rules that it cannot carry."""
+GONE = (
+    "This link is to uploaded data, which this server does not hold for you: an upload is private to the browser that "
+    "made it, and is forgotten after a while. If you have the saved project, press Open project on the Slate page."
+)
 MOST_DRAWS = 1_000
 MOST_MAPS = 500
 
@@ -49,7 +52,7 @@ class Parameter:
     write: Callable[[Any], str] = _written
 
 
-def _one_of(default: str, options: Collection[str]) -> Parameter:
+def _one_of(default: str | None, options: Collection[str]) -> Parameter:
     return Parameter(default, str, options.__contains__, f"one of {', '.join(options)}")
 
 
@@ -74,7 +77,7 @@ def _texts() -> Parameter:
 
 def _declared(option: Option) -> Parameter:
     """A link's text is checked as the command's would be."""
-    needs = f"what {option.flag} takes ({option.metavar})"
+    needs = f"written as in the manual ({option.metavar})"
     return Parameter(option.default, lambda written: option.check(_read(option, written)), needs=needs)
 
 
@@ -90,10 +93,12 @@ PARAMETERS = {
     "data": Parameter(
         "nyc",
         str.lower,
-        lambda name: name in catalog(),
-        "a data set such as nyc or zip:tx (an upload is private to the tab that made it)",
+        lambda name: name == UPLOAD or name in catalog(),
+        "a data set such as nyc or zip:tx",
     ),
     "k": _between(13, 1, MAX_K, int),
+    "slate_k": _between(None, 1, MAX_K, int),
+    "rules": Parameter(None),
     "psi": _between(DEFAULT_PSI, 0.001, 16),
     "method": _one_of(DEFAULT_METHOD, METHODS),
     "seed": Parameter(EXAMPLE_SEED),
@@ -124,41 +129,55 @@ PARAMETERS = {
     "whole_percent": _between(90, 1, 100, int),
     "plan": Parameter(None),
     "audit_psi": _between(AUDIT_PSI, 0.001, 16),
-    "audit_method": _one_of(AUDIT_METHOD, METHODS),
+    "audit_method": _one_of(None, METHODS),
     "figure_psi": _between(DEFAULT_PSI, 0.001, 16),
 }
 ALWAYS_IN_URL = ("data", "k", "psi", "method", "seed")
 OF_THE_DATA: tuple[str, ...] = ("here", "tally", "community", "radius_km", "picked", "budget_km", "plan", "delta_km")
-OF_THE_DATA += ("votes", "group", "current", "beside")
-FILES_OF_THE_DATA = ("plan_file", "ensemble_file", "ensemble_graph")
+OF_THE_DATA += ("votes", "group", "beside", "map", "pick")
+
+
+def read_link() -> None:
+    """Once, at the start of a visit. After that the URL follows the choices."""
+    space = workspace.current()
+    problems = [problem for name in PARAMETERS if (problem := _adopt(name))]
+    if "data" not in st.query_params:
+        in_use = [name for name in (UPLOAD, space.opened_as) if name in space.projects and name != SCHOOLS]
+        put("data", next(iter(in_use), get("data")))
+    if get("data") == UPLOAD and UPLOAD not in space.projects:
+        problems = [GONE]
+        for name in PARAMETERS:
+            put(name, PARAMETERS[name].default)
+    st.session_state.link_problems = problems
 
 
 def start(page: str) -> None:
-    """Read the URL once, at the start of a visit. After that the URL follows the choices."""
-    if "link_problems" not in st.session_state:
-        # A slate starts with as many districts as the data's own plan, unless its link says how many.
-        asks_for_maps = "maps" in method_named(_linked_method()).takes
-        st.session_state.k_is_settled = "k" in st.query_params and (page == "Slate" or asks_for_maps)
-        st.session_state.link_problems = [problem for name in PARAMETERS if (problem := _adopt(name))]
-        st.session_state.as_linked = _as_url()
-    elif _as_url() != st.session_state.as_linked:
+    """Before any widget is drawn."""
+    if st.session_state.get("as_linked", _as_url()) != _as_url():
         st.session_state.link_problems = []
+    if name := st.session_state.pop("data_to_show", None):
+        forget_data_choices()
+        put("data", get("data") if name == SCHOOLS else name)
+    if get("data") == UPLOAD and UPLOAD not in workspace.current().projects:
+        forget_data_choices()
+        put("data", PARAMETERS["data"].default)
+        st.session_state.link_problems = [GONE]
+        st.session_state.pop("as_linked", None)
     if st.session_state.get("last_page") != page:
         # On another page a widget is a new one, and would start from its own default unless it is told the choice.
         for name in PARAMETERS:
             put(name, get(name))
         st.session_state.update(last_page=page, playing=False)
-    mirror()
 
 
-def _linked_method() -> str:
-    name = st.query_params.get("method")
-    return name if name in METHODS else DEFAULT_METHOD
+def project_name(page: str) -> str:
+    return SCHOOLS if page == "Schools" else get("data")
 
 
 def mirror() -> None:
     """Write the choices into the URL."""
     url = _as_url()
+    st.session_state.setdefault("as_linked", url)
     if url != st.query_params.to_dict():
         st.query_params.from_dict(url)
 
@@ -168,14 +187,20 @@ def _adopt(name: str) -> str | None:
     put(name, parameter.default)
     if (written := st.query_params.get(name)) is None:
         return None
-    try:
-        if parameter.allows(value := parameter.parse(written)):
-            put(name, value)
-            return None
-    except (TypeError, ValueError, ZeroDivisionError, RecursionError):
-        pass
+    if (value := parsed(name, written)) is not None:
+        put(name, value)
+        return None
     instead = f"{parameter.default} is used instead" if parameter.default else "it is left out"
     return f"The link has {name} = “{written[:60]}”, but {name} must be {parameter.needs}, so {instead}."
+
+
+def parsed(name: str, written: str) -> Any:
+    """None if a link may not say that."""
+    parameter = PARAMETERS[name]
+    try:
+        return value if parameter.allows(value := parameter.parse(written)) else None
+    except (TypeError, ValueError, ZeroDivisionError, RecursionError):
+        return None
 
 
 def _as_url() -> dict[str, str]:
@@ -236,7 +261,4 @@ def forget_data_choices() -> None:
     """Drop the choices that make sense for one data set only."""
     for name in OF_THE_DATA:
         put(name, PARAMETERS[name].default)
-    for name in FILES_OF_THE_DATA:
-        forget_file(name)
-    for name in ("sites", "k_is_settled"):
-        st.session_state.pop(name, None)
+    st.session_state.pop("scoring_seen", None)

@@ -16,13 +16,13 @@ from fairdistrict.methods.settings import Settings
 from fairdistrict.options.lottery import DEFAULT_METHOD
 from fairdistrict.present.tradeoff import choice_of_k_sentence, cost_sentence, curve_status
 from fairdistrict.progress import report
+from fairdistrict.projects.inputs import NoSlateYet
 from fairdistrict.study import tradeoff
 from fairdistrict.study.tradeoff import Point
 from fairdistrict.study.workbench import Workbench
 from fairdistrict.ui import charts, state, text
 from fairdistrict.ui.communities import community_box
 from fairdistrict.ui.downloads import download
-from fairdistrict.ui.slate.shelf import needs_search
 from fairdistrict.ui.visit import Visit
 from fairdistrict.wording import distance, estimate, percent, psi_text, spread
 
@@ -31,11 +31,10 @@ REDRAW_SECONDS = 1.2
 
 
 def headline(visit: Visit) -> None:
-    settings = visit.settings
-    if needs_search(settings) and not visit.bench.has_slate(settings):
+    try:
+        text.lead(cost_sentence(visit.lottery_bench, visit.settings))
+    except NoSlateYet:
         text.lead("No slate has been made under these rules yet. The other methods can be compared without one.")
-    else:
-        text.lead(cost_sentence(visit.bench, settings))
 
 
 def _with_a_psi(visit: Visit) -> Settings:
@@ -199,7 +198,7 @@ def _apply(advised: Settings) -> None:
 
 
 def gallery(visit: Visit) -> None:
-    base, settings = visit.bench.base(visit.settings), visit.settings
+    base, settings = visit.lottery_bench.base(visit.settings), visit.settings
     st.caption("Other maps that this same lottery could draw. Drawing until a map pleases voids its odds.")
     report("Drawing the gallery")
     plans = [base.draw(settings.with_seed(f"{settings.drawing_seed}/{number}")) for number in range(1, GALLERY + 1)]

@@ -38,14 +38,18 @@ def chromium():
 
 
 @contextmanager
-def dashboard_server(command=(sys.executable, "-m", "fairdistrict"), cwd=None, **environment):
-    """Yields the server's address and process."""
+def dashboard_server(command=(sys.executable, "-m", "fairdistrict"), cwd=None, project=None, **environment):
+    """Yields the server's address and process. With a ``project``, what it prints can be read from the process."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
     environment = {**os.environ, "STREAMLIT_SERVER_HEADLESS": "true", **environment}
     process = subprocess.Popen(
-        [*command, "app", "--port", str(port)], env=environment, cwd=cwd, stdout=subprocess.DEVNULL
+        [*command, "app", *([project] if project else []), "--port", str(port)],
+        env=environment,
+        cwd=cwd,
+        stdout=subprocess.PIPE if project else subprocess.DEVNULL,
+        text=True,
     )
     address = f"http://localhost:{port}"
     try:
@@ -107,8 +111,14 @@ class Visitor:
         return self
 
     def go(self, title):
-        self.page.get_by_role("link", name=title, exact=True).first.click()
+        self.link_to(title).click()
         return self.settle()
+
+    def link_to(self, title):
+        """Opens the menu that holds a page."""
+        is_of_the_paper = title in ("Compare", "Neighborhoods", "Trade-off", "Method")
+        self.page.get_by_test_id("stTopNavSection").filter(visible=True).nth(0 if is_of_the_paper else 1).click()
+        return self.page.get_by_test_id("stTopNavPopover").get_by_text(title, exact=True)
 
     def press(self, name):
         self.page.get_by_role("button", name=name).first.click()
@@ -137,11 +147,12 @@ class Visitor:
             slider.press("ArrowRight" if steps > 0 else "ArrowLeft")
         return self
 
-    def upload(self, label, path):
-        self.page.get_by_test_id("stFileUploader").filter(has_text=label).locator("input[type=file]").set_input_files(
-            path
-        )
-        self.page.get_by_test_id("stFileUploader").filter(has_text=label).get_by_text(path.stem[:5]).first.wait_for()
+    def upload(self, label, *paths):
+        """A box empties itself once the server has its files."""
+        box = self.page.get_by_test_id("stFileUploader").filter(has_text=label).locator("input[type=file]")
+        used = box.element_handle()
+        used.set_input_files(paths)
+        self.page.wait_for_function("box => !box.isConnected", arg=used)
         return self.settle()
 
     def download(self, label, folder):

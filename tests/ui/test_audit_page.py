@@ -23,7 +23,7 @@ def homes():
 @pytest.mark.parametrize("method", ["carve", "shift", "balanced"])
 def test_the_ranks_say_when_draws_have_fewer_districts_or_lack_a_score(homes, method):
     units = loaded(homes)
-    app = opened("audit", units, audit_method=method, **SCORING)
+    app = opened("audit", homes, audit_method=method, **SCORING)
     study = audit(units, plan="district", method=method, draws=10, **SCORING)
     assert app.warning[0].value.startswith("Voting Rights Act") and "no p-value" in words(app)
 
@@ -38,7 +38,7 @@ def test_the_voting_rights_warning_names_the_map_of_a_slate_that_it_counts(homes
     stripes = pd.qcut(homes.lat, 6, labels=False) + 1
     maps = upload(pd.DataFrame({"id": homes.id, "1": homes.district, "2": stripes}))
     seed = next(seed for seed in "abcdefgh" if winning_number([1, 2], seed) == 2)
-    app = opened("audit", loaded(homes), ensemble_file=maps, seed=seed, **SCORING)
+    app = opened("audit", homes, side_files={"ensemble": maps}, seed=seed, **SCORING)
     assert "1 of 2 maps has fewer, and the fewest is 0. The fair map, map 2, has 0." in words(app)
 
 
@@ -46,7 +46,7 @@ def test_an_ensemble_of_another_k_is_refused_and_can_be_replaced(homes):
     def ensemble(districts):
         return {"maps.csv": upload(pd.DataFrame({"id": homes.id, "a": districts, "b": districts})).content}
 
-    app = opened("audit", loaded(homes))
+    app = opened("audit", homes)
     assert "have 3 districts, and here there are 6" in words(
         hand_over(app, "The maps", ensemble(homes.district % 3 + 1))
     )
@@ -54,6 +54,6 @@ def test_an_ensemble_of_another_k_is_refused_and_can_be_replaced(homes):
 
 
 def test_a_link_with_columns_that_the_data_lacks_is_explained(homes):
-    app = opened("audit", loaded(homes), {"votes": "green,red", "group": "population/population"})
+    app = opened("audit", homes, {"votes": "green,red", "group": "population/population"})
     assert "has no column 'green'" in words(app) and "names 'population' twice" in words(app)
     assert "This plan splits" in words(app)

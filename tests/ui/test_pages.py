@@ -1,14 +1,9 @@
 """The pages' scripts without a browser: on degenerate data, and where only their words and choices matter."""
 
 import pytest
-from streamlit.testing.v1 import AppTest
 
-from fairdistrict import compare, fairest_psi, load, smallest_psi
-from fairdistrict.read.roles.side_files import SideFile
-from fairdistrict.read.roles.sites import read_sites
-from fairdistrict.study.workbench import Workbench
-from tests.conftest import ROOT
-from tests.samples import along_equator, loaded, squares, town, upload
+from fairdistrict import compare, fairest_psi, smallest_psi
+from tests.samples import along_equator, squares, town, upload
 from tests.ui.driver import hand_over, opened, press, words
 
 VIEWS = [
@@ -33,14 +28,11 @@ CASES = {
 @pytest.mark.parametrize("case", CASES)
 def test_every_page_answers_or_explains(case):
     table, choices = CASES[case]
-    app = AppTest.from_file(ROOT / "app.py", default_timeout=120)
-    app.query_params.update(data="zip:ri", draws="10")
-    app.session_state.own_bench = Workbench(loaded(table.assign(district="A")))
-    app.run()
-    if "sites" in choices:
-        choices = choices | {"sites": read_sites(SideFile("sites", upload(choices["sites"])))}
+    choices = dict(choices)
+    sites = {"sites": upload(choices.pop("sites")), "sites_in_use": "yes"} if "sites" in choices else {}
+    app = opened("method", table.assign(district="A"), {"k": "1"}, side_files=sites)
     for page, view in VIEWS:
-        for name, value in ({"data": "upload"} | choices | view).items():
+        for name, value in (choices | view).items():
             app.session_state[name] = value
         app.switch_page(f"pages/{page}.py").run()
         assert not app.exception, (page, view)
@@ -82,7 +74,7 @@ def test_a_layer_can_be_chosen(tmp_path):
 
 
 def test_a_plan_by_block_is_made_or_its_refusal_is_shown(publishers):
-    app = opened("compare", load("precincts:md"), {"k": "2"})
+    app = opened("compare", {"data": "precincts:md"}, {"k": "2"})
     publishers.faults = [403]
     assert "the server answered 403" in words(press(app, "Districts by Census block (CSV)"))
     press(app, "Districts by Census block (CSV)")

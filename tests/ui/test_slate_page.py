@@ -10,24 +10,28 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fairdistrict import InputError, compare
-from fairdistrict.methods.settings import Settings
+from fairdistrict import InputError, compare, load
 from fairdistrict.methods.slate.method import SlateMethod
 from fairdistrict.progress import report
+from fairdistrict.projects import searches
+from fairdistrict.projects.inputs import Data
+from fairdistrict.projects.project import Draft, Project
+from fairdistrict.projects.setup import Setup
 from fairdistrict.read.table import Upload
 from fairdistrict.study.closeup import Company
 from fairdistrict.study.commitment import open_commitment
 from fairdistrict.study.record import sealed_part
 from fairdistrict.study.workbench import Workbench
-from fairdistrict.ui.slate import search as searches
 from tests.samples import grid_town, loaded, squares, upload
 from tests.school_samples import private_homes, private_schools
-from tests.ui.driver import box_for, hand_over, made, opened, press, turned_to, words
+from tests.ui.driver import hand_over, made, opened, press, project_of, struck, turned_to, words, workspace_of
+
+TOWN = {"data": upload(grid_town().rename(columns={"stripes": "district"}))}
 
 
 @pytest.fixture(scope="module")
 def town():
-    return loaded(grid_town().rename(columns={"stripes": "district"}))
+    return load(TOWN["data"])
 
 
 @pytest.fixture(scope="module")
@@ -37,14 +41,15 @@ def committed(town, tmp_path_factory):
     return study, {name: (folder / name).read_bytes() for name in ("summary.json", "maps.csv.gz")}
 
 
-def with_slates(units, page, **link):
-    return opened(page, units, {"method": "slate"} | link)
+def with_slates(inputs, page, **rules):
+    return opened(page, inputs, {"method": "slate"}, {"k": 4} | rules)
 
 
 def test_no_page_searches_without_the_button_and_all_use_the_slate_after_it(town, monkeypatch):
     searched, find_base = [], SlateMethod.find_base
     monkeypatch.setattr(SlateMethod, "find_base", lambda *given: searched.append(1) or find_base(*given))
-    app = with_slates(town, "slate", maps="8", audit_method="slate")
+    app = with_slates(TOWN, "slate", maps=8)
+    app.session_state.audit_method = "slate"
     for page in ("compare", "neighborhoods", "audit"):
         assert "No slate has been made" in words(turned_to(app, page))
     for section in ("methods", "psi", "k", "choose", "gallery"):
@@ -60,25 +65,25 @@ def test_no_page_searches_without_the_button_and_all_use_the_slate_after_it(town
     assert searched == [1]
 
 
-def test_a_link_names_no_file_and_asks_for_no_endless_search(town, town_csv):
-    app = with_slates(town, "slate", maps="10000", current=str(town_csv), beside=str(town_csv), strike="101")
-    assert [app.session_state[name] for name in ("maps", "current", "strike")] == [None, None, ()]
-    assert "slate_search" not in app.session_state
+def test_a_link_names_no_file_and_asks_for_no_endless_search(town_csv):
+    app = opened("slate", link={"maps": "10000", "current": str(town_csv), "beside": str(town_csv), "strike": "101"})
+    assert "maps must be a whole number from 1 to 500" in words(app) and "has no column" in words(app)
+    assert "maps" not in project_of(app, "zip:ri").setup.rules and workspace_of(app).search is None
 
 
 def test_a_slate_stays_near_todays_map_and_the_last_map_cannot_be_struck(town):
-    app = with_slates(town, "slate", maps="1", max_spread="0.2")
-    app.selectbox(key="current_rule").select("district").run()
+    app = with_slates(TOWN, "slate", maps=1, max_spread=0.2)
+    app.selectbox(key="rules_current").select("district").run()
     assert "Against the current plan, the maps move" in words(made(app))
-    assert app.button(key="strike_shown").disabled
+    assert "That would strike every map" in words(struck(app, [1])) and not project_of(app).draft.strikes
 
 
 def test_a_search_that_finds_nothing_says_why(town):
-    assert "No map of 60 connected districts" in words(made(with_slates(town, "slate", k="60", maps="1")))
+    assert "No map of 60 connected districts" in words(made(with_slates(TOWN, "slate", k=60, maps=1)))
 
 
 def test_the_classic_solver_does_not_hide_a_slate(town):
-    app = made(with_slates(town, "slate", maps="2"))
+    app = made(with_slates(TOWN, "slate", maps=2))
     app.session_state.solver = "gonzalez"
     assert "These 2 maps split" in words(app.run())
 
@@ -87,7 +92,7 @@ def test_a_community_that_holds_no_unit_can_be_chosen():
     grid = grid_town()
     shapes = [grid.geometry.union_all(), squares(1, 1, west=30).geometry[0]]
     areas = gpd.GeoDataFrame({"name": ["Here", "Elsewhere"]}, geometry=shapes, crs=4326)
-    app = made(with_slates(loaded(grid, communities=upload(areas)), "slate", maps="2"))
+    app = made(with_slates({"data": upload(grid), "communities": upload(areas)}, "slate", maps=2))
     assert not app.selectbox(key="community_rule").select("Elsewhere").run().exception
     assert "Elsewhere has fewer than two inhabited units" in words(app)
 
@@ -96,7 +101,7 @@ def test_todays_uploaded_map_stands_beside_the_slate_or_is_said_not_to(town):
     def todays(districts):
         return {"today.csv": upload(pd.DataFrame({"id": town.ids, "district": districts})).content}
 
-    app = made(with_slates(town, "slate", maps="2", plan="district"))
+    app = made(with_slates(TOWN, "slate", maps=2))
     rows = np.arange(64) % 8 // 2 + 1
     assert "The plan “today.csv” splits 0 neighborhoods" in words(hand_over(app, "Today’s plan", todays(rows)))
     assert "not shown beside" not in words(app)
@@ -104,7 +109,7 @@ def test_todays_uploaded_map_stands_beside_the_slate_or_is_said_not_to(town):
     assert "today.csv has 3 districts, so it is not shown beside a slate of 4" in words(app)
 
     app.selectbox(key="data").select("zip:ri").run()
-    assert box_for(app, "Today’s plan").value is None, "A file that is no longer used must not look as if it were."
+    assert "today.csv" not in words(app), "A file that is no longer used must not look as if it were."
 
 
 def test_searches_are_limited_and_a_stopped_or_abandoned_one_frees_its_turn(town, monkeypatch):
@@ -113,7 +118,7 @@ def test_searches_are_limited_and_a_stopped_or_abandoned_one_frees_its_turn(town
             report("Searching for maps")
 
     monkeypatch.setattr(SlateMethod, "find_base", endless)
-    asked = Workbench(town), Settings(4, method="slate")
+    asked = Project([Draft(Setup(TOWN, {"k": 4}))]), Data(Workbench(town))
     first, second = searches.Search(*asked), searches.Search(*asked)
     with pytest.raises(InputError, match="2 searches at a time"):
         searches.Search(*asked)
@@ -167,7 +172,7 @@ def drawn_with(app, seed):
 
 
 def test_a_commitment_waits_for_its_data_and_a_refused_one_can_be_put_away(town, committed):
-    app = with_slates(town, "slate")
+    app = with_slates(TOWN, "slate")
     app.selectbox(key="data").select("zip:ri").run()
     assert "The input differs" in words(hand_over(app, "The published commitment", committed[1]))
     assert "The commitment holds" in words(app.selectbox(key="data").select("upload").run())
@@ -179,7 +184,7 @@ def test_a_result_opens_on_its_map_and_no_commitment_is_drawn_twice(town, commit
     result = compare(town, 4, method="slate", maps=8, pick=5)
     result.save(tmp_path, formats=["csv"])
     of_result = {name: (tmp_path / name).read_bytes() for name in committed[1]}
-    app = hand_over(with_slates(town, "slate"), "The published commitment", committed[1])
+    app = hand_over(with_slates(TOWN, "slate"), "The published commitment", committed[1])
     assert "The result: map" in drawn_with(app, "first")
 
     hand_over(press(app, "Put this commitment away"), "The published commitment", of_result)
@@ -199,7 +204,11 @@ def test_a_result_for_students_homes_can_be_published_without_them(tmp_path):
     homes = loaded(private_homes(), population="students")
     compare(homes, sites=upload(private_schools()), method="slate", maps=2).save(tmp_path, "csv")
     files = {name: (tmp_path / name).read_bytes() for name in ("summary.json", "maps.csv.gz")}
-    app = hand_over(with_slates(homes, "slate"), "The published commitment", files)
+    app = hand_over(
+        with_slates({"data": upload(private_homes()), "population": "students"}, "slate"),
+        "The published commitment",
+        files,
+    )
     assert "Publish only the first" in drawn_with(app, "seed")
 
 

@@ -1,24 +1,27 @@
 """What the Slate page says of a slate of districts."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from fairdistrict.errors import counted
+from fairdistrict.errors import InputError, counted
 from fairdistrict.present import overlays, slate_page
 from fairdistrict.present import slate as sentences
 from fairdistrict.present.caveats import plan_notes
 from fairdistrict.present.overlays import Overlay
-from fairdistrict.read.roles.plans import GivenPlan
+from fairdistrict.projects.inputs import SLATE_METHOD, side_file
+from fairdistrict.projects.setup import plans_in_columns
+from fairdistrict.read.roles.plans import GivenPlan, read_plan
 from fairdistrict.study import closeup
 from fairdistrict.study.comparison import Comparison
 from fairdistrict.study.slate import slate_of
-from fairdistrict.study.workbench import Workbench
-from fairdistrict.ui import maps, results, state, text
+from fairdistrict.ui import maps, results, state, text, workspace
 from fairdistrict.ui.electorate import choose_electorate
-from fairdistrict.ui.slate import pickers, plans
+from fairdistrict.ui.slate import pickers
 from fairdistrict.ui.slate.page import SlateView
-from fairdistrict.ui.slate.shelf import SLATE_METHOD
+from fairdistrict.ui.visit import Visit
 
 CLASSIC = "none"
 """The value of ``beside`` that asks for no plan of the data, and so for the classic map."""
@@ -26,14 +29,23 @@ CLASSIC = "none"
 
 class DistrictsView(SlateView):
     place_title = "Find my place"
+    commitment_name = "commitment"
 
-    def __init__(self, bench: Workbench, slate: Comparison) -> None:
-        self.bench, self.to_commit = bench, slate
-        self.on_offer = _plans_beside(bench, slate.settings.k)
+    def __init__(self, visit: Visit, slate: Comparison) -> None:
+        self.bench, self.to_commit = visit.bench, slate
+        self.on_offer = _plans_beside(visit, slate)
         given = self.on_offer.get(_beside_key(self.on_offer))
         self.comparison = replace(slate, given=given)
         self.fixed_title = slate_page.plan_title(given) if given else ""
         self.row, self.community = _chosen_place(self.comparison)
+
+    @staticmethod
+    def before_the_search(visit: Visit, answer: DeltaGenerator) -> None:
+        with answer:
+            text.lead(
+                f"{slate_page.WHAT_IT_IS} One of them is drawn in public, so nobody picks who loses. Set the rules, "
+                "and make one. That takes from seconds to a few minutes."
+            )
 
     def headline(self) -> None:
         comparison = self.comparison
@@ -82,25 +94,28 @@ class DistrictsView(SlateView):
         return {figure.label: figure.meaning for figure in slate_page.figures(self.comparison)}
 
 
-def no_answer_yet() -> None:
-    text.lead(
-        f"{slate_page.WHAT_IT_IS} One of them is drawn in public, so nobody picks who loses. Set the rules, and "
-        "make one. That takes from seconds to a few minutes."
-    )
+def _plans_beside(visit: Visit, slate: Comparison) -> dict[str, GivenPlan]:
+    """By key, the likeliest first. Only a plan with as many districts makes a fair comparison.
 
-
-def _plans_beside(bench: Workbench, k: int) -> dict[str, GivenPlan]:
-    """Only a plan with as many districts makes a fair comparison."""
-    on_offer = plans.plans_on_offer(bench)
-    uploaded = on_offer.get(plans.UPLOADED)
-    if uploaded and uploaded.plan.k != k:
-        size = counted(uploaded.plan.k, "district")
-        text.warn([f"{uploaded.name} has {size}, so it is not shown beside a slate of {k:,}, or held against it."])
-    return {key: given for key, given in on_offer.items() if given.plan.k == k}
+    A link names a plan only by its key here, so it can never name a file on the server.
+    """
+    units, k = slate.units, slate.settings.k
+    named = [slate.settings.current]
+    if (audited := side_file(visit.project.side_files, "plan")) and units is visit.bench.units:
+        with suppress(InputError):  # The Audit page says why.
+            named.append(workspace.remembered("plan", (units, audited), lambda: read_plan(units, audited)))
+    plans = {given.name: given for given in named if given}
+    for given in plans.values():
+        if given.plan.k != k:
+            size = counted(given.plan.k, "district")
+            text.warn([f"{given.name} has {size}, so it is not shown beside a slate of {k:,}, or held against it."])
+    if units is visit.bench.units:
+        plans |= plans_in_columns(visit.bench, (state.get("plan"), state.get("beside")))
+    return {key: given for key, given in plans.items() if given.plan.k == k}
 
 
 def _beside_key(on_offer: dict[str, GivenPlan]) -> str:
-    wishes = [state.get("beside"), state.get("current"), plans.UPLOADED, state.get("plan"), *on_offer, CLASSIC]
+    wishes = [state.get("beside"), state.get("plan"), *on_offer, CLASSIC]
     return next(key for key in wishes if key in on_offer or key == CLASSIC)
 
 

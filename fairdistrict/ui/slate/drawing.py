@@ -20,7 +20,7 @@ from fairdistrict.study.record import sealed_part
 from fairdistrict.study.seal import announced_key
 from fairdistrict.study.slate import slate_of
 from fairdistrict.ui import downloads, state, text
-from fairdistrict.ui.uploads import remembered
+from fairdistrict.ui.workspace import remembered
 
 BY_SEED, BY_BALL = "A public seed", "A numbered ball"
 

@@ -16,8 +16,7 @@ from fairdistrict.methods.slate.slate import Slate
 from fairdistrict.progress import report
 from fairdistrict.study.comparison import Comparison
 from fairdistrict.study.slate import slate_of
-from fairdistrict.ui import state
-from fairdistrict.ui.slate.shelf import shown_number
+from fairdistrict.ui import state, text
 
 PLAY_SECONDS = 2.0
 AT_A_TIME = 100
@@ -91,9 +90,19 @@ def _component() -> Any:
     return st.components.v2.component("fairdistrict_picker", js=_SCRIPT, isolate_styles=False)
 
 
+def _shown_number(comparison: Comparison) -> int:
+    """The map on show: the one that the visitor chose, or else the one that was drawn, or the first that may be."""
+    slate, chosen = slate_of(comparison), state.get("map")
+    if chosen is not None and chosen > len(slate.maps):
+        text.warn([f"This slate has no map {chosen:,}. Its maps run from 1 to {len(slate.maps):,}."])
+        state.put("map", None)
+    drawn = None if comparison.is_example else comparison.fair_number
+    return state.get("map") or drawn or slate.remaining[0]
+
+
 def stepper(comparison: Comparison) -> int:
     """Shows the buttons, and returns the number of the map on show."""
-    slate, shown = slate_of(comparison), shown_number(comparison)
+    slate, shown = slate_of(comparison), _shown_number(comparison)
     is_playing = st.session_state.get("playing", False)
     with st.container(horizontal=True, vertical_alignment="center", width="content", gap="xsmall", key="stepper"):
         st.button("Previous", icon=":material/chevron_left:", on_click=_step, args=(slate, shown, -1))

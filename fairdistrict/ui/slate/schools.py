@@ -7,20 +7,23 @@ from typing import Any
 import altair as alt
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from fairdistrict.geo.trips import Trips
+from fairdistrict.errors import InputError
 from fairdistrict.present import school_maps
 from fairdistrict.present import schools as words
 from fairdistrict.present.caveats import caveats, fine_print
 from fairdistrict.present.overlays import Overlay
+from fairdistrict.projects.inputs import is_example
 from fairdistrict.study.comparison import Comparison
 from fairdistrict.study.schools import Baseline, SchoolSlate
 from fairdistrict.study.site_tables import sites_table, trips_of
 from fairdistrict.study.slate import slate_of
-from fairdistrict.ui import results, state, text
+from fairdistrict.ui import maps, results, state, text
 from fairdistrict.ui.charts import BLUE, GRAY, LEGEND, ORANGE, show
-from fairdistrict.ui.slate import pickers
+from fairdistrict.ui.slate import pickers, school_files
 from fairdistrict.ui.slate.page import SlateView
+from fairdistrict.ui.visit import Visit
 
 HOME = "school_home"
 """Kept in the session and not in the URL, where a home's id would end up in links and in the browser's history."""
@@ -31,9 +34,14 @@ ROW_HEIGHT = 26
 
 class SchoolsView(SlateView):
     place_title = "Find a home"
+    commitment_name = "school_commitment"
 
-    def __init__(self, slate: Comparison, all_trips: Trips) -> None:
-        """``all_trips`` are those of the files on the page, which also know the schools that the slate closes."""
+    def __init__(self, visit: Visit, slate: Comparison) -> None:
+        if slate.settings.sites is None:
+            raise InputError("These maps have no schools. Use them on the Slate page.")
+        # The files on the page also know the schools that the slate closes, if they are the same files.
+        all_trips = visit.data.trips or trips_of(slate)
+        self.is_example = is_example(visit.project.setup.inputs)
         trips, names = trips_of(slate), all_trips.sites.names
         positions = [names.index(name) for name in trips.sites.names if name in names]
         is_same = len(positions) == len(trips.sites) and all_trips.take(positions).sha256 == trips.sha256
@@ -42,7 +50,33 @@ class SchoolsView(SlateView):
         self.chosen_home = slate.units.row_of(st.session_state.get(HOME, ""))
         self.home = self.schools.telling_home if self.chosen_home is None else self.chosen_home
 
+    @staticmethod
+    def has_files(visit: Visit) -> bool:
+        if not school_files.choose_files(visit.project):
+            return False
+        with st.container():
+            text.warn(visit.data.units.source.warnings)
+        return True
+
+    @staticmethod
+    def before_the_search(visit: Visit, answer: DeltaGenerator) -> None:
+        data = visit.data
+        try:
+            settings = visit.draft.settings(data)
+        except InputError:
+            return  # The rules say why.
+        assert settings.trips is not None and data.trips is not None
+        text.warn([*data.trips.sites.warnings, *data.trips.warnings])
+        baseline = Baseline.of(settings.trips, settings.current.plan if settings.current else None, data.trips)
+        with answer:
+            if is_example(visit.project.setup.inputs):
+                st.info(words.MADE_UP, icon=":material/info:")
+            text.lead(words.before_the_search(baseline, settings.trips))
+        maps.twin_map(school_maps.preview(baseline, settings.trips.sites))
+
     def headline(self) -> None:
+        if self.is_example:
+            st.info(words.MADE_UP, icon=":material/info:")
         text.lead(words.headline(self.schools))
 
     def figures(self) -> None:

@@ -1,0 +1,184 @@
+"""All that decides a slate's maps, and the slates that need no search."""
+
+import re
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
+
+from fairdistrict.caching import Memory
+from fairdistrict.errors import InputError
+from fairdistrict.geo.trips import Trips
+from fairdistrict.methods.method import Base
+from fairdistrict.methods.settings import Settings
+from fairdistrict.methods.slate.bundled import bundled_base
+from fairdistrict.options.lottery import DEFAULT_MAPS
+from fairdistrict.projects.inputs import SLATE_METHOD, Data, Inputs, NoSearchWorkbench, is_example, listed_name
+from fairdistrict.read.columns import matching, named
+from fairdistrict.read.roles.plans import GivenPlan, read_plan
+from fairdistrict.read.roles.side_files import SideFile
+from fairdistrict.read.sources.bundled import NEW_YORK_PLANS
+from fairdistrict.read.table import Upload
+from fairdistrict.study import school_example
+from fairdistrict.study.schools import zone_columns
+from fairdistrict.study.workbench import Workbench
+
+HEADING = ("title", "organizer", "contact")
+"""The keys of a rules file that decide no map."""
+PUBLISHED = "published"
+"""In place of all rules, with a fingerprint: the slate is a published draft's, which has rules of its own."""
+USUAL = {"maps": DEFAULT_MAPS, "protect": "both"}
+MOST_PLAN_COLUMNS = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    inputs: Inputs
+    rules: Mapping[str, Any] = field(default_factory=dict)
+    """As a rules file has them. Where the data suggests a plan, "" says that none is wanted."""
+    files: Mapping[str, Upload] = field(default_factory=dict)
+    """Those that the rules may name."""
+    _read: Memory = field(default_factory=partial(Memory, 1), init=False, repr=False)
+
+    @property
+    def named_files(self) -> dict[str, Upload]:
+        names = set(_texts(self.rules))
+        return {name: file for name, file in self.files.items() if name in names}
+
+    @property
+    def key(self) -> Hashable:
+        """The same for two setups that give the same maps, however their shares are written."""
+        deciding = {name: value for name, value in self.rules.items() if name not in HEADING}
+        return _frozen([self.inputs, USUAL | deciding, self.named_files])
+
+    @property
+    def is_public(self) -> bool:
+        """Whether its data is open to every visitor."""
+        return is_example(self.inputs) or listed_name(self.inputs) is not None
+
+    def with_defaults(self, data: Data, usual_k: int) -> "Setup":
+        """Rules that do not say take the data's own plan for today's."""
+        if PUBLISHED in self.rules:
+            return self
+        if data.trips is not None:
+            if "current" in self.rules or "today" in self.rules:
+                return self
+            likely = zone_columns(data.trips)[0]
+            return replace(self, rules={**self.rules, "current": likely[0] if likely else ""})
+        if "k" in self.rules:
+            return self
+        plans = list(plans_in_columns(data.bench).values())
+        return replace(self, rules={"k": plans[0].plan.k if plans else usual_k, **self.rules})
+
+    def settings(self, data: Data) -> Settings:
+        """Those of a commitment with no strikes."""
+        return self._read.recall((data.bench, data.trips), lambda: self._settings(data))
+
+    def _settings(self, data: Data) -> Settings:
+        values = {name: value for name, value in self.rules.items() if value != "" and "current" not in name}
+        trips = self.open_trips(data)
+        if trips:
+            values["k"] = len(trips.sites)
+            idle = ("max_spread",) if trips.sites.capacity else ("min_fill", "max_fill")
+            values = {name: value for name, value in values.items() if name not in idle}
+        current = None
+        if name := self.rules.get("current"):
+            source = self.files.get(name) or named(list(data.units.attributes), name, "", data.units.source.name)
+            details = (self.rules.get(f"current_{detail}") for detail in ("column", "layer", "crs"))
+            current = read_plan(data.units, SideFile("current", source, *details))
+        return Settings(method=SLATE_METHOD, trips=trips, current=current, **values)
+
+    def open_trips(self, data: Data) -> Trips | None:
+        """The trips to the sites that stay open."""
+        if data.trips is None:
+            return None
+        closed = self.inputs.get("closed", [])
+        kept = [position for position, name in enumerate(data.trips.sites.names) if name not in closed]
+        if not kept:
+            raise InputError("Every school is closed. Open at least one.")
+        return data.trips if len(kept) == len(data.trips.sites) else data.trips.take(kept)
+
+
+@dataclass(frozen=True, eq=False)
+class FoundSlate:
+    """Maps, with the settings that they were found or reopened under."""
+
+    bench: Workbench
+    settings: Settings
+    is_bundled: bool = False
+
+    @classmethod
+    def of(cls, base: Base, settings: Settings, is_bundled: bool = False) -> "FoundSlate":
+        # A workbench of its own, since an opened file's maps must never reach another visitor under the same settings.
+        return cls(NoSearchWorkbench(base.units, base), settings, is_bundled)
+
+
+class _NotReady(Exception):
+    """Keeps a memory from remembering that there was no slate."""
+
+
+_ready = Memory(6)
+"""Slates of public data, for all visitors: a link to one that was just searched for needs no second search."""
+
+
+def ready_slate(setup: Setup, data: Data) -> FoundSlate | None:
+    def bundled() -> FoundSlate:
+        settings = setup.settings(data)
+        base = _example_base(data, settings) if data.trips else bundled_base(data.units, settings)
+        if base is None:
+            raise _NotReady
+        return FoundSlate.of(base, settings, is_bundled=True)
+
+    try:
+        return _ready.recall((data.bench, setup.key), bundled) if setup.is_public else None
+    except _NotReady:
+        return None
+
+
+def search(setup: Setup, data: Data) -> FoundSlate:
+    settings = setup.settings(data)
+    found = FoundSlate.of(settings.algorithm.find_base(data.units, settings), settings)
+    if setup.is_public and not setup.named_files:
+        _ready.recall((data.bench, setup.key), lambda: found)
+    return found
+
+
+def _example_base(data: Data, settings: Settings) -> Base | None:
+    assert data.trips is not None
+    for file, ready in school_example.ready_rules(data.trips).items():
+        is_alike = replace(settings, current=None) == replace(ready, current=None)
+        if is_alike and settings.recorded() == ready.recorded():
+            return school_example.ready_base(data.units, file, ready)
+    return None
+
+
+def plans_in_columns(bench: Workbench, also: tuple[str | None, ...] = ()) -> dict[str, GivenPlan]:
+    """The columns that look like plans, the likeliest first, and ``also`` these, if they are columns."""
+
+    def read(column: str) -> GivenPlan | None:
+        try:
+            return read_plan(bench.units, SideFile("plan", column))
+        except InputError:
+            return None  # It was only named like a plan.
+
+    columns = [column for column in bench.units.attributes if column not in bench.units.source.columns.values()]
+    likely = [column for column in NEW_YORK_PLANS if column in columns] + matching(columns, "district")
+    wanted = [*likely[:MOST_PLAN_COLUMNS], *(column for column in columns if column in also)]
+    plans = {column: bench.figures.recall(("plan", column), partial(read, column)) for column in wanted}
+    return {column: plan for column, plan in plans.items() if plan}
+
+
+def _texts(value: Any) -> list[str]:
+    if isinstance(value, Mapping | list):
+        return [text for each in (value.values() if isinstance(value, Mapping) else value) for text in _texts(each)]
+    return [value] if isinstance(value, str) else []
+
+
+def _frozen(value: Any) -> Hashable:
+    if isinstance(value, Mapping):
+        return frozenset((name, _frozen(each)) for name, each in value.items())
+    if isinstance(value, list | tuple):
+        return tuple(map(_frozen, value))
+    if isinstance(value, str) and re.fullmatch(r"\d+(\.\d+)? ?%", value):
+        return round(float(value[:-1]) / 100, 12)
+    return value

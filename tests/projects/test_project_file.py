@@ -1,0 +1,126 @@
+"""Projects and their file, without a dashboard."""
+
+import io
+import json
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from fairdistrict import InputError
+from fairdistrict.projects import file
+from fairdistrict.projects.inputs import Reader
+from fairdistrict.projects.project import Draft, Project, Strike
+from fairdistrict.projects.setup import Setup, search
+from fairdistrict.read import table
+from fairdistrict.read.table import Upload
+from fairdistrict.study.commitment import commitment_sha256
+from tests.samples import grid_town, upload
+
+STRIKE = Strike("Mme Côté <b>", "=1+1\nsplits the port")
+
+
+@pytest.fixture(scope="module")
+def project():
+    grid = grid_town()
+    wards = upload(pd.DataFrame({"id": grid.id, "name": np.arange(64) // 16}), "Q1/é: wards.csv")
+    today = upload(pd.DataFrame({"id": grid.id, "district": np.arange(64) // 28 + 1}), "today.csv")
+    inputs = {"data": upload(grid), "communities": wards, "community_column": "name"}
+    rules = {"k": 3, "maps": 6, "max_spread": "20%", "protect": "neighbors", "current": "today.csv"}
+    project = Project([Draft(Setup(inputs, rules, {"today.csv": today, "unused.csv": upload("secret")}))])
+    project.add_slate(project.setup, search(project.setup, Reader().data(inputs)))
+    project.draft.strikes, project.draft.seed_source = {2: STRIKE}, "Balls"
+    project.notes, project.scoring = "Ask counsel.", {"group": (("stripes", "population"),)}
+    return project
+
+
+@pytest.fixture(scope="module")
+def members(project):
+    with zipfile.ZipFile(io.BytesIO(file.saved(project, Reader()))) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+def reopened(members, edit=None):
+    index = json.loads(members["project.json"])
+    if edit:
+        edit(index)
+    contents = members | {"project.json": json.dumps(index).encode()}
+    return file.project_in([Upload("p.zip", file.zipped({name: each.__bytes__ for name, each in contents.items()}))])
+
+
+def comparison_of(project):
+    return project.draft.comparison(Reader().data(project.setup.inputs))
+
+
+def test_a_saved_project_comes_back_whole_with_no_search(project, members, monkeypatch):
+    monkeypatch.setattr("fairdistrict.methods.slate.method.SlateMethod.find_base", None)
+    opened = reopened(members)
+    before, after = comparison_of(project), comparison_of(opened)
+    assert (opened.setup.inputs, opened.setup.rules) == (project.setup.inputs, project.setup.rules)
+    assert (opened.notes, opened.scoring, opened.draft.strikes) == (project.notes, project.scoring, {2: STRIKE})
+    assert np.array_equal(after.slate.maps.labels, before.slate.maps.labels) and after.current is not None
+    assert commitment_sha256(after) == commitment_sha256(before)
+    assert b"secret" not in members.values() and not any(content.startswith(b"\x80") for content in members.values())
+
+
+def test_a_project_that_was_unzipped_and_zipped_again_opens(project, members):
+    again = {f"My project\\{name.replace('/', chr(92))}": content.__bytes__ for name, content in members.items()}
+    opened = file.project_in([Upload("p.zip", file.zipped(again | {"__MACOSX/project.json": bytes}))])
+    assert commitment_sha256(comparison_of(opened)) == commitment_sha256(comparison_of(project))
+
+
+def test_changing_a_rule_keeps_the_slate_and_changing_it_back_finds_it(members):
+    project = reopened(members)
+    rules, first = project.setup.rules, project.draft
+    for spread in ("10%", "11%"):
+        project.change(rules=rules | {"max_spread": spread})
+    assert project.drafts[1:] == [first] and not project.draft.strikes
+
+    project = file.project_in([Upload("p.zip", file.saved(project, Reader()))])
+    project.change(rules=rules | {"max_spread": 0.2, "title": "Only a heading"})
+    assert len(project.drafts) == 1 and comparison_of(project).slate.struck == [2]
+
+
+@pytest.mark.parametrize("name", ["data", "communities", "join", "within", "sites", "congress"])
+def test_a_project_cannot_name_a_file_on_the_computer_that_opens_it(members, town_csv, name):
+    for value in (str(town_csv), {"name": "town.csv", "path": str(town_csv)}, {"name": "a", "path": "../town.csv"}):
+        with pytest.raises(InputError, match=r"does not hold|no file in it|no data set|no column|no ready-made"):
+            opened = reopened(members, lambda index, value=value: index["drafts"][0]["inputs"].update({name: value}))
+            Reader().data(opened.setup.inputs)
+
+
+def test_the_rules_of_a_project_name_only_its_own_files(project, town_csv):
+    setup = Setup(project.setup.inputs, {"k": 4, "current": str(town_csv)})
+    with pytest.raises(InputError, match=r"town.csv|no column"):
+        setup.settings(Reader().data(setup.inputs))
+
+
+@pytest.mark.parametrize(
+    ("edit", "problem"),
+    [
+        (lambda index: index.update(format=2), "format 2.*Upgrade"),
+        (lambda index: index.pop("drafts"), "damaged"),
+        (lambda index: index.update(notes=[1]), "is no text"),
+        (lambda index: index.update(side_files={"plan": "/etc/hosts"}), "not in the project"),
+        (lambda index: index["drafts"][0].update(slate="slates/9"), "lacks the summary.json"),
+    ],
+)
+def test_a_damaged_project_is_refused(members, edit, problem):
+    with pytest.raises(InputError, match=problem):
+        reopened(members, edit)
+
+
+def test_the_limit_on_uploads_applies_to_a_project_unpacked(members, monkeypatch):
+    monkeypatch.setattr(table, "MAX_BYTES", sum(map(len, members.values())) // 2)
+    with pytest.raises(InputError, match="over the limit"):
+        reopened(members)
+
+
+def test_a_file_that_is_cut_off_or_no_project_is_explained(project, tmp_path):
+    (cut := tmp_path / "cut.zip").write_bytes(file.saved(project, Reader())[:-40])
+    (other := tmp_path / "other.csv").write_text("id\n1")
+    for path, problem in ((cut, "cannot be unzipped"), (other, "no project.json"), (tmp_path / "no", "Cannot read")):
+        with pytest.raises(InputError, match=problem):
+            file.read_project_file(Path(path))
