@@ -20,8 +20,13 @@ page = st.navigation(
     },
     position="top",
 )
-with st.spinner("Starting FairDistrict…"):
-    from fairdistrict.ui.sidebar import sidebar
+welcome = st.empty()
+if "link_problems" not in st.session_state:
+    # On a first visit the libraries take seconds to load, and the page must not be blank meanwhile.
+    welcome.markdown("**FairDistrict** asks who gets separated when districts are drawn. The maps are on their way.")
 
+from fairdistrict.ui.sidebar import sidebar  # noqa: E402
+
+welcome.empty()
 sidebar(page.title)
 page.run()

@@ -27,6 +27,7 @@ from fairdistrict.read.sources.congress import is_plan_name
 from fairdistrict.read.sources.datasets import catalog, dataset_state
 from fairdistrict.read.table import Upload
 from fairdistrict.study import school_example
+from fairdistrict.study.prepared import adopt_centers
 from fairdistrict.study.workbench import Workbench
 
 Value = TypeVar("Value")
@@ -81,7 +82,10 @@ _public_in_use: WeakValueDictionary[Hashable, Workbench] = WeakValueDictionary()
 
 def public_bench(name: str) -> Workbench:
     def find() -> Workbench:
-        bench = _public_in_use.get(name) or NoSearchWorkbench(read_units(name, ReadOptions()))
+        bench = _public_in_use.get(name)
+        if bench is None:
+            bench = NoSearchWorkbench(read_units(name, ReadOptions()))
+            adopt_centers(bench)
         return _public_in_use.setdefault(name, bench)
 
     return _public.recall(name, find)

@@ -1,7 +1,7 @@
-"""Draws that were made beforehand, for an audit that many visitors open and that would take each a quarter of a minute.
+"""What was worked out beforehand for views that many visitors open: the first map's centers, and an audit's draws.
 
-They are the very draws that the lottery makes, so using them changes no figure. The file says which units and settings
-they are for, and is passed over for any others.
+They are the very ones that would be found, so using them changes no figure. Each file says which units and settings it
+is for, and is passed over for any others.
 """
 
 import io
@@ -18,6 +18,7 @@ from fairdistrict.paths import DATA
 from fairdistrict.study.workbench import Workbench
 
 FILE = DATA / "nyc-audit.npz"
+CENTERS_FILE = DATA / "nyc-centers.json"
 
 
 def packed(bench: Workbench, settings: Settings) -> bytes:
@@ -29,11 +30,23 @@ def packed(bench: Workbench, settings: Settings) -> bytes:
     return content.getvalue()
 
 
+def packed_centers(bench: Workbench, settings: Settings) -> str:
+    record = {"units": bench.units.sha256, "k": settings.k, "base": {"centers": bench.base(settings).centers}}
+    return json.dumps(record, indent=2) + "\n"
+
+
+def adopt_centers(bench: Workbench) -> None:
+    """Spares the bench the solver for the dashboard's first map, if these are the units that it shows."""
+    record = json.loads(CENTERS_FILE.read_bytes())
+    if record["units"] == bench.units.sha256:
+        _adopt_base(bench, Settings(record["k"]), record)
+
+
 def adopt_prepared(bench: Workbench, settings: Settings) -> None:
     """Spares the bench the search for the base, and the sampling, if they were prepared for these settings."""
     if _purpose(bench, settings) != _record()["for"]:
         return
-    bench.figures.recall("prepared base", lambda: _adopt_base(bench, settings))
+    bench.figures.recall("prepared base", lambda: _adopt_base(bench, settings, _record()))
     sample = bench.odds(settings).sample
     if sample.done < settings.draws:
         plans = _plans()
@@ -42,8 +55,8 @@ def adopt_prepared(bench: Workbench, settings: Settings) -> None:
             sample.adopt(plans)
 
 
-def _adopt_base(bench: Workbench, settings: Settings) -> None:
-    base = settings.algorithm.rebuild(bench.units, settings, Stored(_record()))
+def _adopt_base(bench: Workbench, settings: Settings, record: dict[str, Any]) -> None:
+    base = settings.algorithm.rebuild(bench.units, settings, Stored(record))
     if base is not None:
         bench.adopt(settings, base)
 

@@ -1,6 +1,7 @@
 """Starts the dashboard's server."""
 
 import errno
+import gc
 import os
 import socket
 import sys
@@ -13,6 +14,7 @@ from streamlit import runtime
 from streamlit.web import cli
 
 from fairdistrict.errors import InputError
+from fairdistrict.limits import hours_kept
 from fairdistrict.paths import HOME
 
 USUAL_PORT = 8501
@@ -24,11 +26,9 @@ def launch(host: str, port: int | None = None, project: Path | None = None) -> N
 
     Streamlit finds the theme and the other settings in .streamlit/config.toml, beside the script.
     """
-    from fairdistrict.ui import workspace
-
     if not host.startswith("unix://"):  # A Unix socket has no port.
         port = choose_port(host, port)
-    workspace.hours_kept()  # A bad setting is refused now, and not on every page.
+    hours_kept()  # A bad setting is refused now, and not on every page.
     options = [f"--server.address={host}", f"--server.port={port or USUAL_PORT}"]
     if project is None:
         Thread(target=_prepare_first_view, daemon=True).start()
@@ -110,10 +110,15 @@ def _obstacle(host: str, port: int) -> str | None:
 def _prepare_first_view() -> None:
     """Imports and computes while the browser is still loading the page."""
     _wait_for_the_server()
-    # app.py begins with this import too, and so waits for it rather than racing it.
-    import fairdistrict.ui.sidebar  # noqa: F401
-    from fairdistrict.methods.settings import Settings
+    # Libraries make a million objects that live for good. Searching them for garbage would only slow the start.
+    gc.disable()
+    try:
+        # app.py begins with this import too, and so waits for it rather than racing it.
+        import fairdistrict.ui.sidebar  # noqa: F401
+    finally:
+        gc.freeze()
+        gc.enable()
     from fairdistrict.projects.inputs import public_bench
     from fairdistrict.ui.state import PARAMETERS
 
-    public_bench(PARAMETERS["data"].default).compare(Settings(PARAMETERS["k"].default))
+    _ = public_bench(PARAMETERS["data"].default).units.cells

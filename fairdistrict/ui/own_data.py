@@ -8,6 +8,7 @@ import streamlit as st
 
 from fairdistrict.errors import InputError, counted, listing
 from fairdistrict.geo.units import Units
+from fairdistrict.limits import hours_kept
 from fairdistrict.present import overlays
 from fairdistrict.projects.inputs import Inputs, side_file
 from fairdistrict.projects.project import Project
@@ -46,7 +47,7 @@ def choose_units(visit: Visit) -> Units | None:
     st.caption(
         f"Upload {FORMATS}: points or polygons, anywhere on Earth. Your file goes to the computer that runs this "
         "dashboard, and no other visitor is shown it. It may pass through a temporary file there, and is kept in "
-        f"memory until {workspace.hours_kept():g} hours after your last visit."
+        f"memory until {hours_kept():g} hours after your last visit."
     )
     has_files = any([*_file_boxes(form)])
     problem = None

@@ -4,7 +4,6 @@ Streamlit's session ends with a reload, so a workspace is found by a secret in a
 and so a copied link gives nobody the data.
 """
 
-import os
 import re
 import secrets
 import threading
@@ -16,7 +15,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from fairdistrict.errors import InputError
+from fairdistrict.limits import hours_kept
 from fairdistrict.projects.inputs import Inputs, Reader, is_example, listed_name
 from fairdistrict.projects.project import Project
 from fairdistrict.projects.searches import Search
@@ -27,7 +26,6 @@ Value = TypeVar("Value")
 UPLOAD, SCHOOLS = "upload", "schools"
 """The projects with data that the visitor chose on the Data page, and on the Schools page. Others go by a data set."""
 KEY_PARAMETER = "key"
-USUAL_HOURS_KEPT = 24
 SWEEP_SECONDS = 60
 
 
@@ -69,13 +67,6 @@ _workspaces: dict[str, Workspace] = {}
 
 def project_name(inputs: Inputs) -> str:
     return SCHOOLS if is_example(inputs) or "sites" in inputs else listed_name(inputs) or UPLOAD
-
-
-def hours_kept() -> float:
-    written = os.environ.get("FAIRDISTRICT_KEEP_HOURS") or str(USUAL_HOURS_KEPT)
-    if not re.fullmatch(r"\d+(\.\d+)?", written) or float(written) == 0:
-        raise InputError(f"FAIRDISTRICT_KEEP_HOURS is {written!r}. Set it to a number above 0, such as 24.")
-    return float(written)
 
 
 def current() -> Workspace:

@@ -3,7 +3,7 @@ import numpy as np
 from fairdistrict.cluster.lotteries.tickets import random_tickets
 from fairdistrict.methods.settings import Settings
 from fairdistrict.options.lottery import AUDIT_METHOD, AUDIT_PSI, DEFAULT_DRAWS
-from fairdistrict.study.prepared import adopt_prepared
+from fairdistrict.study.prepared import adopt_centers, adopt_prepared
 from fairdistrict.study.workbench import Workbench
 
 STALE = "The prepared draws are out of date. Run python data/build_audit.py."
@@ -23,3 +23,12 @@ def test_the_prepared_draws_are_those_that_the_lottery_makes(nyc):
     other = Settings(51, 0.5, method=AUDIT_METHOD)
     adopt_prepared(bench, other)
     assert bench.odds(other).sample.done == 0
+
+
+def test_the_first_maps_centers_are_the_solvers(nyc, monkeypatch):
+    settings, bench = Settings(13), Workbench(nyc)
+    solved = Workbench(nyc).base(settings)
+    monkeypatch.setattr(type(settings.algorithm), "find_base", None)
+    adopt_centers(bench)
+    assert bench.base(settings).record(settings) == solved.record(settings), STALE
+    assert np.array_equal(bench.base(settings).classic.labels, solved.classic.labels), STALE

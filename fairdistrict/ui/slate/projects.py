@@ -6,6 +6,7 @@ from functools import partial
 import streamlit as st
 
 from fairdistrict.errors import InputError, counted
+from fairdistrict.limits import hours_kept
 from fairdistrict.projects import file
 from fairdistrict.projects.inputs import is_example
 from fairdistrict.projects.project import Draft, Project
@@ -36,7 +37,7 @@ def sidebar(project: Project) -> None:
             upload_box(label, "project", _ask_to_open, several=True)
         with st.popover("Notes" + " •" * bool(project.notes), icon=":material/edit_note:", key="notes"):
             _notes(project)
-        hours = workspace.hours_kept()
+        hours = hours_kept()
         until = "it stops" if space.opened_as else f"{hours:g} hour{'s' * (hours != 1)} after your last visit"
         st.caption(f"A reload loses nothing. This server keeps your work until {until}. Save it to keep it longer.")
     with st.container():
