@@ -8,12 +8,16 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import shapely
+from scipy.spatial import KDTree
 
 from fairdistrict.caching import Memory, cached_property
 from fairdistrict.cluster.arrays import Floats, Ints, chunks
 from fairdistrict.cluster.partition.transport import NoTransportError, least_transport
 from fairdistrict.cluster.spaces import GreatCircle, TripTable
 from fairdistrict.errors import InputError
+from fairdistrict.geo.roads import Streets
+from fairdistrict.geo.routing import Routes
 from fairdistrict.geo.units import Units
 
 DECIMALS = 6
@@ -21,6 +25,8 @@ DECIMALS = 6
 LONGEST = 1e9
 """A longer trip would no longer keep that many decimals."""
 MOST_PAIRS = 60_000_000
+DETOUR_TIMES, DETOUR_KM = 4, 1
+"""A trip is doubtful if it is four times the straight line, and also a kilometer longer."""
 
 
 @dataclass(frozen=True)
@@ -81,6 +87,12 @@ class Trips:
     """What the user said about the trips, named as the command's options."""
     chosen_from: "Trips | None" = None
     """Where only some of the sites were kept, the trips to all of them."""
+    streets: Streets | None = None
+    """The public streets, if the trips were found along roads in this run. A record stores no roads."""
+    routes: Routes | None = None
+    """The ways that gave the trips, in the same case."""
+    routed_sites: tuple[str, ...] = ()
+    """The names of the sites, as ``routes`` numbers them."""
 
     @classmethod
     def straight(cls, units: Units, sites: Sites) -> "Trips":
@@ -89,7 +101,7 @@ class Trips:
 
     @classmethod
     def measured(cls, units: Units, sites: Sites, values: Floats, unit: str, **about: Any) -> "Trips":
-        """Trips from a table or a router. ``about`` are the ``credit``, ``warnings`` and ``options``."""
+        """Trips from a table or a router. ``about`` are the other fields, such as ``credit`` and ``warnings``."""
         return cls(units, sites, values.round(DECIMALS) + 0.0, unit, **about)
 
     def __repr__(self) -> str:
@@ -161,6 +173,33 @@ class Trips:
 
     def _km_under(self, labels: Ints) -> Floats:
         return self._globe.paired(np.arange(len(labels)), len(self.units) + labels.astype(np.intp))
+
+    def route(self, unit: int, site: int) -> shapely.LineString | None:
+        """The way from the unit in that row to the site at that position, in longitude and latitude.
+
+        None if the unit cannot reach the site, or if the trips came from a table or a record, which hold no ways.
+        """
+        if self.is_straight:
+            ends = [(self.units.lon[unit], self.units.lat[unit]), (self.sites.lon[site], self.sites.lat[site])]
+            return shapely.LineString(ends)
+        return None if self.routes is None else self.routes.line(unit, self.routed_sites.index(self.sites.names[site]))
+
+    def detours(self) -> tuple[Ints, Ints, Floats]:
+        """The inhabited units with a doubtful trip to the site that is nearest in a straight line, the worst first.
+
+        With each comes that site, and how many times the straight line its trip is. A table may be in any unit, so
+        its trips are measured against its own median trip per straight kilometer.
+        """
+        inhabited, globe = self.units.inhabited, self._globe
+        chords, site = KDTree(globe.points[len(self.units) :]).query(globe.points[inhabited])
+        straight, trip = np.maximum(globe.distances(chords), 0.001), self.values[inhabited, site]
+        is_known = np.isfinite(trip) & (trip > 0)
+        if self.routes is None and is_known.any():
+            trip = trip / np.median((trip / straight)[is_known])
+        doubtful = np.flatnonzero(is_known & (trip >= DETOUR_TIMES * straight) & (trip >= straight + DETOUR_KM))
+        times = trip[doubtful] / straight[doubtful]
+        order = np.argsort(-times, kind="stable")
+        return inhabited[doubtful[order]], site[doubtful[order]], times[order]
 
     def radii_km(self, labels: Ints) -> Floats:
         """How far each site is from the farthest of its people, in a straight line; 0 if it has none."""

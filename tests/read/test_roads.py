@@ -13,9 +13,9 @@ import pytest
 import shapely
 
 from fairdistrict import InputError, compare, load, replay
-from fairdistrict.read.roles.road_tags import directions
+from fairdistrict.read.roles.road_tags import TRAVELS, access
 from fairdistrict.read.roles.site_options import read_site_options
-from tests.samples import km, loaded, upload
+from tests.samples import SPHERE, km, loaded, upload
 
 STEP = np.degrees(1 / 6371.0088)
 """A kilometer at the equator."""
@@ -72,7 +72,7 @@ BOTH, FORWARD, BACKWARD, NEITHER = (True, True), (True, False), (False, True), (
         ("highway=cycleway foot=no", NEITHER, BOTH, NEITHER),
         ("highway=busway", NEITHER, NEITHER, NEITHER),
         ("highway=construction foot=yes", NEITHER, NEITHER, NEITHER),
-        ("highway=service access=private", NEITHER, NEITHER, NEITHER),
+        ("highway=footway access=private", BOTH, NEITHER, NEITHER),
         ("highway=service access=no foot=permissive", BOTH, NEITHER, NEITHER),
         ("highway=residential vehicle=no motorcar=destination", BOTH, NEITHER, BOTH),
         ("highway=residential motor_vehicle=agricultural;forestry", BOTH, BOTH, NEITHER),
@@ -88,7 +88,7 @@ BOTH, FORWARD, BACKWARD, NEITHER = (True, True), (True, False), (False, True), (
 )
 def test_access_and_one_way_tags(tags, walk, bike, drive):
     tags = dict(tag.split("=") for tag in tags.split())
-    assert [directions(tags, travel) for travel in ("walk", "bike", "drive")] == [walk, bike, drive]
+    assert [tuple(level != "closed" for level in access(tags, travel)) for travel in TRAVELS] == [walk, bike, drive]
 
 
 ENCODINGS = ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"]
@@ -132,9 +132,28 @@ def test_trips_on_a_town_of_one_way_streets_match_networkx():
             graph.add_edge(*link, weight=km(*place[a], *place[b]))
     usable = max(nx.strongly_connected_components(graph), key=len)
     assert len(usable) < len(nodes)
-    starts, ends = ([min((km(*point, *place[n]), n) for n in usable) for point in degrees(p)] for p in (homes, sites))
-    expected = [[a + nx.dijkstra_path_length(graph, start, end) + b for b, end in ends] for a, start in starts]
-    assert routed(osm(nodes, ways), homes, sites, travel="drive").values == pytest.approx(np.array(expected), abs=1e-5)
+    graph = graph.subgraph(usable).copy()
+    legs = []
+    for number, point in enumerate(shapely.points(degrees([*homes, *sites])), 1000):
+        # The point's foot becomes a node in the middle of its street.
+        a, b = min(graph.edges, key=lambda link: shapely.LineString([place[end] for end in link]).distance(point))
+        street = shapely.LineString([place[a], place[b]])
+        place[number] = street.interpolate(street.project(point)).coords[0]
+        legs.append(km(point.x, point.y, *place[number]))
+        corner = next((end for end in (a, b) if km(*place[end], *place[number]) < 1e-3), None)
+        links = [(corner, number), (number, corner)] if corner else []
+        for tail, head in [link for link in [(a, b), (b, a)] if graph.has_edge(*link) and not corner]:
+            graph.remove_edge(tail, head)
+            links += [(tail, number), (number, head)]
+        graph.add_weighted_edges_from((tail, head, km(*place[tail], *place[head])) for tail, head in links)
+    paths = [[nx.dijkstra_path_length(graph, 1000 + home, 1030 + site) for site in range(4)] for home in range(30)]
+    expected = np.add.outer(legs[:30], legs[30:]) + paths
+    in_one_part = [way for way in ways if set(way[0]) <= usable]
+    trips = routed(osm(nodes, in_one_part), homes, sites, travel="drive")
+    assert trips.values == pytest.approx(expected, abs=1e-4)
+    drawn = [[SPHERE.geometry_length(trips.route(home, site)) / 1000 for site in range(4)] for home in range(30)]
+    assert drawn == pytest.approx(expected, abs=1e-4)
+    assert trips.take([2]).route(5, 0) == trips.route(5, 2)
 
 
 def test_homes_far_from_a_road_or_outside_the_extract_are_counted():
@@ -189,7 +208,7 @@ def test_an_agencys_functional_classes_are_not_openstreetmaps(classes):
     [
         ("highway", ["stret", *["primary"] * 3], 3, "no known kind of road: feature 1 ('stret')"),
         ("highway", [None, *["primary"] * 3], 3, "no known kind of road: feature 1 (blank)"),
-        ("ONE_WAY", ["With", "N", "B", None], 1, "Taken as two-way in file.geojson: feature 1 ('with')"),
+        ("ONE_WAY", ["Odd", "B", "B", None], 1, "'ONE_WAY' that is not known: feature 1 ('Odd')"),
     ],
 )
 def test_a_value_that_is_not_understood_is_named(column, values, trip, warning):
@@ -219,7 +238,7 @@ def test_the_mean_walk_in_porto_alegre(outside):
     trips = read_site_options(
         load(folder / "hexagons.csv"), sites=folder / "schools.csv", roads=folder / "roads.osm.pbf"
     )
-    assert trips.mean(trips.values.argmin(axis=1)) == pytest.approx(1.63, abs=0.005)
+    assert trips.mean(trips.values.argmin(axis=1)) == pytest.approx(1.60, abs=0.005)
 
 
 def test_a_replay_says_that_it_did_not_route_again_and_can_be_made_to(tmp_path):

@@ -6,6 +6,10 @@ highway has a default, and the most specific access tag overrides it. Defaults d
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import Literal
+
+from fairdistrict.geo.roads import Use
 
 STREETS = frozenset(
     {"trunk", "primary", "secondary", "tertiary", "trunk_link", "primary_link", "secondary_link", "tertiary_link"}
@@ -17,14 +21,22 @@ FOOTWAYS = frozenset({"footway", "pedestrian", "steps", "bridleway", "corridor",
 UNBUILT = frozenset({"proposed", "planned", "construction", "abandoned", "disused", "razed", "no"})
 KNOWN_HIGHWAYS = STREETS | MOTORWAYS | TRAILS | FOOTWAYS | UNBUILT | {"busway", "bus_guideway", "raceway"}
 
-OPEN = frozenset({"yes", "designated", "official", "permissive", "destination", "dismount", "discouraged"})
-CLOSED = frozenset(
-    {"no", "private", "use_sidepath", "permit", "customers", "delivery", "agricultural", "forestry", "military"}
-    | {"emergency", "psv", "bus"}
-)
+MAJOR = frozenset({"motorway", "trunk", "primary", "secondary", "tertiary"})
+DRIVES = frozenset({"driveway", "drive-through"})
+
+Access = Literal["open", "local", "private", "closed"]
+"""A local way is public, but not for through traffic. Like a private one, it serves those who start or end on it."""
+PRIVATE = frozenset({"private", "permit", "customers"})
+LEVELS: dict[Access, frozenset[str]] = {
+    "open": frozenset({"yes", "designated", "official", "permissive", "dismount", "discouraged"}),
+    "local": frozenset({"destination", "residents"}),
+    "private": PRIVATE,
+    "closed": frozenset(
+        {"no", "use_sidepath", "delivery", "agricultural", "forestry", "military", "emergency", "psv", "bus"}
+    ),
+}
 FORWARD = frozenset({"yes", "true", "1"})
 BACKWARD = frozenset({"-1", "reverse"})
-KNOWN_ONE_WAYS = FORWARD | BACKWARD | {"no", "false", "0", "reversible", "alternating"}
 
 
 @dataclass(frozen=True)
@@ -42,26 +54,73 @@ TRAVELS = {
     "bike": Travel(STREETS | TRAILS, ("bicycle",), ("vehicle", "access")),
     "drive": Travel(STREETS | MOTORWAYS, ("motorcar", "motor_vehicle"), ("vehicle", "access")),
 }
+_ACCESS_KEYS = {key for rules in TRAVELS.values() for key in (*rules.own_keys, *rules.general_keys)}
+KEYS = frozenset(
+    {"highway", "service", "bridge", "tunnel", "motorroad", "junction", "oneway"}
+    | {"cycleway", "cycleway:left", "cycleway:right"}
+    | {form.format(key) for key in _ACCESS_KEYS for form in ("{}", "{}:forward", "{}:backward", "oneway:{}")}
+)
+"""All the tags that are heeded."""
 
 
-def directions(tags: Mapping[str, str], travel: str) -> tuple[bool, bool]:
-    """Whether a way may be traveled in the direction it is drawn, and against it."""
+def use_of(tags: Mapping[str, str], travel: str) -> int:
+    """What a way is to a traveler, as the flags of ``Use``."""
+    return _use_of(frozenset(tag for tag in tags.items() if tag[0] in KEYS), bool(tags.get("name")), travel)
+
+
+@lru_cache(4096)  # An extract has many ways, and few sets of the tags that matter.
+def _use_of(pairs: frozenset[tuple[str, str]], is_named: bool, travel: str) -> int:
+    tags = dict(pairs)
+    highway = tags.get("highway", "")
+    forward, backward = access(tags, travel)
+    is_street = highway in STREETS - {"service"}
+    is_built = highway in KNOWN_HIGHWAYS - UNBUILT
+    is_private = tags.get("access") in (*PRIVATE, "no") or tags.get("service") in DRIVES
+    is_fenced = highway in MOTORWAYS or highway.endswith("_link") or tags.get("motorroad") == "yes"
+    is_level = all(tags.get(key, "no") == "no" for key in ("bridge", "tunnel"))
+    flags = {
+        Use.FORWARD: forward != "closed",
+        Use.BACKWARD: backward != "closed",
+        Use.PRIVATE: "open" not in (forward, backward),
+        Use.FRONTAGE: is_level and not is_fenced,
+        Use.STREET: is_street,
+        Use.ON_MAP: (is_street or highway in MOTORWAYS or (is_named and is_built)) and not is_private,
+        Use.MAJOR: highway in MAJOR,
+    }
+    use = sum(flag for flag, holds in flags.items() if holds)
+    return int(use) if use & (Use.BOTH_WAYS | Use.ON_MAP) else 0
+
+
+def is_gate(tags: Mapping[str, str], travel: str) -> bool:
+    """Whether a barrier is a gate that only some may pass."""
+    rules = TRAVELS[travel]
+    said = next((tags[key] for key in (*rules.own_keys, *rules.general_keys) if key in tags), "")
+    return tags["barrier"].endswith("gate") and said in (*PRIVATE, "no")
+
+
+def access(tags: Mapping[str, str], travel: str) -> tuple[Access, Access]:
+    """Who may travel a way in the direction it is drawn, and against it."""
     forward, backward = _one_way(tags, travel)
-    return forward and _is_open(tags, travel, ":forward"), backward and _is_open(tags, travel, ":backward")
+    return (
+        _access(tags, travel, ":forward") if forward else "closed",
+        _access(tags, travel, ":backward") if backward else "closed",
+    )
 
 
-def _is_open(tags: Mapping[str, str], travel: str, direction: str) -> bool:
+def _access(tags: Mapping[str, str], travel: str, direction: str) -> Access:
     rules, highway = TRAVELS[travel], tags.get("highway")
     if highway in UNBUILT:
-        return False
+        return "closed"
     by_default = highway in rules.highways and (travel == "drive" or tags.get("motorroad") != "yes")
     for key in (*rules.own_keys, *rules.general_keys):
         values = set(tags.get(key + direction, tags.get(key, "")).replace(" ", "").split(";"))
-        if values & OPEN:
-            return by_default or key in rules.own_keys
-        if values & CLOSED:
-            return False
-    return by_default
+        for level, known in LEVELS.items():
+            if values & known:
+                return level if by_default or key in rules.own_keys else "closed"
+    if not by_default:
+        return "closed"
+    is_a_drive = tags.get("service") in DRIVES or (travel == "drive" and tags.get("service") == "parking_aisle")
+    return "local" if is_a_drive else "open"
 
 
 def _one_way(tags: Mapping[str, str], travel: str) -> tuple[bool, bool]:
