@@ -1,14 +1,16 @@
 """All that the options say about fixed sites, read as one: the sites, their capacities, and the trips to them."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from fairdistrict.errors import InputError, listing
-from fairdistrict.geo.trips import Sites, Trips
+from fairdistrict.errors import InputError, counted, listing
+from fairdistrict.geo.trips import DETOUR_TIMES, Sites, Trips
 from fairdistrict.geo.units import Units
 from fairdistrict.read.formats.files import File
+from fairdistrict.read.roles.homes import km_astray
 from fairdistrict.read.roles.roads import read_roads
 from fairdistrict.read.roles.side_files import SideFile
 from fairdistrict.read.roles.sites import read_sites_with_table, with_capacities
@@ -46,11 +48,38 @@ def read_site_options(
         found = replace(found, options=found.options | {"capacity": recorded})
     if roads is not None or distances is not None:
         _refuse_lookalikes(found)
+    found = replace(found, warnings=(*found.warnings, *_stray_sites(units, found)))
     if roads is not None:
-        return read_roads(SideFile("roads", roads, None, roads_layer, roads_crs), units, found, travel)
-    if distances is not None:
-        return _checked_places(read_trips(distances, units, found, trip_column, trip_unit, columns))
-    return Trips.straight(units, found)
+        trips = read_roads(SideFile("roads", roads, None, roads_layer, roads_crs), units, found, travel)
+    elif distances is not None:
+        trips = _checked_places(read_trips(distances, units, found, trip_column, trip_unit, columns))
+    else:
+        return Trips.straight(units, found)
+    return replace(trips, warnings=(*trips.warnings, *_detours(trips)))
+
+
+def _stray_sites(units: Units, sites: Sites) -> Iterator[str]:
+    count = len(units.inhabited)
+    lon, lat = np.append(units.lon[units.inhabited], sites.lon), np.append(units.lat[units.inhabited], sites.lat)
+    km = km_astray(lon, lat, among=np.arange(len(lon)) < count)[count:]
+    if km.any():
+        strays = (f"{sites.names[site]} ({km[site]:,.0f} km)" for site in np.flatnonzero(km))
+        yield f"Some sites lie far from every inhabited unit: {listing(strays)}. Check their coordinates."
+
+
+def _detours(trips: Trips) -> Iterator[str]:
+    units, sites, times = trips.detours()
+    if len(units):
+        doubtful = (
+            f"{trips.units.ids[unit]} to {trips.sites.names[site]} ({ratio:,.0f} times)"
+            for unit, site, ratio in zip(units, sites, times, strict=True)
+        )
+        measure = "the straight line" if trips.routes else "what is usual for that distance"
+        yield (
+            f"For {counted(len(units), 'inhabited unit')}, the trip to the site that is nearest in a straight line is "
+            f"at least {DETOUR_TIMES} times {measure}: {listing(doubtful)}. A river or a highway may explain it, or a "
+            "street may be missing from the map."
+        )
 
 
 def _refuse_lookalikes(sites: Sites) -> None:

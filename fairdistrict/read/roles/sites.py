@@ -7,18 +7,18 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from fairdistrict.cluster.arrays import Ints
+from fairdistrict.cluster.arrays import Bools, Ints
 from fairdistrict.errors import InputError, counted, listing
 from fairdistrict.geo.trips import Sites
 from fairdistrict.limits import MAX_K
 from fairdistrict.read.columns import lookup, matching, named, plain, words
 from fairdistrict.read.formats.files import read_table
 from fairdistrict.read.formats.stray_rows import TOTAL
-from fairdistrict.read.numbers import read_numbers
+from fairdistrict.read.numbers import loose_numbers, read_numbers
 from fairdistrict.read.options import NO_COLUMN, ReadOptions
 from fairdistrict.read.roles.locations import POINTS, Locations, locate
 from fairdistrict.read.roles.side_files import SideFile
-from fairdistrict.read.table import Table, as_names
+from fairdistrict.read.table import Table, as_names, as_text
 
 _ANOTHERS_NAME = re.compile(
     r"(agency|lea|district|dist|division|authority|board|operator|county|cnty|city|town|state|street|principal"
@@ -31,6 +31,16 @@ CAPACITY_COLUMNS = (
     r"(total|max)?seats|cap|capacity\d+|max(imum)?(enrol+ment|students)|capacidade?|capacite|kapazitat",
 )
 """From the most telling name to the least."""
+_ABOUT_CAPACITY = re.compile(
+    r"capac|capien|kapa[sz]|kapac|^cap$|^cpcty$|seats|platze|plaetze|^plazas$|^vagas$|^cupos?$|^posti$|plaatsen"
+    r"|定員|容量|정원|вместим"
+)
+_PERHAPS_CAPACITY = re.compile(r"places|spaces|slots|max(imum)?|limit|size|pan|stations|\w{3,}(?<!handi)cap|cap\w{0,4}")
+_PART_OF_CAPACITY = re.compile(
+    r"util\w*|percent\w*|pct|rate|ratio|per|used?|filled|avail\w*|remaining|open|empty|vacant|free|spare|over|under"
+    r"|excess|surplus|deficit|portables?|temp\w*|modulars?|parking|bus|stadium|gym|cafeteria|auditorium|status|year"
+)
+"""Words for a share, a remainder or a part of the seats, and for other seats."""
 
 
 def read_sites(choice: SideFile) -> Sites:
@@ -41,7 +51,7 @@ def read_sites(choice: SideFile) -> Sites:
 def read_sites_with_table(choice: SideFile) -> tuple[Sites, Table]:
     """The sites, and the file's other columns with a row for each site, in the same order."""
     with choice.explaining():
-        table = _without_boundaries(read_table(choice.source, choice.opening))
+        table = _without_totals(_without_boundaries(read_table(choice.source, choice.opening)))
         if len(table.frame) > MAX_K:
             raise InputError(f"{table.name} has {len(table.frame):,} sites, and the limit is {MAX_K:,}. Use fewer.")
         locations = locate(table, ReadOptions(crs=choice.crs))
@@ -68,6 +78,35 @@ def _without_boundaries(table: Table) -> Table:
         f"beside the points ({table.where(drawn)})."
     )
     return table.take(~drawn)
+
+
+def _without_totals(table: Table) -> Table:
+    """A spreadsheet's row of totals often sums every column of numbers, the coordinates too."""
+    if len(table.frame) < 3:
+        return table
+    texts = [as_text(table.frame[column]) for column in table.frame.columns]
+    is_called_so = np.any([text.map(lambda cell: bool(TOTAL.fullmatch(cell))) for text in texts], axis=0)
+    is_a_sum = {column: _sums_the_rest(table, column, is_called_so) for column in table.frame.columns}
+    totals = is_called_so & np.any(list(is_a_sum.values()), axis=0)
+    axes = [is_a_sum[column] for axis in ("lon", "lat") for column in matching(table.frame.columns, axis)[:1]]
+    if len(axes) == 2:
+        totals |= axes[0] & axes[1]
+    if not totals.any() or totals.sum() > len(totals) - 2:
+        return table
+    table.warnings.append(f"Left out of {table.name} as totals: {table.where(totals)}.")
+    return table.take(~totals)
+
+
+def _sums_the_rest(table: Table, column: str, is_called_a_total: Bools) -> Bools:
+    """The rows that hold the sum of the sites, or a subtotal of those since the last total."""
+    found = np.zeros(len(table.frame), bool)
+    for mark in ".,":
+        values = np.nan_to_num(read_numbers(replace(table, warnings=[]), column, mark)[0], posinf=0, neginf=0)
+        own = np.where(is_called_a_total, 0, values)
+        subtotal = pd.Series(own).groupby(np.cumsum(is_called_a_total) - is_called_a_total).transform("sum").to_numpy()
+        is_sum = np.isclose(values, own.sum() - own, rtol=1e-4) | (is_called_a_total & np.isclose(values, subtotal))
+        found |= is_sum & (values != 0)
+    return found
 
 
 def _names_in_order(table: Table, choice: SideFile, locations: Locations) -> tuple[list[str], Ints]:
@@ -107,7 +146,7 @@ def _names_another(column: str) -> bool:
 
 
 def _distinct_names(table: Table, columns: list[str], was_chosen: bool) -> pd.Series:
-    found = [as_names(table.frame[column]) for column in columns]
+    found = [as_names(table.frame[column]).rename(column) for column in columns]
     text = max(found, key=lambda names: names.is_unique)
     repeated = text.duplicated(keep=False)
     federal_id = lookup(list(table.frame.columns), "NCESSCH")
@@ -138,19 +177,43 @@ def with_capacities(sites: Sites, table: Table, choice: str | float | None, deci
     columns = list(table.frame.columns)
     if choice is not None and not (isinstance(choice, str) and lookup(columns, choice)):
         return replace(sites, capacity=(_one_for_all(choice, table),) * len(sites))
-    candidates = capacity_columns(columns) if choice is None else [named(columns, choice, "--capacity", table.name)]
-    if not candidates:
-        return sites
-    column, *rivals = candidates
     table = replace(table, warnings=[])
+    if choice is None:
+        column, rivals = _likeliest_capacity(table)
+    else:
+        column, rivals = named(columns, choice, "--capacity", table.name), []
+    others = " or ".join(map(repr, rivals))
+    if column is None:
+        unused = f"No capacities are used. If {others} of {table.name} holds them, name it with --capacity."
+        return replace(sites, warnings=(*sites.warnings, unused)) if rivals else sites
     try:
         capacity = _capacities(table, column, decimal)
     except InputError as error:
         return replace(sites, capacity_fault=str(error), warnings=(*sites.warnings, f"No capacities are used. {error}"))
     if rivals:
-        others = " or ".join(map(repr, rivals))
         table.warnings.append(f"Capacities were taken from {column!r}. To use {others}, pass --capacity.")
+    elif choice is None and not capacity_columns([column]):
+        table.warnings.append(f"Capacities were taken from {column!r}. To use none, pass --capacity ''.")
     return replace(sites, capacity=capacity, warnings=(*sites.warnings, *table.warnings))
+
+
+def _likeliest_capacity(table: Table) -> tuple[str | None, list[str]]:
+    """The column to use, if one is clear enough, and the others that could be meant."""
+    known = capacity_columns(list(table.frame.columns))
+    likely, possible = [], []
+    for column in table.frame.columns:
+        parts = [plain(word) for word in words(column)]
+        is_about_it = any(_ABOUT_CAPACITY.search(part) for part in parts)
+        is_perhaps = any(_PERHAPS_CAPACITY.fullmatch(part) for part in parts)
+        if column in known or not (is_about_it or is_perhaps) or not np.isfinite(loose_numbers(table, column)).any():
+            continue
+        is_a_part = "%" in column or any(_PART_OF_CAPACITY.fullmatch(part) for part in parts)
+        if is_about_it and not is_a_part:
+            likely.append(column)
+        elif is_about_it or not is_a_part:
+            possible.append(column)
+    ranked = [*known, *sorted(likely)]
+    return (ranked[0], ranked[1:]) if ranked else (None, possible)
 
 
 def capacity_columns(columns: list[str]) -> list[str]:

@@ -1,5 +1,6 @@
 """Trips from a table that a routing program wrote, or from trips.csv.gz."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -19,6 +20,9 @@ from fairdistrict.read.table import Table, as_text
 NO_ROUTE = ("", "na", "n/a", "#n/a", "nan", "null", "<null>", "none", "inf", "infinity", "-", "unreachable")
 NO_ROUTE_NUMBER = 2**31 - 1
 """What R5 itself gives for a pair that it cannot join."""
+STAND_IN = re.compile(r"9{3,}\d?|1|(32767|65535|2147483|4294967|9223372|1844674|3402823|1797693)\d*")
+"""The digits of the numbers that routers write for no route: all nines, a power of ten, or the greatest that some type
+of number can hold, in any unit."""
 MATRIX_UNIT = "trip units"
 """A matrix has no column whose name could say what its trips are measured in."""
 
@@ -30,10 +34,13 @@ def read_trips(
     column: str | None = None,
     unit: str | None = None,
     site_columns: Table | None = None,
+    *,
+    as_written: bool = False,
 ) -> Trips:
     """The trips in a file. A pair that it leaves out, or leaves blank, is unreachable.
 
     ``site_columns`` is the sites' own table, in district order, by whose ids the file may know them.
+    With ``as_written``, as for a record's own table, no number is suspected of standing for no route.
     """
     check_size(units, sites)
     labeler = Labeler(units, sites, site_columns)
@@ -44,18 +51,20 @@ def read_trips(
     if not table.frame.size:
         raise InputError(f"{table.name} is empty. It needs the trips from the units to the sites.")
     pairs = find_pairs(table, labeler, column)
-    values = _matrix_of(pairs, units, sites)
-    _refuse_stranded(values, units, pairs)
-    warnings = [*map(side_file.in_own_terms, table.warnings), *_oddities(values, units, sites, pairs)]
+    used = (pairs.units.found >= 0) & (pairs.sites.found >= 0)
+    trips = _numbers(pairs.cells, used, units)
+    notes = [] if as_written else _blank_stand_ins(trips, used, pairs.cells)
+    _refuse(pairs.cells, used & np.isfinite(trips) & (trips > LONGEST), f"a trip of more than {LONGEST:,.0f}")
+    values = _matrix_of(pairs, used, np.where(used, trips, np.inf).round(DECIMALS), units, sites)
+    _refuse_stranded(values, units, pairs, notes)
+    warnings = [*map(side_file.in_own_terms, table.warnings), *notes, *_oddities(values, units, sites, pairs)]
     options = {"distances": file_name(file), "trip_column": column, "trip_unit": unit}
     label = unit or pairs.column or MATRIX_UNIT
     return Trips.measured(units, sites, values, label, warnings=tuple(warnings), options=options)
 
 
-def _matrix_of(pairs: Pairs, units: Units, sites: Sites) -> Floats:
+def _matrix_of(pairs: Pairs, used: Bools, trips: Floats, units: Units, sites: Sites) -> Floats:
     """The trips, shape (units, sites)."""
-    used = (pairs.units.found >= 0) & (pairs.sites.found >= 0)
-    trips = _numbers(pairs.cells, used, units).round(DECIMALS)
     where = pairs.units.found[used], pairs.sites.found[used]
     values = np.full((len(units), len(sites)), np.inf)
     values[where] = trips[used]
@@ -82,18 +91,51 @@ def _numbers(cells: Table, used: Bools, units: Units) -> Floats:
     no_route = as_text(cells.frame[column].iloc[unread]).str.lower().isin(NO_ROUTE).to_numpy()
     trips[unread[no_route]] = np.inf
     trips[trips == NO_ROUTE_NUMBER] = np.inf
-    faults = {
-        "a trip that is not a number": np.isnan(trips),
-        "a negative trip": trips < 0,
-        f"a trip of more than {LONGEST:,.0f}": np.isfinite(trips) & (trips > LONGEST),
-    }
-    for fault, wrong in faults.items():
-        if (wrong & used).any():
-            raise InputError(
-                f"{cells.name} has {fault} in {cells.where(wrong & used, cells.frame[column])}. "
-                "Correct it, or leave it blank if there is no route."
-            )
+    _refuse(cells, used & np.isnan(trips), "a trip that is not a number")
+    _refuse(cells, used & (trips < 0), "a negative trip")
     return trips
+
+
+def _refuse(cells: Table, wrong: Bools, fault: str) -> None:
+    if wrong.any():
+        raise InputError(
+            f"{cells.name} has {fault} in {cells.where(wrong, cells.frame.iloc[:, 0])}. "
+            "Correct it, or leave it blank if there is no route."
+        )
+
+
+def _blank_stand_ins(trips: Floats, used: Bools, cells: Table) -> list[str]:
+    """Makes infinite the huge numbers that stand for no route, and says which those were."""
+    finite = used & np.isfinite(trips)
+    least = np.inf
+    while (found := _least_stand_in(trips[finite & (trips < least)])) is not None:
+        least = found
+    is_stand_in = finite & (trips >= least)
+    if not is_stand_in.any():
+        return []
+    trips[is_stand_in] = np.inf
+    return [
+        f"Trips of {least:,.12g} or more in {cells.name} are taken to mean that there is no route: "
+        f"{cells.where(is_stand_in)}."
+    ]
+
+
+def _least_stand_in(trips: Floats) -> float | None:
+    """The longest of the trips, or the least of those that are nearly as long, if they cannot be real."""
+    top = trips.max(initial=0)
+    if top < 999:
+        return None
+    below = trips[trips < top].max(initial=0)
+    digits = f"{top:.12e}".partition("e")[0].replace(".", "").rstrip("0")
+    if STAND_IN.fullmatch(digits) and below > 0:
+        # A rounded trip could well be 1,000, and a single one could be 999.
+        is_repeated = np.count_nonzero(trips == top) > 2 and (digits != "1" or top >= 1e5)
+        if is_repeated or top >= (10 if digits == "1" else 2) * below:
+            return float(top)
+    # Some routers add the legs at each end to their number, so that no two are alike.
+    is_huge = trips > top / 2
+    rest = trips[~is_huge].max(initial=0)
+    return float(trips[is_huge].min()) if top >= 1e5 and top > 1000 * rest > 0 else None
 
 
 def _parsed(cells: Table, column: str, units: Units) -> Floats:
@@ -108,13 +150,14 @@ def _parsed(cells: Table, column: str, units: Units) -> Floats:
         return read_numbers(cells, column, mark)[0]
 
 
-def _refuse_stranded(values: Floats, units: Units, pairs: Pairs) -> None:
+def _refuse_stranded(values: Floats, units: Units, pairs: Pairs, notes: list[str]) -> None:
     stranded = np.isinf(values).all(axis=1) & (units.population > 0)
     if not stranded.any():
         return
     blank = (pairs.units.found >= 0) & stranded[pairs.units.found]
     rows = np.unique(pairs.cells.row_numbers[blank])
     hint = f" See {'row' if len(rows) == 1 else 'rows'} {listing(rows)}." if len(rows) else ""
+    hint += "".join(f" {note}" for note in notes)
     if len(pairs.units.strangers):
         hint += f" Its ids that match no unit include {listing(pairs.units.strangers[:3])}."
     raise InputError(
