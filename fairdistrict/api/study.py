@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import shapely
 
 from fairdistrict.api.saving import Saving
 from fairdistrict.caching import cached_property
@@ -113,11 +114,41 @@ class Study:
         InputError
             If there is no such unit.
         """
+        return from_unit_table(self._comparison, self._row_of(unit_id))
+
+    def route(self, unit_id: str, site: str) -> shapely.LineString | None:
+        """The way that a unit's trip to a site takes.
+
+        Parameters
+        ----------
+        unit_id : str
+            The unit to start from.
+        site : str
+            The site's name.
+
+        Returns
+        -------
+        LineString or None
+            In longitude and latitude: along the roads, or straight if none were given. None if the unit cannot reach
+            the site, or if the trips came from a table or a stored record.
+
+        Raises
+        ------
+        InputError
+            If there is no such unit or site.
+        """
+        trips = self._comparison.settings.trips
+        if trips is None or site not in trips.sites.names:
+            remedy = f"The sites are {listing(trips.sites.names)}." if trips else "Give the sites with --sites."
+            raise InputError(f"There is no site {site!r}. {remedy}")
+        return trips.route(self._row_of(unit_id), trips.sites.names.index(site))
+
+    def _row_of(self, unit_id: str) -> int:
         units = self._comparison.units
         row = units.row_of(str(unit_id))
         if row is None:
             raise InputError(f"There is no unit {unit_id!r}. Ids look like {listing(units.ids, 3)}.")
-        return from_unit_table(self._comparison, row)
+        return row
 
     def lower_bound(self) -> float:
         """Prove a radius that no plan of k districts, centered on inhabited units, goes below.

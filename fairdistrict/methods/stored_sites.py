@@ -23,6 +23,7 @@ from fairdistrict.geo.units import Units
 from fairdistrict.methods.stored import RELEASE, TRIPS, Stored
 from fairdistrict.options.sites import SITE_FILES
 from fairdistrict.read.formats.files import File, file_name, file_sha256
+from fairdistrict.read.roles.earlier_roads import read_roads_as_earlier
 from fairdistrict.read.roles.roads import read_roads
 from fairdistrict.read.roles.side_files import SideFile
 from fairdistrict.read.roles.sites import read_sites_with_table, with_capacities
@@ -102,7 +103,7 @@ def recorded_trips(stored: Stored, units: Units, sites: Sites, sha256: str | Non
         return Trips.straight(units, sites)
     checks, record = stored.checks, stored.record
     found = None
-    for name, read in _sources_of_trips(stored, units, sites):
+    for name, read in _sources_of_trips(stored, units, sites, sha256):
         try:
             trips = read()
         except InputError as error:
@@ -127,12 +128,14 @@ def recorded_trips(stored: Stored, units: Units, sites: Sites, sha256: str | Non
     return replace(found, unit=record["trip_unit"], credit=record.get("trips_credit", ""), options={}, warnings=())
 
 
-def _sources_of_trips(stored: Stored, units: Units, sites: Sites) -> Iterator[tuple[str, Callable[[], Trips]]]:
+def _sources_of_trips(
+    stored: Stored, units: Units, sites: Sites, sha256: str | None
+) -> Iterator[tuple[str, Callable[[], Trips]]]:
     """The files at hand that hold the trips, each with the way to read it."""
     settings, checks = stored.record["settings"], stored.checks
     own = stored.find(TRIPS_FILE)
     if own is not None:
-        yield TRIPS_FILE, partial(read_trips, own, units, sites)
+        yield TRIPS_FILE, partial(read_trips, own, units, sites, as_written=True)
     name = settings.get("distances") or settings["roads"]
     original = stored.find(name)
     if original is None and stored.is_thorough:
@@ -141,14 +144,32 @@ def _sources_of_trips(stored: Stored, units: Units, sites: Sites) -> Iterator[tu
         return
     if settings.get("distances"):
         columns = next((table for _, _, table in _sites_files(stored) if len(table.frame) == len(sites)), None)
-        yield name, partial(read_trips, original, units, sites, settings.get("trip_column"), None, columns)
+        read = partial(read_trips, original, units, sites, settings.get("trip_column"), None, columns)
+        yield name, partial(_either, sha256, read, partial(read, as_written=True))
         return
     has_changed = _roads_changed(stored)
     if has_changed:
         checks.warnings.append(f"{name} has changed since the record was made, so its trips were routed again.")
     if own is None or has_changed or stored.is_thorough:
         choice = SideFile("roads", original, None, settings.get("roads_layer"), settings.get("roads_crs"))
-        yield name, partial(read_roads, choice, units, sites, settings.get("travel"))
+        given = choice, units, sites, settings.get("travel") or "walk"
+        yield name, partial(_either, sha256, partial(read_roads, *given), partial(read_roads_as_earlier, *given))
+
+
+def _either(sha256: str | None, *readings: Callable[[], Trips]) -> Trips:
+    """Of this release's reading and the earlier ones', that which has the hash; or else the first that works."""
+    found, errors = [], []
+    for read in readings:
+        try:
+            found.append(read())
+        except InputError as error:
+            errors.append(error)
+        else:
+            if found[-1].sha256 == sha256:
+                return found[-1]
+    if not found:
+        raise errors[0]
+    return found[0]
 
 
 def _roads_changed(stored: Stored) -> bool:
