@@ -11,7 +11,7 @@ from fairdistrict import InputError, audit, compare
 from fairdistrict.export.spreadsheet import to_csv
 from fairdistrict.read.formats import large
 from fairdistrict.read.roles.site_options import read_site_options
-from tests.samples import HOSTILE_NAMES, km, loaded, town, upload
+from tests.samples import as_points, HOSTILE_NAMES, km, loaded, town, upload
 
 HOMES = "id,lon,lat,population\n01,10.0,50.0,5\n02,10.1,50.0,7\n03,10.2,50.1,9\n"
 SCHOOLS = "id,name,lon,lat\ns1,Elm,10.0,50.1\ns2,Oak - Annex,10.2,50.0\n"
@@ -222,9 +222,63 @@ def test_capacities_come_from_a_column_or_one_number(header, choice, expected):
     assert capacities(header, 300, '"1,200"', capacity=choice).capacity == expected
 
 
-def test_a_row_of_totals_among_the_sites_draws_a_warning():
-    [warning] = capacities("capacity", 300, "200\nTotal,20.2,89,500").warnings
-    assert "has a site called Total" in warning
+@pytest.mark.parametrize(
+    "row", ["Total,20.2,100.1,500", "Total,10.1,50.05,500", ",20.2,100.1,500", "Yhteensä,20.2,100.1,", "Total,,,500"]
+)
+def test_a_row_of_totals_under_the_sites_is_left_out(row):
+    sites = capacities("capacity", 300, f"200\n{row}")
+    assert (sites.names, sites.capacity) == (("Elm", "Oak"), (200, 300))
+    assert "totals" in sites.warnings[0] and "row 4" in sites.warnings[0]
+
+
+def test_a_site_that_is_only_called_a_total_stays_with_a_warning():
+    sites = capacities("capacity", 300, "200\nTotal,10.1,50.2,450")
+    assert len(sites) == 3 and "has a site called Total" in sites.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["Permanent Capacity", "PERM_CAP", "Capacity 2026-27", "Student Seats", "Schulplätze", "capaciteit", "vagas"],
+)
+def test_a_likely_column_of_capacities_is_used_and_named(header):
+    sites = capacities(header, 300, 200)
+    assert sites.capacity == (200, 300) and f"taken from {header!r}" in sites.warnings[0]
+
+
+@pytest.mark.parametrize("header", ["Available Seats", "Capacity %", "Portable Capacity", "Places", "Seats Used"])
+def test_a_doubtful_column_of_capacities_is_only_named(header):
+    sites = capacities(header, 300, 200)
+    assert sites.capacity is None and f"If {header!r}" in sites.warnings[0]
+
+
+def test_a_site_far_from_every_home_is_named():
+    assert "far from every inhabited unit: Ash (" in capacities("capacity", 300, "200\nAsh,-10,50,100").warnings[0]
+
+
+def test_sites_with_distinct_names_in_a_gis_file_draw_no_warning():
+    schools = as_points(pd.DataFrame({"name": ["Oak", "Elm"], "lon": [10.2, 10.0], "lat": [50.0, 50.1]}))
+    assert read_site_options(loaded(HOMES), sites=upload(schools)).sites.warnings == ()
+
+
+def along_a_street(trips):
+    """Six homes, 1 to 6 km east of Oak, with these trips to it. Elm is far off."""
+    homes = pd.DataFrame({"id": list("abcdef"), "lon": np.arange(1, 7) * 0.009, "lat": 0})
+    table = pd.DataFrame({"id": homes.id, "Oak": trips, "Elm": [30, 29, 28, 27, 26, 25]})
+    files = {"sites": upload("name,lon,lat\nOak,0,0\nElm,0.15,0\n"), "distances": upload(table, "table.csv")}
+    return read_site_options(loaded(homes), **files)
+
+
+@pytest.mark.parametrize("number", [4294967.295, 2147483.647, 65535, 999, 99999.99, 1e6, 2**63, 3.4028235e38, 7654321])
+def test_a_huge_number_means_no_route(number):
+    trips = along_a_street([2, 4, number, 8, 10, 12])
+    assert trips.values[:, 1].tolist() == [2, 4, np.inf, 8, 10, 12]
+    assert "no route: row 4" in trips.warnings[0]
+
+
+def test_a_long_trip_that_could_be_real_is_kept_and_questioned():
+    trips = along_a_street([2, 4, 60, 8, 10, 12])
+    assert trips.values[2, 1] == 60
+    assert "usual for that distance: c to Oak (10 times)" in trips.warnings[0]
 
 
 def test_a_blank_capacity_is_kept_as_a_fault_for_the_methods_that_need_it():
