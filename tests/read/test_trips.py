@@ -238,7 +238,7 @@ def test_a_site_that_is_only_called_a_total_stays_with_a_warning():
 
 @pytest.mark.parametrize(
     "header",
-    ["Permanent Capacity", "PERM_CAP", "Capacity 2026-27", "Student Seats", "Schulplätze", "capaciteit", "vagas"],
+    ["Permanent Capacity", "PERM_CAP", "State Rated Capacity", "Student Seats", "Schulplätze", "capaciteit", "vagas"],
 )
 def test_a_likely_column_of_capacities_is_used_and_named(header):
     sites = capacities(header, 300, 200)
