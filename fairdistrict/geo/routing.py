@@ -24,8 +24,8 @@ from fairdistrict.progress import report
 
 EDGE_MARGIN_KM = 0.1
 LEAST_STREETS_KM, SMALL_KM, MISSED_JUNCTION_KM = 0.2, 1.0, 0.025
-"""A separate part is a scrap that the map failed to join, and no network of its own, if it has under 200 m of
-streets, or is under 1 km long and comes within 25 m of the largest part."""
+"""A separate network is a scrap that the map failed to join if it has under 200 m of
+streets, or is under 1 km long and comes within 25 m of the largest."""
 PAST_A_SCRAP_KM = 0.2
 """A site beside a scrap joins a real network instead, if that is no more than this much farther."""
 
@@ -44,20 +44,22 @@ class Joined:
 
 
 class _Frontage:
-    """The segments that a point may be joined to: those that can be entered from the side, and left again."""
+    """The segments that a point may be joined to: those that can be entered from the side."""
 
     def __init__(self, roads: Roads) -> None:
         self.roads = roads
         self.plane = Plane(*roads.degrees.T)
         self.nodes = self.plane.project(roads.degrees)
-        self.part = roads.part[roads.ends[:, 0]]
-        self.segments = np.flatnonzero(can_be_joined(roads))
+        self.graph = backward_graph(*roads.links(roads.ends), len(roads.degrees))
+        self.network = connected_components(self.graph, directed=False)[1][roads.ends[:, 0]]
+        """Each segment's network. No road joins one to another."""
+        self.segments = np.flatnonzero(has(roads.uses, Use.FRONTAGE))
         self.shapes: Shapes = shapely.linestrings(self.nodes[roads.ends[self.segments]])
 
     def nearest(self, degrees: Floats, among: Bools) -> tuple[Ints, Floats]:
         """Each point's nearest of those segments, and how far off it is: infinitely, if there are none."""
         chosen = np.flatnonzero(among[self.segments])
-        segment, km = np.full(len(degrees), len(self.part)), np.full(len(degrees), np.inf)
+        segment, km = np.full(len(degrees), len(self.network)), np.full(len(degrees), np.inf)
         points = shapely.points(self.plane.project(degrees))
         (point, found), distance = shapely.STRtree(self.shapes[chosen]).query_nearest(points, return_distance=True)
         np.minimum.at(segment, point, self.segments[chosen[found]])
@@ -75,26 +77,41 @@ class _Frontage:
         return Joined(degrees, segment, along, feet, leg_km)
 
     def real_segments(self) -> Bools:
-        """Which segments are in a network of their own, and no scrap."""
-        roads, segments, count = self.roads, self.segments, self.roads.part.max() + 1
-        part = self.part[segments]
-        km = np.bincount(part, roads.km[segments], count)
-        streets_km = np.bincount(part, (roads.km * has(roads.uses, Use.STREET))[segments], count)
+        """Those that are in no scrap."""
+        roads, segments, count = self.roads, self.segments, self.network.max() + 1
+        network = self.network[segments]
+        km = np.bincount(network, roads.km[segments], count)
+        streets_km = np.bincount(network, (roads.km * has(roads.uses, Use.STREET))[segments], count)
         largest = km.argmax()
         is_real = streets_km >= LEAST_STREETS_KM
-        small = np.flatnonzero((is_real & (km < SMALL_KM))[part])
-        near = shapely.STRtree(self.shapes[small]).query(self.shapes[part == largest], "dwithin", MISSED_JUNCTION_KM)
-        is_real[part[small[near[1]]]] = False
+        small = np.flatnonzero((is_real & (km < SMALL_KM))[network])
+        near = shapely.STRtree(self.shapes[small]).query(self.shapes[network == largest], "dwithin", MISSED_JUNCTION_KM)
+        is_real[network[small[near[1]]]] = False
         is_real[largest] = True
-        return is_real[self.part]
+        return is_real[self.network]
+
+    def reachable_segments(self) -> Bools:
+        """Those that can be reached from the heart of their network, as a one-way street into the map cannot."""
+        roads = self.roads
+        first, second = roads.part[roads.ends].T
+        part_km = np.bincount(first, roads.km * ((first == second) & has(roads.uses, Use.FRONTAGE)), len(roads.degrees))
+        hearts = _greatest_of_each(self.network, part_km[first])
+        hearts = hearts[part_km[first[hearts]] > 0]
+        is_reached = ~np.isin(self.network, self.network[hearts])  # Nothing but one-way streets, which never loop.
+        if len(hearts):
+            km = dijkstra(self.graph.T, indices=roads.ends[hearts, 0], min_only=True)
+            is_reached |= np.isfinite(km[roads.ends]).all(axis=1)
+        return is_reached
 
     def are_outside(self, degrees: Floats) -> Bools:
         covered = shapely.convex_hull(shapely.linestrings(self.nodes))
         return ~shapely.dwithin(covered, shapely.points(self.plane.project(degrees)), EDGE_MARGIN_KM)
 
 
-def can_be_joined(roads: Roads) -> Bools:
-    return has(roads.uses, Use.FRONTAGE) & np.equal(*roads.part[roads.ends].T)
+def _greatest_of_each(groups: Ints, values: Floats) -> Ints:
+    """The position of each group's greatest value, in the order of the groups."""
+    order = np.lexsort([-values, groups])
+    return order[np.unique(groups[order], return_index=True)[1]]
 
 
 def _private_segments(roads: Roads) -> Bools:
@@ -105,8 +122,7 @@ def _private_segments(roads: Roads) -> Bools:
     public_part = roads.parts(~is_private)
     first, second = public_part[roads.ends].T
     km = np.bincount(first, roads.km * (first == second), public_part.max() + 1)
-    by_length = np.lexsort([-km[public_part], roads.part])
-    longest = public_part[by_length[np.unique(roads.part[by_length], return_index=True)[1]]]
+    longest = public_part[_greatest_of_each(roads.part, km[public_part])]
     is_behind_a_gate = (public_part != longest[roads.part])[roads.ends].any(axis=1)
     return is_private | (is_behind_a_gate & np.equal(*roads.part[roads.ends].T))
 
@@ -158,20 +174,34 @@ class Routes:
     def __init__(self, roads: Roads, homes: Floats, sites: Floats) -> None:
         self.roads, self._stages = roads, _Stages(roads)
         frontage = _Frontage(roads)
-        is_real = frontage.real_segments()
-        on_real, real_km = frontage.nearest(sites, is_real)
-        on_scrap, scrap_km = frontage.nearest(sites, ~is_real)
+        is_real, can_be_reached = frontage.real_segments(), frontage.reachable_segments()
+        on_real, real_km = frontage.nearest(sites, is_real & can_be_reached)
+        on_scrap, scrap_km = frontage.nearest(sites, ~is_real & can_be_reached)
         self.sites = frontage.joined(sites, np.where(real_km <= scrap_km + PAST_A_SCRAP_KM, on_real, on_scrap))
-
-        arrivals = self._stages.arriving[self.sites.segment].ravel()
-        is_reached = np.isfinite(dijkstra(self._stages.backward, indices=arrivals, min_only=True))
-        leads_to_a_site = is_reached[self._stages.leaving].all(axis=1)
-        segment, km = frontage.nearest(homes, leads_to_a_site)
-        self.homes = frontage.joined(homes, segment)
-        self.is_cut_off: Bools = frontage.nearest(homes, is_real & ~leads_to_a_site)[1] < km
-        """The homes whose own streets lead to no site, and which are joined to the nearest street that does."""
+        self.homes = self._joined_homes(frontage, homes)
+        has_a_site = np.isin(frontage.network, frontage.network[self.sites.segment])
+        own_km = frontage.nearest(homes, is_real & ~has_a_site)[1]
+        self.is_cut_off: Bools = own_km < self.homes.leg_km - TOUCHING_KM
+        """The homes whose own network has no site, and which are joined to the nearest street that leads to one."""
         self.are_outside = frontage.are_outside(homes), frontage.are_outside(sites)
         """The homes, and the sites, that lie beyond the area that the roads cover."""
+
+    def _joined_homes(self, frontage: _Frontage, homes: Floats) -> Joined:
+        """Each home on the nearest street that leads to a site."""
+        stages, uses = self._stages, self.roads.uses
+        arrivals = stages.arriving[self.sites.segment][np.isfinite(self._km_from_ends)]
+        first, second = np.isfinite(dijkstra(stages.backward, indices=arrivals, min_only=True))[stages.leaving].T
+        leads_on = (has(uses, Use.FORWARD) & second) | (has(uses, Use.BACKWARD) & first)
+        has_a_site = np.isin(np.arange(len(uses)), self.sites.segment)
+        joined = frontage.joined(homes, frontage.nearest(homes, leads_on | has_a_site)[0])
+        # On a one-way street that leads nowhere, a home may lie beyond the site.
+        is_stuck = ~leads_on[joined.segment]
+        for site in np.flatnonzero(~leads_on[self.sites.segment]):
+            is_stuck &= np.isinf(self._km_on_one_segment(joined, site))
+        if not is_stuck.any():
+            return joined
+        other, km = frontage.nearest(homes, leads_on)
+        return frontage.joined(homes, np.where(is_stuck & np.isfinite(km), other, joined.segment))
 
     def trips(self) -> Floats:
         """Kilometers from each home to each site, shape (homes, sites). Infinite where there is no way."""
@@ -180,14 +210,14 @@ class Routes:
         for site in range(trips.shape[1]):
             report("Finding the trips along the roads", site / trips.shape[1])
             by_nodes = self._km_to_ends + self._search(site)[0][starts]
-            trips[:, site] += np.minimum(by_nodes.min(axis=1), self._km_on_one_segment(site))
+            trips[:, site] += np.minimum(by_nodes.min(axis=1), self._km_on_one_segment(self.homes, site))
         return trips
 
     def line(self, home: int, site: int) -> shapely.LineString | None:
         """One trip in longitude and latitude, with its two straight legs, or None if there is no way."""
         km, onward = self._search(site)
         starts = self._stages.leaving[self.homes.segment[home]]
-        by_nodes, directly = self._km_to_ends[home] + km[starts], self._km_on_one_segment(site)[home]
+        by_nodes, directly = self._km_to_ends[home] + km[starts], self._km_on_one_segment(self.homes, site)[home]
         if np.isinf(min(by_nodes.min(), directly)):
             return None
         path = []
@@ -208,7 +238,7 @@ class Routes:
     def _search(self, site: int) -> tuple[Floats, Ints]:
         """Each node's distance to the site's spot on the road, and the next node on the way there."""
         graph, size = self._stages.backward, len(self._stages.node)
-        km = self._km_between_ends(self.sites, (Use.FORWARD, Use.BACKWARD))[site]
+        km = self._km_from_ends[site]
         ends = self._stages.arriving[self.sites.segment[site]][np.isfinite(km)]
         # The spot is one more node, and so one more row of the graph.
         lengths = np.append(graph.data, np.maximum(km[np.isfinite(km)], 1e-12))
@@ -221,6 +251,10 @@ class Routes:
     def _km_to_ends(self) -> Floats:
         return self._km_between_ends(self.homes, (Use.BACKWARD, Use.FORWARD))
 
+    @cached_property
+    def _km_from_ends(self) -> Floats:
+        return self._km_between_ends(self.sites, (Use.FORWARD, Use.BACKWARD))
+
     def _km_between_ends(self, points: Joined, directions: tuple[Use, Use]) -> Floats:
         """From each point's spot to its segment's two nodes; infinite if the segment is closed in the direction given
         for that node. A spot at a corner is on both streets."""
@@ -228,9 +262,9 @@ class Routes:
         is_open = np.column_stack([has(self.roads.uses[points.segment], direction) for direction in directions])
         return np.where(is_open | (km <= TOUCHING_KM), km, np.inf)
 
-    def _km_on_one_segment(self, site: int) -> Floats:
+    def _km_on_one_segment(self, homes: Joined, site: int) -> Floats:
         """The trips that pass no node, for the homes on the site's own segment; infinite for the others."""
         segment = self.sites.segment[site]
-        ahead = (self.sites.along[site] - self.homes.along) * self.roads.km[segment]
+        ahead = (self.sites.along[site] - homes.along) * self.roads.km[segment]
         is_open = np.where(ahead > 0, *(has(self.roads.uses[segment], use) for use in (Use.FORWARD, Use.BACKWARD)))
-        return np.where((self.homes.segment == segment) & (is_open | (abs(ahead) <= TOUCHING_KM)), abs(ahead), np.inf)
+        return np.where((homes.segment == segment) & (is_open | (abs(ahead) <= TOUCHING_KM)), abs(ahead), np.inf)

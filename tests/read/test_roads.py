@@ -2,7 +2,10 @@
 
 import bz2
 import gzip
+import json
+import re
 from itertools import pairwise
+from pathlib import Path
 
 import geopandas as gpd
 import networkx as nx
@@ -13,7 +16,10 @@ import pytest
 import shapely
 
 from fairdistrict import InputError, compare, load, replay
+from fairdistrict.read.roles.earlier_roads import read_roads_as_earlier
 from fairdistrict.read.roles.road_tags import TRAVELS, access
+from fairdistrict.read.roles.roads import read_roads
+from fairdistrict.read.roles.side_files import SideFile
 from fairdistrict.read.roles.site_options import read_site_options
 from tests.samples import SPHERE, km, loaded, upload
 
@@ -251,3 +257,230 @@ def test_a_replay_says_that_it_did_not_route_again_and_can_be_made_to(tmp_path):
     assert verdict and "that roads.osm still gives these trips" in " ".join(verdict.not_checked)
     (tmp_path / "out/trips.csv.gz").unlink()
     assert "The trips of roads.osm are not those" in replay(tmp_path / "out/summary.json", homes).differences[0]
+
+
+def trip(ways, home, site=(0, 0), nodes=SQUARE, **options):
+    return routed(osm(nodes, ways), [home], [site], **options).values.item()
+
+
+def test_a_home_joins_the_nearest_point_of_a_street_and_not_the_nearest_node():
+    nodes = {1: (0, 0), 2: (4, 0), 3: (4, 0.2), 4: (2, 0.2)}
+    assert trip([([1, 2, 3, 4], {})], (2, 0.05), nodes=nodes) == pytest.approx(2.05, abs=1e-4)
+
+
+def test_neighbors_on_a_one_way_street_go_with_the_traffic():
+    trips = routed(
+        osm(SQUARE, [([1, 2, 3, 4, 1], {"oneway": "yes"})]), [(0.3, 0), (0.7, 0)], [(0.5, 0)], travel="drive"
+    )
+    assert trips.values.ravel() == pytest.approx([0.2, 3.8], abs=1e-4)
+
+
+def test_a_one_way_street_need_not_loop_back():
+    ways = [([1, 2], {"oneway": "yes"}), ([2, 3], {}), ([3, 4], {"oneway": "yes"})]
+    trips = routed(osm(SQUARE, ways), [(0.5, 0), (0.9, 1), (0.2, 1)], [(0.5, 1)], travel="drive")
+    assert trips.values.ravel() == pytest.approx([2, 0.4, 0.8 + 0.5], abs=1e-4)  # The last is past the school.
+    with pytest.raises(InputError, match="can reach no site: p00"):
+        trip(ways[:1], (0.7, 0), (0.5, 0), travel="drive")
+
+
+@pytest.mark.parametrize(
+    "tags",
+    [
+        {"highway": "motorway", "oneway": "no"},
+        {"highway": "trunk", "motorroad": "yes"},
+        {"highway": "primary_link"},
+        {"bridge": "viaduct"},
+        {"tunnel": "yes"},
+    ],
+)
+def test_a_home_is_never_joined_to_what_cannot_be_entered_from_the_side(tags):
+    nodes = {1: (0, 0), 2: (1, 0), 3: (1, 0.1), 4: (0, 0.1)}
+    ways = [([4, 1, 2, 3], {}), ([3, 4], tags)]
+    assert trip(ways, (0.5, 0.09), nodes=nodes, travel="drive") == pytest.approx(0.59, abs=1e-4)
+    assert trip(ways, (1, 0.1), (0, 0.1), nodes=nodes, travel="drive") == pytest.approx(1, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    "tags",
+    [
+        {"access": "private"},
+        {"motor_vehicle": "destination"},
+        {"access": "customers"},
+        {"highway": "service", "service": "driveway"},
+    ],
+)
+def test_a_private_street_serves_those_who_start_or_end_on_it(tags):
+    roads = osm(SQUARE, [([2, 3, 4, 1], {}), ([1, 2], tags)])
+    trips = routed(roads, [(0.8, 0), (1, 0.1)], [(0, 0.1), (0.3, 0)], travel="drive")
+    assert trips.values == pytest.approx(np.array([[0.9, 0.5], [2.8, 0.8]]), abs=1e-4)
+
+
+def test_a_driveway_does_not_open_the_private_road_across_the_street():
+    ways = [([2, 3, 4, 1], {}), ([1, 2], {"access": "private"}), ([2, 5], {"access": "private"})]
+    assert trip(ways, (1.2, 0), (0, 0.1), nodes=SQUARE | {5: (1.2, 0)}) == pytest.approx(3.1, abs=1e-4)
+
+
+@pytest.mark.parametrize("marked", ["ways", "gates"])
+def test_an_estate_of_which_only_the_entrances_are_marked_is_private_throughout(marked):
+    nodes = SQUARE | {5: (0.1, 0), 6: (0.2, 0), 7: (0.8, 0), 8: (0.9, 0)}
+    entrance = {"access": "private"} if marked == "ways" else {}
+    roads = osm(nodes, [([2, 3, 4, 1], {}), ([1, 5, 6], entrance), ([6, 7], {}), ([7, 8, 2], entrance)])
+    if marked == "gates":
+        gate = rb'\1><tag k="barrier" v="gate"/><tag k="access" v="private"/></node>'
+        roads = re.sub(rb'(<node id="[58]"[^/]*)/>', gate, roads)
+    trips = routed(roads, [(0.7, 0), (1, 0.1)], [(0, 0.1)])
+    assert trips.values.ravel() == pytest.approx([0.8, 2.8], abs=1e-4)
+
+
+SHORES = osm({1: (0, 0), 2: (3, 0), 3: (1, 0.4), 4: (1.5, 0.4)}, [([1, 2], {}), ([3, 4], {})])
+
+
+def test_an_island_with_a_school_is_a_network_of_its_own():
+    trips = routed(SHORES, [(0.5, 0), (2, 0), (1.1, 0.4)], [(0, 0), (1.5, 0.4)])
+    assert trips.values == pytest.approx(np.array([[0.5, np.inf], [2, np.inf], [np.inf, 0.4]]), abs=1e-4)
+    assert "2 inhabited units (p00, p01) cannot reach p01" in trips.warnings[0]
+    assert "1 inhabited unit (p02) cannot reach p00" in trips.warnings[1]
+    assert trips.route(2, 0) is None
+
+
+def test_homes_on_an_island_without_a_school_are_named():
+    trips = routed(SHORES, [(0.5, 0), (1.1, 0.4)], [(0, 0)])
+    assert trips.values.ravel() == pytest.approx([0.5, 1.5], abs=1e-4)
+    assert re.match(r"1 inhabited unit can reach no site .*: p01\. .* 0\.40 km", trips.warnings[0])
+
+
+@pytest.mark.parametrize(("gap", "tags"), [(0.1, {"highway": "footway"}), (0.01, {})])
+def test_a_scrap_that_the_map_failed_to_join_strands_nobody(gap, tags):
+    roads = osm({1: (0, 0), 2: (3, 0), 3: (1, gap), 4: (1.5, gap)}, [([1, 2], {}), ([3, 4], tags)])
+    trips = routed(roads, [(0, 0), (1, gap)], [(1.5, gap)])
+    assert trips.values.ravel() == pytest.approx([1.5 + gap, 0.5 + 2 * gap], abs=1e-4)
+    assert not trips.warnings
+
+
+@pytest.mark.parametrize("form", ["xml", "xml without ids", "json", "json without ids"])
+def test_overpass_may_write_the_coordinates_inside_the_ways(form):
+    place = dict(zip(SQUARE, degrees(list(SQUARE.values())).round(7).tolist(), strict=True))
+    paths = {1: [2, 3], 2: [3, 4, 1]}
+    points = {node: f'<nd ref="{node}" lat="{lat}" lon="{lon}"/>' for node, (lon, lat) in place.items()}
+    ways = (
+        f'<way id="{way}">{"".join(map(points.get, path))}<tag k="highway" v="path"/></way>'
+        for way, path in paths.items()
+    )
+    content = f'<osm version="0.6"><note>Data</note><meta osm_base="2020"/>{"".join(ways)}</osm>'
+    if form.startswith("json"):
+        elements = [
+            {"type": "way", "id": way, "nodes": path, "tags": {"highway": "path"}}
+            | {"geometry": [{"lon": place[node][0], "lat": place[node][1]} for node in path]}
+            for way, path in paths.items()
+        ]
+        content = json.dumps({"version": 0.6, "elements": elements})
+    if form.endswith("ids"):
+        content = re.sub(r' ref="\d"|"nodes": \[.*?\],', "", content)
+    assert routed(content, [(1, 0)], [(0, 0)]).values.item() == pytest.approx(3, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("column", "shortcut", "street", "walk", "drive"),
+    [
+        ("FEATURE_DESC", "Minor Railway", "Local", 3, 3),
+        ("gis_code", "Creek/Tributary", "Collector", 3, 3),
+        ("TIPO", "Río", "Calle", 3, 3),
+        ("RoadClass", "Freeway", "Arterial", 3, 1),
+        ("RoadClass", "Freeway Frontage Road", "Arterial", 1, 1),
+        ("subtype", "Rail Trail", "road", 1, 3),
+        ("STATUS", "Proposed", "Built", 3, 3),
+        ("MTFCC", "R1011", "S1400", 3, 3),
+        ("MTFCC", "H3010", "S1200", 3, 3),
+        ("MTFCC", "S1100", "S1400", 3, 1),
+        ("MTFCC", "S1710", "S1400", 1, 3),
+        ("CFCC", "B11", "A41", 3, 3),
+        ("F_SYSTEM", 1, 7, 3, 1),
+        ("ST_TYPE", "Trail", "Ave", 1, 1),
+        ("FULLNAME", "Railway", "Street", 1, 1),
+    ],
+)
+def test_a_column_of_classes_says_which_lines_are_streets(column, shortcut, street, walk, drive):
+    roads = lines(SIDES, **{column: [shortcut, street, street, street]})
+    for travel, expected in (("walk", walk), ("drive", drive)):
+        trips = routed(roads, [(1, 0)], [(0, 0)], travel=travel)
+        assert trips.values.item() == pytest.approx(expected, abs=1e-4)
+        left_out = f"Left out of file.geojson by its {column!r}, as lines on which nobody can {travel}: {shortcut} (1)."
+        assert trips.warnings == ((left_out,) if expected == 3 else ())
+
+
+@pytest.mark.parametrize(
+    "columns", [{"MTFCC": ["S1740", *["S1400"] * 3]}, {"OWNER": ["Private", *["City"] * 3]}, {"PRIVATE": list("YNNN")}]
+)
+def test_a_file_of_lines_can_mark_private_streets(columns):
+    trips = routed(lines(SIDES, **columns), [(0.8, 0), (1, 0.1)], [(0, 0.1)])
+    assert trips.values.ravel() == pytest.approx([0.9, 2.8], abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("column", "values", "west", "east"),
+    [
+        ("ONEWAY_DIR_CODE", [1, 0, 0, 0], 3, 1),
+        ("ONEWAY_DIR_CODE", [-1.0, 0, 0, None], 1, 3),
+        ("DIR_TRAVEL", list("TBBB"), 1, 3),
+        ("TrafDir", list("WTTT"), 3, 1),
+        ("TrafDir", ["TF", "TW", "TW", "TW"], 1, 3),
+        ("Direction", ["FT", "B", "B", "B"], 3, 1),
+        ("TRAFFIC_FLOW", ["One-Way", "Two-Way", "Two Way", "Both"], 3, 1),
+        ("SENS", ["Sens inverse", *["Double sens"] * 3], 1, 3),
+        ("ONE_WAY", ["WB", None, None, None], 1, 3),
+        ("IsOneWay", list("TFFF"), 3, 1),
+        ("Oneway", ["N", "FT", None, None], 3, None),
+        ("Oneway", ["N", None, None, None], 3, 3),
+        ("Oneway", list("YNNN"), 3, 1),
+        ("Oneway", ["TF", "N", "N", "N"], 1, 3),
+        ("DIR", list("ENWS"), 1, 1),
+    ],
+)
+def test_one_way_streets_have_many_names_and_codes(column, values, west, east):
+    trips = routed(lines(SIDES, **{column: values}), [(0, 0), (1, 0)], [(0, 0), (1, 0)], travel="drive")
+    assert trips.values[1, 0] == pytest.approx(west, abs=1e-4)
+    assert east is None or trips.values[0, 1] == pytest.approx(east, abs=1e-4)
+
+
+@pytest.mark.parametrize(("column", "warning"), [("DIRECTION", "Not used"), ("ROAD_CLASS", "are not known")])
+def test_a_likely_column_whose_codes_are_unknown_is_named(column, warning):
+    [found] = routed(lines(SIDES, **{column: [2, 3, 3, 1]}), [(1, 0)], [(0, 0)], travel="drive").warnings
+    assert warning in found and repr(column) in found
+
+
+def test_the_public_streets_come_with_their_names_whatever_the_travel():
+    kinds = [{"highway": "primary"}, {"highway": "primary"}, {"access": "private"}, {"highway": "footway"}]
+    names = ["Rua São João", "Rua São João", "The Estate", "Mill Walk"]
+    paths = [[1, 2, 99], [2, 3], [3, 4], [4, 1]]
+    extract = osm(SQUARE, [(path, kind | {"name": name}) for path, kind, name in zip(paths, kinds, names, strict=True)])
+    census = lines(SIDES, FULLNAME=names, MTFCC=["S1200", "S1200", "S1740", "S1710"])
+    for roads in (extract, extract.decode().encode("cp1252"), census):
+        for travel in ("walk", "drive"):
+            streets = routed(roads, [(1, 0)], [(0, 0)], travel=travel).streets
+            lengths = {name: SPHERE.geometry_length(line) for name, line in streets.by_name().items()}
+            assert lengths == pytest.approx({"Mill Walk": 1000, "Rua São João": 2000}, abs=1)
+            assert streets.is_major.tolist() == [True, True, False]
+    assert streets.within(*degrees([(-1, 0.4), (0.1, 0.6)]).ravel()).names.tolist() == ["Mill Walk"]
+
+
+def test_a_doubtful_trip_is_named_and_drawn_but_not_in_a_zones_only_folder(tmp_path):
+    places = [(x / 10, 0) for x in range(30)] + [(0, 0.2)]
+    homes = pd.DataFrame(degrees(places), columns=["lon", "lat"]).assign(id=[f"pupil-{n:02}" for n in range(31)])
+    schools = pd.DataFrame(degrees([(0, 0), (3, 0)]), columns=["lon", "lat"]).assign(name=["Oak", "Elm"])
+    banks = upload(osm({1: (0, 0), 2: (3, 0), 3: (3, 0.2), 4: (0, 0.2)}, [([1, 2, 3, 4], {})]), "banks.osm")
+    study = compare(loaded(homes), sites=upload(schools), roads=banks)
+    assert "pupil-30 to Oak (31 times)" in " ".join(study.summary["warnings"])
+    way = shapely.LineString(degrees([(0, 0.2), (3, 0.2), (3, 0), (0, 0)]))
+    assert study.route("pupil-30", "Oak").hausdorff_distance(way) < 1e-6
+    with pytest.raises(InputError, match="no site 'Ash'"):
+        study.route("pupil-30", "Ash")
+    assert not any(b"pupil-" in file.read_bytes() for file in study.save(tmp_path, ["csv", "html"], zones_only=True))
+
+
+def test_the_earlier_way_of_routing_gives_the_trips_that_its_release_stored():
+    folder = Path(__file__).parents[1] / "study/records/0.2.0"
+    units = load(folder / "homes.csv")
+    stored = read_site_options(units, sites=folder / "schools.csv", distances=folder / "roads/trips.csv.gz")
+    roads = SideFile("roads", folder / "streets.geojson")
+    assert read_roads_as_earlier(roads, units, stored.sites, "walk").sha256 == stored.sha256
+    assert read_roads(roads, units, stored.sites).sha256 != stored.sha256

@@ -11,7 +11,7 @@ from fairdistrict import InputError, audit, compare
 from fairdistrict.export.spreadsheet import to_csv
 from fairdistrict.read.formats import large
 from fairdistrict.read.roles.site_options import read_site_options
-from tests.samples import as_points, HOSTILE_NAMES, km, loaded, town, upload
+from tests.samples import HOSTILE_NAMES, as_points, km, loaded, town, upload
 
 HOMES = "id,lon,lat,population\n01,10.0,50.0,5\n02,10.1,50.0,7\n03,10.2,50.1,9\n"
 SCHOOLS = "id,name,lon,lat\ns1,Elm,10.0,50.1\ns2,Oak - Annex,10.2,50.0\n"

@@ -11,7 +11,7 @@ from fairdistrict.cluster.arrays import Bools, Floats, Ints
 from fairdistrict.errors import InputError, counted, listing
 from fairdistrict.geo.plane import Plane
 from fairdistrict.geo.roads import Roads, Segments, Streets, Use, has
-from fairdistrict.geo.routing import Routes, can_be_joined
+from fairdistrict.geo.routing import Routes
 from fairdistrict.geo.trips import Sites, Trips, check_size
 from fairdistrict.geo.units import Units
 from fairdistrict.progress import report
@@ -56,7 +56,7 @@ def read_roads(choice: SideFile, units: Units, sites: Sites, travel: str | None 
     check_size(units, sites)
     name, warnings = file_name(choice.source), list[str]()
     roads, streets, credit = read_network(choice, traveler, warnings)
-    if not len(roads.ends) or not can_be_joined(roads).any():
+    if not has(roads.uses, Use.FRONTAGE).any():
         raise InputError(f"{name} has no network of roads on which to {travel}. Check the file, and --travel.")
     routes = Routes(roads, np.column_stack([units.lon, units.lat]), np.column_stack([sites.lon, sites.lat]))
     inhabited, home_legs, (homes_outside, sites_outside) = units.population > 0, routes.homes.leg_km, routes.are_outside
@@ -66,6 +66,12 @@ def read_roads(choice: SideFile, units: Units, sites: Sites, travel: str | None 
             "inhabited unit. Use a file that covers the area, and check its coordinate system."
         )
     values = routes.trips()
+    stranded = units.ids[inhabited & np.isinf(values).all(axis=1)]
+    if len(stranded):
+        raise InputError(
+            f"Along the roads of {name}, {counted(len(stranded), 'inhabited unit')} can reach no site: "
+            f"{listing(stranded)}. Check the directions of the one-way streets."
+        )
     ids, on_the_network = units.ids.tolist(), inhabited & ~routes.is_cut_off
     warnings += _off_the_roads(name, home_legs, homes_outside, on_the_network, ids, "inhabited unit")
     warnings += _off_the_roads(name, routes.sites.leg_km, sites_outside, np.ones(len(sites), bool), sites.names, "site")
