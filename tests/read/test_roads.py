@@ -247,15 +247,13 @@ def test_the_mean_walk_in_porto_alegre(outside):
     assert trips.mean(trips.values.argmin(axis=1)) == pytest.approx(1.60, abs=0.005)
 
 
-def test_a_replay_says_that_it_did_not_route_again_and_can_be_made_to(tmp_path):
+def test_a_replay_routes_again_when_the_roads_have_changed(tmp_path):
     corners = pd.DataFrame(degrees(list(SQUARE.values())), columns=["lon", "lat"]).assign(name=list("abcd"))
     corners.to_csv(homes := tmp_path / "homes.csv", index=False)
     (roads := tmp_path / "roads.osm").write_bytes(osm(SQUARE, [([1, 2, 3, 4, 1], {})]))
     compare(homes, sites=upload(corners[:2]), roads=roads).save(tmp_path / "out", "csv")
+    assert replay(tmp_path / "out/summary.json", homes)
     roads.write_bytes(osm(SQUARE, [([1, 2, 3, 4], {})]))
-    verdict = replay(tmp_path / "out/summary.json", homes)
-    assert verdict and "that roads.osm still gives these trips" in " ".join(verdict.not_checked)
-    (tmp_path / "out/trips.csv.gz").unlink()
     assert "The trips of roads.osm are not those" in replay(tmp_path / "out/summary.json", homes).differences[0]
 
 
