@@ -24,6 +24,11 @@ def warn(messages: Iterable[str]) -> None:
         warnings.warn(message, FairDistrictWarning, stacklevel=3)
 
 
+def ignored(flag: str, reason: str) -> str:
+    """The warning for an option that has no effect."""
+    return f"{flag} was ignored, as {reason}. Leave it out."
+
+
 def listing(items: Iterable[object], most: int = 8) -> str:
     """The first few items, and how many more there are."""
     shown = [str(item) for item in items]

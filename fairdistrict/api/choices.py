@@ -5,13 +5,13 @@ from dataclasses import replace
 from typing import Any
 
 from fairdistrict.api.sites import site_settings
-from fairdistrict.errors import InputError, warn
+from fairdistrict.errors import InputError, ignored, warn
 from fairdistrict.geo.units import Units
 from fairdistrict.methods import all_methods, method_named
 from fairdistrict.methods.method import Method
 from fairdistrict.methods.settings import Settings, refuse_idle
 from fairdistrict.options.lottery import AUDIT_METHOD, AUDIT_PSI, DEFAULT_METHOD
-from fairdistrict.options.study import CHOICES, is_given, refuse_orphans
+from fairdistrict.options.study import CHOICES, STUDY, is_given, refuse_orphans
 from fairdistrict.read.roles.plans import GivenPlan, read_plan
 from fairdistrict.read.roles.side_files import SideFile
 from fairdistrict.read.roles.slates import read_slate
@@ -47,12 +47,29 @@ def settings_from(units: Units, options: Mapping[str, Any], given: GivenPlan | N
     if values["k"] is None:
         values["k"] = values["slate"].k if "slate" in values else values["current"].plan.k
     settings = Settings(**values)
+    warn(
+        ignored(STUDY[name].flag, why) for name, why in _without_effect(settings).items() if is_given(options.get(name))
+    )
     if settings.protect and units.grouping is None:
         # The record and the captions must say what was really protected.
         if values["protect"] not in (None, "neighbors"):
             warn(["This data names no communities, so the slate protects neighbors. Name some with --communities."])
         return replace(settings, protect="neighbors")
     return settings
+
+
+def _without_effect(settings: Settings) -> dict[str, str]:
+    """The options that were always accepted with these settings, and so are not refused. Each has the reason."""
+    reasons = {}
+    if settings.sites is None:
+        reasons |= dict.fromkeys(["sites_column", "sites_layer", "sites_crs"], "there are no --sites")
+    else:
+        reasons["solver"] = "the sites are the centers"
+    if not settings.algorithm.uses_solver:
+        reasons["solver"] = f"the {settings.method} method uses no k-center solver"
+    if settings.algorithm.odds.counted:
+        reasons["draws"] = "a slate’s chances are counted over its maps, whose number is --maps"
+    return reasons
 
 
 def _plain_values(options: Mapping[str, Any], auditing: bool) -> dict[str, Any]:

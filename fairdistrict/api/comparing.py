@@ -10,7 +10,7 @@ from fairdistrict.api.study import Study
 from fairdistrict.errors import warn
 from fairdistrict.geo.units import Units
 from fairdistrict.options.docstrings import documents
-from fairdistrict.options.lottery import DEFAULT_DRAWS, PLAN
+from fairdistrict.options.lottery import PLAN
 from fairdistrict.options.saving import SAVE_DEFAULTS
 from fairdistrict.options.study import STUDY
 from fairdistrict.present.caveats import caveats
@@ -28,9 +28,9 @@ def compare(
     psi: float | None = None,
     delta_km: float | None = None,
     method: str | None = None,
-    solver: str = "best",
+    solver: str | None = None,
     seed: str | int | None = None,
-    draws: int = DEFAULT_DRAWS,
+    draws: int | None = None,
     sites: File | None = None,
     sites_column: str | None = None,
     sites_layer: str | None = None,
@@ -119,9 +119,9 @@ def audit(
     psi: float | None = None,
     delta_km: float | None = None,
     method: str | None = None,
-    solver: str = "best",
+    solver: str | None = None,
     seed: str | int | None = None,
-    draws: int = DEFAULT_DRAWS,
+    draws: int | None = None,
     tally: Sequence[str] | str = (),
     sites: File | None = None,
     sites_column: str | None = None,

@@ -93,6 +93,8 @@ def load(
         _side_file("join", join, column=join_column, layer=join_layer),
         _side_file("within", within, layer=within_layer, crs=within_crs),
     )
+    if not communities:
+        warn(named.ignored("--communities gives no file"))
     warn(units.source.warnings)
     return units
 

@@ -100,6 +100,8 @@ def read_input(
     if region:
         selection = select(table, options, region, opened.counties)
         table = table.take(selection.kept)
+        if isinstance(within, SideFile) and isinstance(selection.region, Area):
+            table.warnings += within.ignored("--within names an area, and no file")
         table.warnings += [*_as_understood(within, selection.region), *selection.warnings]
     table = opened.with_shapes(table)
     if join and not joins_first:

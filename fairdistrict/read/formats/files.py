@@ -7,11 +7,11 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-from fairdistrict.errors import InputError
+from fairdistrict.errors import InputError, ignored
 from fairdistrict.read.formats import shapefile
 from fairdistrict.read.formats.archive import Members, open_members, zip_members
 from fairdistrict.read.formats.content import Content, Opening
-from fairdistrict.read.formats.known import KNOWN
+from fairdistrict.read.formats.known import KNOWN, OF_FIXED_ENCODING
 from fairdistrict.read.formats.rows import Rows
 from fairdistrict.read.table import Table, Upload, check_bytes
 
@@ -110,6 +110,8 @@ def _read(content: Content) -> Table | Rows:
         raise InputError(f"{content.name} has no layers. Leave out --layer.")
     opened = found.read(content)
     opened.warnings += content.warnings
+    if content.opening.encoding and found in OF_FIXED_ENCODING:
+        opened.warnings.append(ignored("--encoding", f"the format of {content.name} sets its own"))
     return opened
 
 

@@ -19,6 +19,7 @@ from fairdistrict.read.formats import (
     xlsx,
 )
 
+OF_FIXED_ENCODING = tuple(each.FORMAT for each in (geodatabase, geopackage, parquet, xlsx, ods, xls))
 KNOWN = (
     # The first to recognize a file reads it. Binary formats come first, since the rest refuse what is not text.
     shapefile.FORMAT,

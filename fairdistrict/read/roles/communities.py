@@ -34,6 +34,7 @@ def with_communities(units: Units, choice: SideFile | None) -> Units:
     others: list[str] = []
     origin = choice.column_of(units)
     if origin:
+        warnings += choice.ignored("--communities names a column, and no file")
         text = _told_apart(units, origin, warnings)
         members = text[text != ""]
     else:

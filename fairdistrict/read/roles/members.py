@@ -55,6 +55,13 @@ class ByShape:
 
 def open_members(units: Units, choice: SideFile) -> ById | ByShape:
     """The file of ``choice``, and how its rows lead to units."""
+    members = _members(units, choice)
+    if isinstance(members, ById):
+        members.table.warnings += choice.ignored(f"the rows of {members.table.name} were matched by id", ["crs"])
+    return members
+
+
+def _members(units: Units, choice: SideFile) -> ById | ByShape:
     matcher = IdMatcher(units)
     needs_labels = choice.kind != "community"  # A bare list of ids is one community.
     opened = open_file(choice.source, choice.opening)

@@ -42,7 +42,8 @@ def read_plan(units: Units, choice: SideFile) -> GivenPlan:
     if is_ready_made:
         name, text, warnings = _ready_made(units, choice)
     elif column:
-        name, text, warnings = column, as_names(units.attributes[column]), []
+        name, text = column, as_names(units.attributes[column])
+        warnings = choice.ignored(f"--{choice.option} names a column, and no file")
     else:
         with choice.explaining():
             members = open_members(units, choice)

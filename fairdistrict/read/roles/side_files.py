@@ -1,6 +1,6 @@
 """What communities, plans and sites share: each comes from a second file, or a column, with options of its own."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from fairdistrict.cluster.arrays import Ints
-from fairdistrict.errors import InputError
+from fairdistrict.errors import InputError, ignored
 from fairdistrict.geo.units import Units
 from fairdistrict.read.columns import lookup, named
 from fairdistrict.read.formats.files import File, Opening, file_name
@@ -41,6 +41,10 @@ class SideFile:
     @property
     def opening(self) -> Opening:
         return Opening(self.layer, None, self.crs is None, [self.column] if self.column else [])
+
+    def ignored(self, reason: str, details: Iterable[str] = ("column", "layer", "crs")) -> list[str]:
+        """A warning for each of these details that was given, and has no effect."""
+        return [ignored(f"--{self.kind}-{detail}", reason) for detail in details if getattr(self, detail) is not None]
 
     def in_own_terms(self, message: str) -> str:
         """A reader's message, with remedies that work for this file and not for the main input."""
