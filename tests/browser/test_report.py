@@ -160,8 +160,12 @@ def test_on_a_phone_the_result_is_checked_and_the_answer_is_in_sight(read, resul
     reader.page.evaluate("document.querySelectorAll('details').forEach((details) => (details.open = true))")
     assert reader.page.evaluate("document.documentElement.scrollWidth") <= 390
 
-    fingerprint = json.loads(result.with_name("summary.json").read_bytes())["base_sha256"]
-    for pasted, verdict in ((f"base_sha256: {fingerprint.upper()}", "✓ It is the same."), ("0" * 64, "not the same")):
+    record = json.loads(result.with_name("summary.json").read_bytes())
+    for pasted, verdict in (
+        (f"seal_sha256: {record['seal_sha256'].upper()}", "✓ It is the same."),
+        (record["base_sha256"], "does not cover the limits"),
+        ("0" * 64, "not the same"),
+    ):
         reader.page.locator("#announced").fill(pasted)
         assert verdict in reader.words("#comparison")
 
@@ -182,6 +186,8 @@ OTHER = next(number for number in IN_PLAY if number != WINNER)
 TAMPERINGS = {
     "a map": (with_one_unit_moved, "These maps do not match their recorded hashes: 2."),
     "the strikes": (lambda page: page.replace('"struck": [3, 7]', '"struck": [3]'), "not the one above"),
+    "a limit": (lambda page: page.replace('"origin": "given"', '"origin": "searched"'), "not the one above"),
+    "the seed": (lambda page: re.sub(r'("seed": "[^"]*)', r"\1 ", page), "[U+0020]”. Its plain form"),
     "the winner": (
         lambda page: page.replace(f'id="drawn">{WINNER}<', f'id="drawn">{OTHER}<'),
         f"draws map {WINNER}, but this page says map {OTHER}.",

@@ -101,7 +101,7 @@ def test_an_upload_goes_from_rules_to_a_commitment_that_the_command_draws_alike(
     )
     assert run.exit_code == 0
     record = json.loads((tmp_path / "a/summary.json").read_bytes())
-    assert record["base_sha256"] in visitor.text
+    assert record["seal_sha256"] in visitor.text
     maps = pd.read_csv(tmp_path / "a/maps.csv.gz", index_col="id").rename(columns=int)
     left = maps.drop(columns=record["slate"]["struck"])
     is_split = left.groupby(grid.neighborhood).nunique() > 1
@@ -135,7 +135,7 @@ def test_an_upload_goes_from_rules_to_a_commitment_that_the_command_draws_alike(
     )
     assert drawn.exit_code == 0
     result = json.loads((tmp_path / "c/summary.json").read_bytes())
-    assert (result["slate"]["drawn"], result["base_sha256"]) == (number, record["base_sha256"])
+    assert (result["slate"]["drawn"], result["seal_sha256"]) == (number, record["seal_sha256"])
 
 
 def test_the_commands_commitment_is_drawn_here_once_and_its_result_replays(visit, town, command, tmp_path):
@@ -146,7 +146,7 @@ def test_the_commands_commitment_is_drawn_here_once_and_its_result_replays(visit
     assert "maps.csv.gz is not beside the record" in visitor.text
     visitor.page.get_by_test_id("stFileUploader").locator("input").last.set_input_files(tmp_path / "a/maps.csv.gz")
     expect(visitor.page.get_by_text("The commitment holds")).to_be_visible()
-    assert record["base_sha256"] in visitor.settle().text and "Strike map " not in visitor.text
+    assert record["seal_sha256"] in visitor.settle().text and "Strike map " not in visitor.text
 
     assert "Map 2 was struck" in visitor.choose("A numbered ball").type("The number on the ball", "2").text
     number = winner(set(range(1, 25)) - set(record["slate"]["struck"]), "17 04 33")

@@ -18,6 +18,7 @@ from fairdistrict import FairDistrictWarning, InputError, audit, compare, draw, 
 from fairdistrict.geo.blurring import LEAST_HOMES, BlurredZones, Squares
 from fairdistrict.geo.plans import Plan
 from fairdistrict.options.saving import FORMATS
+from fairdistrict.study.publishable import Publishable
 from tests.samples import km, loaded, upload
 from tests.school_samples import private_homes, private_schools
 
@@ -97,7 +98,7 @@ def test_no_file_gives_a_home_away_and_the_record_still_replays(studies, folder,
     study.save(tmp_path / "public", formats, zones_only=True)
     assert giveaways(tmp_path / "public", study) == set()
     summary = json.loads((tmp_path / "public/summary.json").read_bytes())
-    assert summary["base_sha256"] == study.summary["base_sha256"]
+    assert all(summary[key] == study.summary[key] for key in ("base_sha256", "seal_sha256"))
     verdict = replay(tmp_path / "public/summary.json", folder / "homes.csv")
     assert verdict.same, verdict.differences
     assert ("slate" in name) == any(claim.startswith("the maps") for claim in verdict.not_checked)
@@ -137,6 +138,64 @@ def test_the_command_draws_in_private_and_warns_of_whatever_else_is_in_the_folde
     (tmp_path / "full/notes.txt").write_text("pupil-0001 moved")
     with pytest.warns(FairDistrictWarning, match=r"DO NOT PUBLISH.*maps\.csv\.gz, notes\.txt.*trips\.csv\.gz, units"):
         slate.save(tmp_path / "full", "csv", zones_only=True)
+
+
+def published(homes, maps, out):
+    """Every public file of an audit against these maps, less the hashes."""
+    study = audit(
+        loaded(homes, population="students"), "today", sites=upload(private_schools()), slate=maps, strike=[2], pick=1
+    )
+    written = study.save(out, ["csv", "geojson", "html"], zones_only=True)
+    return study, {path.name: re.sub("[0-9a-f]{64}", "", path.read_text("utf-8")) for path in written}
+
+
+def test_moving_one_home_a_few_meters_changes_nothing_public(tmp_path):
+    homes = private_homes(300)
+    maps = compare(loaded(homes), sites=upload(private_schools().drop(columns="capacity")), method="slate", maps=3).maps
+    study, before = published(homes, maps, tmp_path / "before")
+    farthest = study.units.trip_classic.idxmax()  # It sets the radii, and the size of the balls round every home.
+    for row in (farthest, 0, 1, 2):
+        moved = homes.copy()
+        moved.loc[row, ["lon", "lat"]] += 2e-5
+        other, after = published(moved, maps, tmp_path / str(row))
+        assert other.summary["base"] == study.summary["base"] and other.summary["fair"] != study.summary["fair"]
+        assert [name for name in before if before[name] != after[name]] == []
+
+
+def test_what_is_not_listed_is_not_published_and_the_rest_is_rounded_the_safe_way(slate):
+    full = slate.summary
+    publishable = Publishable(slate._comparison)
+    extended = full | {"new": "pupil", "fair": full["fair"] | {"new": 1.5}, "settings": full["settings"] | {"new": 1}}
+    public = publishable.record(extended, [])
+    assert "new" not in json.dumps(public) and list(publishable.table(slate.scores.assign(new=1))) == list(slate.scores)
+    assert set(public["fair"]) == {"districts", "population_spread", "mean_trip"}
+    assert public["fair"]["mean_trip"] == round(full["fair"]["mean_trip"], 2)
+    assert public["least_mean_trip"] == np.floor(full["least_mean_trip"] * 100) / 100
+    before, after = (record["slate"]["after_strikes"] for record in (full, public))
+    assert after["mean_mean_trip"] == round(before["mean_mean_trip"], 2)
+    assert 0 <= after["worst_close_pair"] - before["worst_close_pair"] < 0.05
+
+
+def test_a_public_figure_is_replayed_at_its_published_precision(slate, folder, tmp_path):
+    slate.save(tmp_path, [])
+    slate.save(tmp_path, [], zones_only=True)
+    path = tmp_path / "summary.json"
+    assert replay(path, folder / "homes.csv").status == "verified"
+    record = json.loads(path.read_bytes())
+    record["fair"]["mean_trip"] += 0.01
+    path.write_text(json.dumps(record))
+    assert "mean_trip" in replay(path, folder / "homes.csv").differences[0]
+
+
+def test_the_command_says_which_folders_are_not_to_be_published(command, tmp_path):
+    private_homes(100).to_csv(homes := tmp_path / "homes.csv", index=False)
+    private_schools().to_csv(schools := tmp_path / "schools.csv", index=False)
+    run = ["run", homes, "--sites", schools, "--draws", 2, "--format", "csv"]
+    again = ["draw", tmp_path / "0/summary.json", homes, "--seed", 7, "--format", "csv"]
+    for number, arguments in enumerate((run, again)):
+        assert "is private" in command(*arguments, "--out", tmp_path / str(number)).stderr
+        result = command(*arguments, "--zones-only", "--out", tmp_path / f"public{number}")
+        assert "NOT SAFE TO PUBLISH" in result.output.splitlines()[0] and "is private" not in result.output
 
 
 def test_compare_passes_it_on_to_save_which_can_overrule_it(folder, units, tmp_path):

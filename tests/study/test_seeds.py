@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 import warnings
 
 import pytest
@@ -11,6 +12,7 @@ from hypothesis import strategies as st
 from fairdistrict import FairDistrictWarning, InputError, compare, draw, replay
 from fairdistrict.seeds import plain_form, spelled_out
 from fairdistrict.study.seal import seal_sha256
+from tests.samples import km
 from tests.study.test_released_records import RELEASED, TOWN
 
 SEED = "04 11 23"
@@ -48,6 +50,19 @@ def test_a_draw_uses_and_records_the_plain_form_and_says_so():
 def test_so_does_a_run_of_any_method(method):
     plain, odd = (compare(TOWN, 4, psi=1, method=method, seed=seed).summary for seed in ("Café 7", "Cafe\u0301  7"))
     assert odd | {"warnings": odd["warnings"][1:]} == plain
+
+
+def test_a_carve_draw_follows_the_published_rule():
+    study = compare(TOWN, 4, seed=SEED)
+    record, units = study.summary, study.units.set_index("id")
+    circles = []
+    for district, (center, radius) in enumerate(zip(record["centers"], record["base"]["radii_km"], strict=True), 1):
+        digits = hashlib.sha256(f"{district}:{SEED}".encode()).hexdigest()
+        u, v = ((int(part, 16) + 0.5) / 2**52 for part in (digits[:13], digits[13:26]))
+        away = km(units.lon, units.lat, units.lon[center], units.lat[center])
+        circles.append((u, district, away <= radius - record["delta_km"] * math.log(v)))
+    first = [next(district for _, district, holds in sorted(circles) if holds[row]) for row in range(len(units))]
+    assert first == units.fair.tolist() != units.classic.tolist()
 
 
 def test_a_seed_of_nothing_visible_is_refused():
