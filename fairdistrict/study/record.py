@@ -23,7 +23,8 @@ COMMITMENT, RESULT = "commitment", "result"
 
 
 def record_of(comparison: Comparison, warnings: Sequence[str]) -> dict[str, Any]:
-    record = sealed_part(comparison) | {
+    record = sealed_part(comparison)
+    record |= {
         "plan_sha256": comparison.fair.sha256,
         "centers": comparison.base.centers,
         "delta_km": comparison.odds.delta_km,
@@ -66,7 +67,8 @@ def sealed_part(comparison: Comparison) -> dict[str, Any]:
 
 def _with_committed_figures(record: dict[str, Any], commitment: Mapping[str, Any]) -> dict[str, Any]:
     """A draw may lack some of what the commitment's figures were counted from. No seed changes them, so they stay."""
-    kept = {key: commitment[key] for key in ("centers", "classic", "audited") if key in commitment and key in record}
+    keys = {"centers", "classic", "audited"} & commitment.keys() & record.keys()
+    kept = {key: commitment[key] for key in keys}
     if "slate" in record:
         kept["slate"] = commitment["slate"] | {"drawn": record["slate"]["drawn"]}
     return record | kept

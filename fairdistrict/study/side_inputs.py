@@ -20,7 +20,7 @@ from fairdistrict.read.roles.plans import GivenPlan, read_plan
 from fairdistrict.read.roles.side_files import SideFile
 from fairdistrict.read.sources.congress import is_plan_name
 from fairdistrict.study.catalog import TABLES
-from fairdistrict.study.record import RESULT, communities_sha256
+from fairdistrict.study.record import COMMITMENT, communities_sha256
 
 ASSIGNMENT = "assignment.csv"
 CALLED = {"community": "communities", "plan": "audited plan", "current": "current plan"}
@@ -84,7 +84,7 @@ def verify_assignment(stored: Stored, units: Units) -> None:
     problem = f"The {ASSIGNMENT} beside the record does not hold the record's plan. Do not use it."
     if was_read and "csv" not in (record["settings"].get("format") or ()):
         checks.skip(f"that {claim}", "the run read a file of that name. Keep the record in a folder of its own")
-    elif stored.is_sealed and record["stage"] == RESULT:
+    elif stored.is_sealed and record.get("stage") != COMMITMENT:
         checks.differences.append(problem)
     else:
         checks.warnings.append(problem)
