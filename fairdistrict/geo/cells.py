@@ -63,7 +63,7 @@ class Cells:
             undrawn = streets.outside(polygons[water])
             if len(undrawn.pairs) > MANY_STREETS * len(borders.touching):
                 # Otherwise every block would count as an island in its district's perimeter.
-                polygons = undrawn.paved(polygons)
+                polygons = undrawn.paved(polygons, plane)
                 borders = Borders(polygons)
         land_mass = components(len(polygons), neighbors)
         contiguity = neighbors

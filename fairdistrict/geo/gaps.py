@@ -12,16 +12,16 @@ import pandas as pd
 import shapely
 
 from fairdistrict.cluster.arrays import Bools, Floats, Ints, sums_by
+from fairdistrict.cluster.groups import Groups
 from fairdistrict.geo.borders import Borders
 from fairdistrict.geo.plane import Plane
-from fairdistrict.geo.shapes import GRID, Shapes, areas_only
+from fairdistrict.geo.shapes import Shapes, areas_only
 
 WIDEST_STREET_KM = 0.06
 WIDEST_SHARE = 0.01
 """Large units are drawn roughly, so a gap is also narrow up to this share of a typical unit's width."""
 RAYS_PER_CELL = 32
 RAYS_AT_ONCE = 100_000
-KM_PER_DEGREE = 111.2
 MOSTLY_WATER = 0.9
 
 _LAND_AREA = r"(aland|area_?land|land_?area)[\d_]*(sqmi|sqkm|km2|m2)?"
@@ -68,7 +68,7 @@ class NarrowGaps:
 
     @classmethod
     def between(cls, polygons: Shapes, borders: Borders, water: Bools, plane: Plane) -> "NarrowGaps":
-        # COAST is −1, so it finds the value that is added at the end.
+        # The coast is −1, so it finds the value that is added at the end.
         is_open = np.append(water, True)
         edges = np.flatnonzero(is_open[borders.across] & ~water[borders.cell])
         outer = np.unique(borders.cell[edges])
@@ -95,18 +95,23 @@ class NarrowGaps:
         inside = shapely.STRtree(shapes).query(shapely.points(self.ends[:, 0].mean(axis=1)), "intersects")[0]
         return NarrowGaps(np.delete(self.pairs, inside, axis=0), np.delete(self.ends, inside, axis=0), self.widest_km)
 
-    def paved(self, polygons: Shapes) -> Shapes:
+    def paved(self, polygons: Shapes, plane: Plane) -> Shapes:
         """The polygons with each street added to one that is beside it, so that a district of them is one shape."""
-        # Only an enclosed gap is closed by cleaning, so each street is first walled off at its ends.
-        walls = shapely.buffer(shapely.linestrings(self.ends.reshape(-1, 2, 2)), 2 * GRID, cap_style="square")
-        owners, owner = np.unique(np.repeat(self.pairs[:, 0], 2), return_inverse=True)
-        walled = polygons.copy()
-        for cell, its_walls in zip(owners, shapely.multipolygons(walls, indices=owner), strict=True):
-            walled[cell] = shapely.union_all([polygons[cell], *its_walls.geoms])
-        # A crossroads is wider than its streets, and a degree of longitude is shorter than one of latitude.
-        degrees = 2 * self.widest_km / KM_PER_DEGREE / np.cos(np.radians(np.abs(self.ends[..., 1]).max()))
-        paved = areas_only(shapely.coverage_clean(walled, gap_width=degrees, snapping_distance=0))
-        return np.where(shapely.is_empty(paved), polygons, paved)
+        # Lines across the ends of each street, a little too long, cut the open ground into streets and crossroads.
+        lines = self.ends.reshape(-1, 2, 2)
+        middles = lines.mean(axis=1, keepdims=True)
+        walls = shapely.linestrings(middles + 1.01 * (lines - middles))
+        faces = shapely.get_parts(shapely.polygonize([shapely.union_all([*shapely.boundary(polygons), *walls])]))
+        (_, owner), away = shapely.STRtree(polygons).query_nearest(
+            shapely.point_on_surface(faces), all_matches=False, return_distance=True
+        )
+        flat = shapely.transform(faces, plane.project)
+        owner[(away > 0) & (2 * shapely.area(flat) / shapely.length(flat) > self.widest_km)] = -1  # A park or a lake.
+        parts = Groups.from_labels(owner, len(polygons))
+        paved = [
+            shapely.coverage_union_all(faces[own]) if len(own) else polygons[cell] for cell, own in enumerate(parts)
+        ]
+        return areas_only(np.array(paved))
 
 
 def _keys(pairs: Ints) -> Ints:
