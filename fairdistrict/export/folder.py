@@ -1,8 +1,10 @@
 """Writes a set of files into a folder: all of them, or none."""
 
 import os
-import tempfile
-from collections.abc import Callable, Mapping
+import shutil
+import uuid
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
 from fairdistrict.errors import InputError
@@ -14,9 +16,27 @@ def check_folder(folder: Path) -> Path:
     existing = next(path for path in (folder.absolute(), *folder.absolute().parents) if os.path.lexists(path))
     if not existing.is_dir():
         raise InputError(f"{existing} is a file, not a folder. Give --out a folder.")
-    if not os.access(existing, os.W_OK | os.X_OK):
-        raise InputError(f"{existing} cannot be written to. Give --out another folder.")
-    return existing
+    try:
+        # Only trying can tell, since os.access ignores Windows' permissions.
+        with _scratch_folder(existing):
+            return existing
+    except OSError as error:
+        raise InputError(f"{existing} cannot be written to ({error.strerror}). Give --out another folder.") from None
+
+
+@contextmanager
+def _scratch_folder(parent: Path) -> Iterator[Path]:
+    """An ordinary folder, whose files get the permissions that any other in ``parent`` would.
+
+    On Windows, a folder from tempfile is its owner's alone, and its files stay so when they are moved out. And where
+    it may not write, tempfile goes on trying other names.
+    """
+    scratch = parent / f".fairdistrict-{uuid.uuid4().hex[:12]}"
+    scratch.mkdir()
+    try:
+        yield scratch
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
 
 
 def write_all(folder: Path, makers: Mapping[str, Callable[[], bytes]]) -> list[Path]:
@@ -24,7 +44,7 @@ def write_all(folder: Path, makers: Mapping[str, Callable[[], bytes]]) -> list[P
     if blocked := [name for name in makers if (folder / name).is_dir()]:
         raise InputError(f"{folder / blocked[0]} is a folder, where a file must go. Move it, or change --out.")
     try:
-        with tempfile.TemporaryDirectory(prefix=".fairdistrict-", dir=check_folder(folder)) as scratch:
+        with _scratch_folder(check_folder(folder)) as scratch:
             new, old = Path(scratch, "new"), Path(scratch, "old")
             new.mkdir()
             old.mkdir()
