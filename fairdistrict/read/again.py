@@ -53,6 +53,8 @@ def read_again(source: File | pd.DataFrame, record: Mapping[str, Any], folders: 
     attempts = [(given, as_recorded), (ReadOptions(), partial(read_input, source))]
     if "columns" in recorded and (settings.get("join") or settings.get("within")):
         attempts.insert(1, (_with_recorded_columns(given, recorded), as_recorded))
+    # Releases before 0.3 read a shapefile that names no encoding as Latin-1, and so may have garbled its ids.
+    attempts.append((replace(given, encoding="latin-1"), as_recorded))
     likeliest: Units | InputError | None = None
     for options, open_input in attempts:
         for outcome in _readings(open_input, options, recorded):

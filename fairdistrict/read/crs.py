@@ -4,9 +4,10 @@ import re
 
 import numpy as np
 from pyproj import CRS, Transformer
+from pyproj.aoi import AreaOfUse
 from pyproj.exceptions import ProjError
 
-from fairdistrict.cluster.arrays import Floats
+from fairdistrict.cluster.arrays import Bools, Floats
 from fairdistrict.errors import InputError
 
 WGS84 = CRS.from_epsg(4326)
@@ -42,3 +43,28 @@ def to_degrees(coordinates: Floats, crs: CRS) -> Floats:
     except ProjError:
         raise InputError(f"{crs.name!r} cannot be converted to longitude and latitude. Check --crs.") from None
     return np.column_stack(transformer.transform(coordinates[:, 0], coordinates[:, 1]))
+
+
+def _registered(crs: CRS) -> CRS:
+    """A .prj gives neither the area of use nor the official order of the axes, so they are looked up."""
+    crs = crs.source_crs if crs.is_bound and crs.source_crs else crs
+    authority = None if crs.area_of_use else crs.to_authority(min_confidence=50)
+    return CRS.from_authority(*authority) if authority else crs
+
+
+def area_of_use(crs: CRS) -> AreaOfUse | None:
+    """None if it is unknown, or the whole Earth."""
+    area = _registered(crs).area_of_use
+    return None if area is None or area.bounds == (-180, -90, 180, 90) else area
+
+
+def is_northing_first(crs: CRS) -> bool:
+    return crs.is_projected and [axis.direction for axis in _registered(crs).axis_info[:2]] == ["north", "east"]
+
+
+def lie_in(area: AreaOfUse, degrees: Floats, margin: float) -> Bools:
+    """Which points are within a margin of the area, which may cross the 180th meridian."""
+    lon, lat = np.nan_to_num(degrees, posinf=1e3, neginf=1e3, nan=1e3).T
+    width = (area.east - area.west) % 360 or 360
+    in_longitude = (lon - area.west + margin) % 360 <= width + 2 * margin
+    return in_longitude & (lat >= area.south - margin) & (lat <= min(area.north + margin, 90))

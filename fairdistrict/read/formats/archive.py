@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import PurePosixPath
 
 from fairdistrict.errors import InputError, listing
+from fairdistrict.read.columns import matching
 from fairdistrict.read.formats import geodatabase, shapefile
 from fairdistrict.read.formats.content import Content, Opening
 from fairdistrict.read.formats.known import KNOWN
@@ -20,6 +21,7 @@ Files = Mapping[PurePosixPath, Callable[[], bytes]]
 SUFFIXES = list(dict.fromkeys(suffix for known in KNOWN for suffix in known.suffixes))
 FIRST_CHOICE = (".shp", ".gpkg", ".geojson", ".parquet", ".geoparquet", ".csv", ".tsv", ".xlsx")
 """Publishers add other formats to these as copies, so they are read where a zip has both."""
+MAPS = (".shp", ".gpkg", ".geojson", ".geoparquet")
 LAST_CHOICE = (".json", ".txt")
 """Often a zip's notes, so they count as layers only where it has no other."""
 _NOTES = re.compile(r"meta.?data|dictionary|read.?me|code.?book|notes|licen[cs]e|^landmarks|^point$", re.I)
@@ -38,7 +40,7 @@ def open_members(
     readable = _readable(files)
     if not readable:
         raise InputError(f"{name} holds no data that can be read. It needs a file ending in {listing(SUFFIXES, 30)}.")
-    likeliest = _likeliest(readable)
+    likeliest = _likeliest(readable, files)
     stems = [path.stem for path in likeliest]
     layers = {path.stem if stems.count(path.stem) == 1 else str(path): path for path in likeliest}
     chosen, inner = _choose(name, layers, readable, opening.layer)
@@ -89,12 +91,20 @@ def _rank(path: PurePosixPath) -> int:
     return 0 if _suffix(path) in FIRST_CHOICE else 1
 
 
-def _likeliest(readable: list[PurePosixPath]) -> list[PurePosixPath]:
+def _likeliest(readable: list[PurePosixPath], files: Files) -> list[PurePosixPath]:
     """The files of the best rank. Beside a shapefile, another file of the same name is a copy or an extra."""
+    if any(_suffix(path) in MAPS and not _NOTES.search(path.stem) for path in readable):
+        readable = [path for path in readable if _suffix(path) not in (".csv", ".tsv") or _has_places(files[path]())]
     best = min(map(_rank, readable))
     found = [path for path in readable if _rank(path) == best]
     shapefiles = {_without_suffix(path) for path in found if _suffix(path) == ".shp"}
     return [path for path in found if _suffix(path) == ".shp" or _without_suffix(path) not in shapefiles]
+
+
+def _has_places(table: bytes) -> bool:
+    """Whether a column near the top could hold locations. Beside a map, a table without any only describes it."""
+    cells = re.split(r"[,;\t|\r\n]", table[:20_000].replace(b"\0", b"").decode("utf-8", "ignore"))
+    return bool(matching(cells, "geometry") or (matching(cells, "lon") and matching(cells, "lat")))
 
 
 def _choose(

@@ -1,17 +1,23 @@
 """A dBase table with no shapes beside it, which is how Maptitude and many legislatures give out a plan."""
 
+import codecs
 import struct
 import tempfile
+from collections.abc import Mapping
+from itertools import chain
 from pathlib import Path
 
 from fairdistrict.errors import InputError
 from fairdistrict.read.formats.content import Content, Format
+from fairdistrict.read.formats.encoding import decode, guessed_encoding, is_mostly_utf8
 from fairdistrict.read.formats.gdal import read_with_gdal
-from fairdistrict.read.table import Table, check_rows
+from fairdistrict.read.table import Table, check_rows, distinct_names
 
 _VERSIONS = b"\x03\x04\x05\x30\x31\x32\x43\x63\x83\x8b\xcb\xf5"
 _SIZES = struct.Struct("<4xIHH")
 """The number of records, and the lengths of the header and of a record."""
+_NO_CODE_PAGE = (0, 0x03, 0x57)
+"""What a header says when it names none, or only the Windows default, which programs write whatever the text is."""
 
 
 def recognizes(content: Content) -> bool:
@@ -28,20 +34,43 @@ def read(content: Content) -> Table:
     check_rows(content.name, records)
     if header_length + records * record_length > len(content.data):
         raise InputError(f"{content.name} is cut off before the last of its {records:,} rows. Copy or save it again.")
+    return read_parts(content, ".dbf", {".dbf": content.data})
+
+
+def read_parts(content: Content, suffix: str, parts: Mapping[str, bytes]) -> Table:
+    """Reads the part with this suffix. The text of the table among them gets the same care as a CSV file's."""
+    declared = content.parts.get(".cpg", b"").removeprefix(codecs.BOM_UTF8).strip()
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "upload.dbf")
-        path.write_bytes(content.data)
-        if ".cpg" in content.parts:
-            path.with_suffix(".cpg").write_bytes(content.parts[".cpg"])
-        return read_with_gdal(content.name, path, False, encoding=encoding(content, content.data))
+        for each, data in {**parts, ".cpg": declared}.items():
+            if data:
+                Path(folder, "upload" + each).write_bytes(data)
+        path = Path(folder, "upload" + suffix)
+        # Latin-1 has a letter for every byte, so the bytes can be had back.
+        table = read_with_gdal(content.name, path, False, encoding="ISO-8859-1")
+        frame, of_text = table.frame, list(table.frame.select_dtypes(["str", "object"]))
+        cells = chain(frame.columns, *(frame[column].tolist() for column in of_text))
+        raw = {text: text.encode("latin-1") for text in filter(_is_foreign, cells)}
+        if not raw:
+            return table
+        sample, encoding = b"\n".join(sorted(raw.values())), content.opening.encoding
+        if encoding:
+            decode(content.name, sample, encoding, [])  # Refuses an encoding that is unknown, or does not fit.
+        elif is_mostly_utf8(sample):
+            encoding = "utf-8"
+        elif (declared and b"utf" not in declared.lower()) or (not declared and parts[".dbf"][29] not in _NO_CODE_PAGE):
+            return read_with_gdal(content.name, path, False)
+        else:
+            encoding = guessed_encoding(content.name, sample, content.warnings)
+    # A field has a fixed number of bytes, which can end in the middle of a letter.
+    decoded = {text: data.decode(encoding, "replace").rstrip("\ufffd") for text, data in raw.items()}
+    for column in of_text:
+        frame[column] = frame[column].map(lambda cell: decoded.get(cell, cell) if _is_foreign(cell) else cell)
+    table.frame = frame.set_axis(distinct_names(decoded.get(column, column) for column in frame.columns), axis=1)
+    return table
 
 
-def encoding(content: Content, table: bytes) -> str | None:
-    """The user's encoding, or UTF-8 where the records are valid as that. None leaves it to what the file declares."""
-    if content.opening.encoding or ".cpg" in content.parts:
-        return content.opening.encoding
-    records = table[int.from_bytes(table[8:10], "little") :]
-    return None if "\ufffd" in records.decode("utf-8", "replace") else "utf-8"
+def _is_foreign(cell: object) -> bool:
+    return isinstance(cell, str) and not cell.isascii()
 
 
 FORMAT = Format((".dbf",), recognizes, read)

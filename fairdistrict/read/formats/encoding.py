@@ -30,18 +30,13 @@ def decode(name: str, content: bytes, encoding: str | None, warnings: list[str])
             raise InputError(
                 f"{name} is not valid {encoding}: {error}. Save it as UTF-8, or name another --encoding."
             ) from None
-        patched = content.decode("utf-8", "replace")
-        if len(re.findall("[^\0-\x7f\ufffd]", patched)) > 3 * patched.count("\ufffd"):
+        if is_mostly_utf8(content):
+            patched = content.decode("utf-8", "replace")
             line = patched[: patched.index("\ufffd")].count("\n") + 1
             raise InputError(
                 f"{name} is UTF-8, but for a stray byte on line {line}. Retype that line, or name the --encoding."
             ) from None
-        encoding = _guess(content)
-        text = content.decode(encoding)
-        example = next((line for line in text.splitlines() if not line.isascii()), "")[:60]
-        warnings.append(
-            f"{name} is not UTF-8, and was read as {encoding}, giving {example!r}. If that is wrong, pass --encoding."
-        )
+        text = content.decode(guessed_encoding(name, content, warnings))
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" not in text:
         return text
@@ -49,6 +44,21 @@ def decode(name: str, content: bytes, encoding: str | None, warnings: list[str])
     if re.search("[\1-\x08\x0e-\x1f]", text) or text.count("\0") > len(text) / 3:
         raise InputError(f"{name} is not text, nor another format that can be read. Save it as CSV or GeoJSON.")
     return text.replace("\0", "")
+
+
+def is_mostly_utf8(content: bytes) -> bool:
+    patched = content.decode("utf-8", "replace")
+    return len(re.findall("[^\0-\x7f\ufffd]", patched)) >= 3 * patched.count("\ufffd") + ("\ufffd" in patched)
+
+
+def guessed_encoding(name: str, content: bytes, warnings: list[str]) -> str:
+    """The likeliest code page of text that is not UTF-8. ``warnings`` shows what it makes of a line."""
+    encoding = _guess(content)
+    example = next((line for line in content.decode(encoding).splitlines() if not line.isascii()), "")[:60]
+    warnings.append(
+        f"{name} is not UTF-8, and was read as {encoding}, giving {example!r}. If that is wrong, pass --encoding."
+    )
+    return encoding
 
 
 def evident_encoding(content: bytes) -> str | None:

@@ -11,6 +11,7 @@ from fairdistrict.read.crs import parse_crs
 from fairdistrict.read.formats.content import Content, Format
 from fairdistrict.read.formats.frames import records_frame
 from fairdistrict.read.formats.geojson import warn_if_first_page
+from fairdistrict.read.geometry import NO_SHAPE, ring
 from fairdistrict.read.table import Table
 
 
@@ -46,27 +47,27 @@ def _crs(reference: dict[str, Any]) -> CRS | None:
 def _shape(geometry: dict[str, Any]) -> shapely.Geometry | None:
     try:
         if "rings" in geometry:
-            return _area([shapely.LinearRing([point[:2] for point in ring]) for ring in geometry["rings"]])
+            return _area([ring(positions) for positions in geometry["rings"] if positions])
         if "paths" in geometry:
             return shapely.MultiLineString([[point[:2] for point in path] for path in geometry["paths"]])
         if "points" in geometry:
             return shapely.MultiPoint([point[:2] for point in geometry["points"]])
         return shapely.Point(float(geometry["x"]), float(geometry["y"]))
-    except (LookupError, TypeError, ValueError, shapely.errors.ShapelyError):
+    except NO_SHAPE:
         return None  # Reported with the other features that have no geometry.
 
 
 def _area(rings: list[shapely.LinearRing]) -> shapely.Geometry:
     """Rings come in one list. Clockwise ones are outlines, and each other is a hole in the smallest around it."""
-    outlines = sorted((shapely.Polygon(ring) for ring in rings if not ring.is_ccw), key=lambda outline: outline.area)
+    outlines = sorted((shapely.Polygon(each) for each in rings if not each.is_ccw), key=lambda outline: outline.area)
     holes: list[list[shapely.LinearRing]] = [[] for _ in outlines]
     strays = []
-    for ring in (ring for ring in rings if ring.is_ccw):
-        around = np.flatnonzero(shapely.covers(np.array(outlines, dtype=object), ring))
+    for each in (each for each in rings if each.is_ccw):
+        around = np.flatnonzero(shapely.covers(np.array(outlines, dtype=object), each))
         if len(around):
-            holes[around[0]].append(ring)
+            holes[around[0]].append(each)
         else:  # Some programs wind their outlines the other way.
-            strays.append(shapely.Polygon(ring))
+            strays.append(shapely.Polygon(each))
     parts = [shapely.Polygon(outline.exterior, inner) for outline, inner in zip(outlines, holes, strict=True)] + strays
     return parts[0] if len(parts) == 1 else shapely.MultiPolygon(parts)
 

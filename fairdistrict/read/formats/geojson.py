@@ -3,15 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
-import shapely
 from pyproj import CRS
 
 from fairdistrict.errors import InputError
-from fairdistrict.geo.shapes import Shapes
 from fairdistrict.read.crs import WGS84, parse_crs
 from fairdistrict.read.formats.content import Content, Format
 from fairdistrict.read.formats.frames import records_frame
+from fairdistrict.read.geometry import from_geojson
 from fairdistrict.read.table import Table
 
 
@@ -35,19 +33,7 @@ def features_table(name: str, features: Sequence[Mapping[str, Any]], crs: CRS | 
     frame = records_frame(name, [feature.get("properties") or {} for feature in features])
     if "id" not in frame and features and all("id" in feature for feature in features):
         frame["feature id"] = [feature["id"] for feature in features]
-    return Table.of_features(name, frame, shapes([feature.get("geometry") for feature in features]), crs)
-
-
-def shapes(geometries: Sequence[Any]) -> Shapes:
-    """None stands for a geometry that makes no shape. It is reported with the features that have none."""
-    return np.array([_shape(geometry) for geometry in geometries], dtype=object)
-
-
-def _shape(geometry: Any) -> shapely.Geometry | None:
-    try:
-        return shapely.geometry.shape(geometry)
-    except (AttributeError, LookupError, TypeError, ValueError, shapely.errors.ShapelyError):
-        return None
+    return Table.of_features(name, frame, from_geojson([feature.get("geometry") for feature in features]), crs)
 
 
 def declared_crs(content: Content) -> CRS | None:

@@ -2,14 +2,16 @@
 
 from fairdistrict.read.formats.content import Content, Format
 from fairdistrict.read.formats.frames import records_frame
-from fairdistrict.read.formats.geojson import shapes
+from fairdistrict.read.geometry import from_geojson
 from fairdistrict.read.table import Table
 
 
 def read(content: Content) -> Table:
     frame = records_frame(content.name, content.member("nodes"))
     if "geometry" in frame and any(isinstance(cell, dict) for cell in frame["geometry"]):
-        return Table.of_features(content.name, frame.drop(columns="geometry"), shapes(list(frame["geometry"])), None)
+        return Table.of_features(
+            content.name, frame.drop(columns="geometry"), from_geojson(list(frame["geometry"])), None
+        )
     return Table.of_features(content.name, frame, None, None)
 
 

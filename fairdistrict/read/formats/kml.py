@@ -19,6 +19,7 @@ from fairdistrict.read.crs import WGS84
 from fairdistrict.read.formats.content import Content, Format
 from fairdistrict.read.formats.encoding import decode
 from fairdistrict.read.formats.frames import records_frame
+from fairdistrict.read.geometry import NO_SHAPE, area
 from fairdistrict.read.table import Table, check_rows, choose_layer
 
 _TAG = re.compile(r"<[^<>]*>")
@@ -112,24 +113,24 @@ def _described_fields(description: str) -> dict[str, str]:
 def _shape(placemark: Element) -> shapely.Geometry | None:
     """Its polygons if it has any, since a point beside them only places the label. Otherwise its points or lines."""
     try:
+        polygons = [_rings(polygon) for polygon in placemark.iter("Polygon")]
+        if polygons := polygons or [[_positions(ring)] for ring in placemark.iter("LinearRing")]:
+            return area(polygons)
         for tag, make, join in (
-            ("Polygon", _polygon, shapely.MultiPolygon),
-            ("LinearRing", lambda ring: shapely.Polygon(_positions(ring)), shapely.MultiPolygon),
             ("Point", lambda point: shapely.Point(_positions(point)[0]), shapely.MultiPoint),
             ("LineString", lambda line: shapely.LineString(_positions(line)), shapely.MultiLineString),
         ):
             parts = [make(element) for element in placemark.iter(tag)]
             if parts:
                 return parts[0] if len(parts) == 1 else join(parts)
-    except (LookupError, TypeError, ValueError, shapely.errors.ShapelyError):
+    except NO_SHAPE:
         pass  # Reported with the other features that have no geometry.
     return None
 
 
-def _polygon(polygon: Element) -> shapely.Polygon:
+def _rings(polygon: Element) -> list[list[tuple[float, ...]]]:
     outline = polygon.findall("outerBoundaryIs/LinearRing")[0]
-    holes = polygon.findall("innerBoundaryIs/LinearRing")
-    return shapely.Polygon(_positions(outline), [_positions(hole) for hole in holes])
+    return [_positions(ring) for ring in (outline, *polygon.findall("innerBoundaryIs/LinearRing"))]
 
 
 def _positions(element: Element) -> list[tuple[float, ...]]:

@@ -1,13 +1,9 @@
 """Shapefiles."""
 
-import tempfile
-from pathlib import Path
-
 from fairdistrict.errors import InputError
 from fairdistrict.read.crs import parse_crs
 from fairdistrict.read.formats import dbf
 from fairdistrict.read.formats.content import Content, Format
-from fairdistrict.read.formats.gdal import read_with_gdal
 from fairdistrict.read.table import Table
 
 MAGIC = b"\x00\x00\x27\x0a"
@@ -21,11 +17,8 @@ def read(content: Content) -> Table:
         raise InputError(f"{name} lacks its {' and '.join(missing)}. Keep a shapefile's parts together, or zip them.")
     if not content.data.startswith(MAGIC):
         raise InputError(f"{name} is not a shapefile, whatever its name. Export it again.")
-    with tempfile.TemporaryDirectory() as folder:
-        # The CRS is read here, where it is checked, and never by GDAL.
-        for suffix in parts.keys() - {".prj"}:
-            Path(folder, "upload" + suffix).write_bytes(parts[suffix])
-        table = read_with_gdal(name, Path(folder, "upload.shp"), False, encoding=dbf.encoding(content, parts[".dbf"]))
+    # The CRS is read here, where it is checked, and never by GDAL.
+    table = dbf.read_parts(content, ".shp", {suffix: parts[suffix] for suffix in parts.keys() - {".prj"}})
     definition = parts.get(".prj", b"").decode("utf-8-sig", "replace").strip()
     if content.opening.own_crs and definition:
         table.crs = parse_crs(definition)

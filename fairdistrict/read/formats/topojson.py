@@ -69,6 +69,8 @@ class _Topology:
     def _lines(self, arcs: list[Any], depth: int) -> Any:
         if depth:
             return [self._lines(inner, depth - 1) for inner in arcs]
+        if not arcs:
+            return []
         # Each arc starts where the last one ended.
         return np.concatenate([self._arc(arcs[0])[:1], *(self._arc(index)[1:] for index in arcs)])
 

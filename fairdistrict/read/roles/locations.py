@@ -13,7 +13,8 @@ from fairdistrict.geo.plane import around, middle_longitude
 from fairdistrict.geo.shapes import Shapes, areas_only, unwrapped
 from fairdistrict.geo.units import DECIMALS
 from fairdistrict.read.columns import matching, plain
-from fairdistrict.read.crs import WGS84, parse_crs, to_degrees
+from fairdistrict.read.crs import WGS84, area_of_use, is_northing_first, lie_in, parse_crs, to_degrees
+from fairdistrict.read.geometry import from_well_known
 from fairdistrict.read.numbers import read_numbers
 from fairdistrict.read.options import NO_COLUMN, ReadOptions
 from fairdistrict.read.roles.homes import coordinate_columns, has_only_destinations
@@ -21,6 +22,8 @@ from fairdistrict.read.sources.bundled import in_united_states
 from fairdistrict.read.table import Table, as_text
 
 POINTS, AREAS, COLLECTION = (0, 4), (3, 6), 7
+FAR_DEGREES = 3.0
+"""A CRS is often used somewhat beyond its area, as when one UTM zone serves a whole country."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +46,11 @@ def polygon_rows(table: Table) -> Bools:
         _adopt_geometry_column(table, ReadOptions())
     if table.geometry is None:
         return np.zeros(len(table.frame), bool)
-    return (shapely.get_dimensions(table.geometry) == 2) & ~shapely.is_empty(table.geometry)
+    is_area = shapely.get_dimensions(table.geometry) == 2
+    # The hull has no area where a polygon has collapsed. A polygon's own is also 0 where it is a figure of eight.
+    flat = is_area & (shapely.area(table.geometry) == 0)
+    is_area[flat] = shapely.area(shapely.convex_hull(table.geometry[flat])) > 0
+    return is_area
 
 
 def locate(table: Table, options: ReadOptions) -> Locations:
@@ -57,7 +64,7 @@ def locate(table: Table, options: ReadOptions) -> Locations:
     if table.geometry is not None and (not chosen or np.isin(shapely.get_type_id(table.geometry), AREAS).any()):
         shapes = _usable_shapes(table)
         vertices, owners = shapely.get_coordinates(shapes, return_index=True)
-        degrees = _checked_degrees(table, vertices, owners, crs, chosen)
+        degrees = _checked_degrees(table, vertices, owners, crs, options)
         if np.isin(shapely.get_type_id(shapes), POINTS).all():
             return _located(degrees, None, {}, None)
         polygons = _repaired(
@@ -76,7 +83,6 @@ def locate(table: Table, options: ReadOptions) -> Locations:
 
 
 def _from_columns(table: Table, options: ReadOptions, crs: CRS | None, polygons: Shapes | None) -> Locations:
-    chosen = bool(options.lon or options.lat)
     columns: dict[str, str] = {}
     mark = None
     lon, lat = coordinate_columns(table, options)
@@ -107,7 +113,7 @@ def _from_columns(table: Table, options: ReadOptions, crs: CRS | None, polygons:
     # Columns in degrees often sit beside a projected geometry.
     if table.geometry is not None and (polygons is not None or options.crs is None) and np.abs(points).max() <= 360:
         crs = WGS84
-    return _located(_checked_degrees(table, points, np.arange(len(points)), crs, chosen), polygons, columns, mark)
+    return _located(_checked_degrees(table, points, np.arange(len(points)), crs, options), polygons, columns, mark)
 
 
 def _refuse_if_headerless(table: Table) -> None:
@@ -127,14 +133,13 @@ def _adopt_geometry_column(table: Table, options: ReadOptions) -> None:
     column = matching(table.frame.columns, "geometry")[0]
     cells = table.frame[column]
     if any(isinstance(cell, bytes) for cell in cells[:100]):
-        shapes = shapely.from_wkb(cells.astype(object).where(cells.notna(), None).to_numpy(), on_invalid="ignore")
+        shapes = from_well_known(cells.astype(object).where(cells.notna(), None).to_numpy())
     else:
         text = as_text(cells)
         codes = text.str.extract(r"^SRID=(\d+);")[0].dropna().unique()
         if len(codes) == 1:
             table.crs, text = parse_crs(f"EPSG:{codes[0]}"), text.str.replace(r"^SRID=\d+;", "", regex=True)
-        with np.errstate(over="ignore"):
-            shapes = shapely.from_wkt(text.to_numpy(object), on_invalid="ignore")
+        shapes = from_well_known(text.to_numpy(object))
     has_coordinates = options.lon != NO_COLUMN and all(matching(table.frame.columns, axis) for axis in ("lon", "lat"))
     is_roster = options.lon is None and has_only_destinations(table)
     if not has_coordinates or is_roster or np.isin(shapely.get_type_id(shapes), AREAS).any():
@@ -185,12 +190,43 @@ def _repaired(table: Table, polygons: Shapes) -> Shapes:
     return polygons
 
 
-def _checked_degrees(table: Table, coordinates: Floats, owners: np.ndarray, crs: CRS | None, chosen: bool) -> Floats:
+def _in_area_of_use(table: Table, coordinates: Floats, crs: CRS, as_given: bool) -> tuple[Floats, Bools]:
+    """Longitudes and latitudes, from the axes in the order that fits the CRS's area; and which still lie far off."""
+    degrees, area = to_degrees(coordinates, crs), area_of_use(crs)
+    if area is None:
+        return degrees, np.zeros(len(degrees), bool)
+    # Surveyors in much of Europe and Asia call the northing X. With such a CRS, a near miss is evidence enough.
+    is_doubtful = is_northing_first(crs)
+    margin = 0.1 if is_doubtful else FAR_DEGREES
+    has_x = any(plain(column).startswith("x") for column in matching(table.frame.columns, "lon")[:1])
+    is_outside = lie_in(area, degrees, margin).mean() < 0.5
+    if not as_given and (is_outside or (is_doubtful and has_x and table.geometry is None)):
+        swapped = to_degrees(coordinates[:, ::-1], crs)
+        fits = lie_in(area, swapped, margin).mean() >= 0.9
+        if fits and is_outside:
+            degrees = swapped
+            table.warnings.append(
+                f"The axes of {table.name} were swapped, since only with the northing first does it lie in the area "
+                f"of use of {crs.name}: at longitude {swapped[0, 0]:.1f}, latitude {swapped[0, 1]:.1f}."
+            )
+        elif fits:
+            table.warnings.append(
+                f"In {table.name}, X was read as the easting, although {crs.name} lists the northing first. Check "
+                "the map and, if it is mirrored, swap the columns with --lon and --lat."
+            )
+    # Degrees are good anywhere, whatever their datum was meant for.
+    return degrees, ~lie_in(area, degrees, FAR_DEGREES) & crs.is_projected
+
+
+def _checked_degrees(
+    table: Table, coordinates: Floats, owners: np.ndarray, crs: CRS | None, options: ReadOptions
+) -> Floats:
     """Longitudes and latitudes, unless the values show that they are something else. ``owners`` are their rows."""
 
     def rows(wrong: np.ndarray) -> str:
         return table.where(np.bincount(owners, wrong, len(table.frame)) > 0)
 
+    chosen = bool(options.lon or options.lat)
     x, y = np.abs(coordinates).T
     swap = "Swap them with --lon and --lat" + (
         " columns, or export the geometry as x, y." if table.geometry is not None else "."
@@ -218,7 +254,17 @@ def _checked_degrees(table: Table, coordinates: Floats, owners: np.ndarray, crs:
         table.warnings.append(
             f"The coordinates look like degrees, but were read as {crs.name}. If wrong, pass --crs EPSG:4326."
         )
-    degrees = coordinates if crs is None else to_degrees(coordinates, crs)
+    degrees = coordinates
+    if crs is not None:
+        # Whoever names the columns gets them as they are, which is also how an old record's file is read again.
+        as_given = chosen or None not in (options.id, options.population, options.lon, options.lat)
+        degrees, strays = _in_area_of_use(table, coordinates, crs, as_given)
+        if strays.any():
+            table.warnings.append(
+                f"{table.name} lies far outside the area of use of {crs.name} in {rows(strays)}, such as at longitude "
+                f"{degrees[strays][0, 0]:.1f}, latitude {degrees[strays][0, 1]:.1f}. Distances may be wrong. Check "
+                "--crs, its feet or meters, and whether easting and northing are swapped."
+            )
     outside = ~np.isfinite(degrees.sum(axis=1))
     if outside.any():
         raise InputError(f"{table.name} has coordinates outside its CRS in {rows(outside)}. Check them, and --crs.")
