@@ -196,6 +196,7 @@ class _Handler(BaseHTTPRequestHandler):
         server.requests.append(self.path)
         server.agents.append(self.headers["User-Agent"])
         fault = server.faults.pop(0) if server.faults else None
+        fault = "firewall" if self.path in server.rejected else fault
         if isinstance(fault, int) or self.path not in server.files:
             self.send_response(fault if isinstance(fault, int) else 404)
             if fault == 429:
@@ -212,6 +213,7 @@ class _Handler(BaseHTTPRequestHandler):
             "cut, with its own length": (cut, len(cut)),
             "garbled": (whole[:middle] + bytes(8) + whole[middle + 8 :], len(whole)),
             "web page": (b"<html>Sign in</html>", 20),
+            "firewall": (b"<html><head><title>Request Rejected</title></head></html>", None),
         }[fault]
         self.send_response(200)
         if length is not None:
@@ -228,7 +230,7 @@ def publishers_server(cache_folder):
     """Yields the server. Its ``environment`` points every publisher's address at it."""
     server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
     server.files, server.faults, server.requests, server.agents = dict(published()), [], [], []
-    server.cache, server.retry_after = cache_folder, "0"
+    server.cache, server.retry_after, server.rejected = cache_folder, "0", []
     url = f"http://127.0.0.1:{server.server_port}"
     server.environment = {
         "FAIRDISTRICT_CENSUS_ROOT_URL": url,

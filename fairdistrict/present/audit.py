@@ -10,8 +10,9 @@ from fairdistrict.scores.electorate import VOTE_SHARE
 from fairdistrict.study.audit import RARELY, rare_splits
 from fairdistrict.study.comparison import Comparison
 from fairdistrict.study.ranks import Rank, Shortfall, majority_shortfalls, ranks
-from fairdistrict.wording import estimated
+from fairdistrict.wording import estimated, percent
 
+MUCH_LEFT_OUT = 0.01
 WHAT_A_RANK_MEANS = (
     "A rank says where the plan stands among these maps, made by these rules. Other rules would give other maps, and "
     "another rank. It is no p-value, and proves no intent."
@@ -56,6 +57,23 @@ def _headline_scores(electorate: Electorate) -> list[str]:
 
 
 def opening(comparison: Comparison) -> str:
+    return " ".join([*left_out(comparison), _splits(comparison)])
+
+
+def left_out(comparison: Comparison) -> list[str]:
+    """Every figure of a plan that covers only a part is a figure of that part, so this comes before them all."""
+    assert comparison.given
+    people = comparison.units.population
+    missed = float(people[comparison.given.plan.labels < 0].sum())
+    if missed < MUCH_LEFT_OUT * people.sum():
+        return []
+    return [
+        f"This plan leaves out {percent(missed / people.sum())} of the people ({missed:,.0f} of {people.sum():,.0f}). "
+        f"Its figures are of the rest alone, while the {outcome(comparison)}s that it is held against cover everyone."
+    ]
+
+
+def _splits(comparison: Comparison) -> str:
     grouping, odds, noun = comparison.communities.grouping, comparison.odds, outcome(comparison)
     splits, others = int(comparison.scores.communities_split["audited"]), comparison.draw_scores.communities_split
     whose = "the slate’s" if odds.counted else "the lottery’s"

@@ -5,6 +5,7 @@ import shapely
 from fairdistrict.errors import counted
 from fairdistrict.geo.shapes import unwrapped
 from fairdistrict.geo.units import Units
+from fairdistrict.present.audit import left_out
 from fairdistrict.present.canvas import canvas_of
 from fairdistrict.read.sources import bundled
 from fairdistrict.study.comparison import Comparison
@@ -44,7 +45,7 @@ def heading(comparison: Comparison) -> str:
 def opening(comparison: Comparison) -> str:
     """What the lottery is, in a sentence or two that follow the stage's name."""
     slate, given = comparison.slate, comparison.given
-    sentences = [f"This page audits the plan “{given.name}” against a lottery."] if given else []
+    sentences = [f"This page audits the plan “{given.name}” against a lottery.", *left_out(comparison)] if given else []
     if slate is None and comparison.is_example:
         sentences.append("A lottery would decide where the borders run. Its map below is only an example.")
     elif slate is None:

@@ -17,7 +17,7 @@ from fairdistrict.paths import DATA
 from fairdistrict.read.columns import plain
 from fairdistrict.read.sources import bundled
 
-COUNTY, TRACT, BLOCK_GROUP, BLOCK = 5, 11, 12, 15
+COUNTY, TOWN, TRACT, BLOCK_GROUP, BLOCK = 5, 10, 11, 12, 15
 """The lengths of ids."""
 _PREFIX = r"^(\d{3}[0-9A-Z]{2}(\d\d)?US|geoId/|(vtd|block|bg|tract):)"
 """The summary level of data.census.gov (1500000US) or of the ACS files (15000US), and other publishers' labels."""
@@ -45,7 +45,9 @@ def start_with_counties(ids: pd.Series) -> pd.Series:
 
 def with_lost_zeros(ids: pd.Series) -> pd.Series:
     """A spreadsheet drops the zero that seven states' codes begin with. A length one short shows it."""
-    return ids.where(~ids.str.fullmatch(r"\d{4}|\d{10}|\d{14}"), "0" + ids)
+    # A town's id has ten digits of its own.
+    is_town = (ids.str.len() == TOWN) & start_with_counties(ids) & ~start_with_counties("0" + ids)
+    return ids.where(~ids.str.fullmatch(r"\d{4}|\d{10}|\d{14}") | is_town, "0" + ids)
 
 
 def full_ids(ids: Iterable[str]) -> pd.Series | None:

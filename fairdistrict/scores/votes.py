@@ -74,7 +74,7 @@ def seats_bias(batch: Batch) -> Floats:
 @score(
     "Declination",
     f"An angle that grows when one party wins its seats narrowly and the other by wide margins. {SIGN} "
-    "It needs five districts, and a seat for each party.",
+    "It needs five districts, and an expected seat for each party.",
     signed(".1f", "°"),
 )
 def declination(batch: Batch) -> Floats:
@@ -85,8 +85,10 @@ def declination(batch: Batch) -> Floats:
     second_wins_with = ratio(np.nansum((1 - chances) * (1 - shares), axis=1), np.nansum(1 - chances, axis=1))
     first_angle = np.arctan2(first_wins_with - 0.5, seat_share / 2)
     second_angle = np.arctan2(second_wins_with - 0.5, (1 - seat_share) / 2)
-    districts, won = np.isfinite(shares).sum(axis=1), seats.measure(batch)
-    defined = (districts >= FEWEST_FOR_DECLINATION) & (won > 0) & (won < districts)
+    districts, expected = np.isfinite(shares).sum(axis=1), np.nansum(chances, axis=1)
+    defined = (districts >= FEWEST_FOR_DECLINATION) & (expected >= 1) & (expected <= districts - 1)
+    # Where a party's close losses outweigh its wins, it has no winning margin to take an angle of.
+    defined &= np.minimum(first_wins_with, second_wins_with) > 0.5 + 1e-6
     return np.where(defined, np.degrees(first_angle - second_angle), np.nan)
 
 

@@ -1,3 +1,5 @@
+import io
+import zipfile
 from types import SimpleNamespace
 
 import pandas as pd
@@ -40,7 +42,7 @@ def test_a_busy_server_is_asked_again_after_a_wait(publishers, monkeypatch, faul
     assert (slept, len(publishers.requests)) == (waits, len(faults) + 1)
 
 
-@pytest.mark.parametrize(("status", "requests"), [(503, 5), (403, 1), (404, 1)])
+@pytest.mark.parametrize(("status", "requests"), [(503, 5), (404, 1)])
 def test_a_refusal_is_explained(publishers, status, requests):
     publishers.faults = [status] * 9
     with pytest.raises(InputError, match=rf"Could not download .* answered {status}.* census:md-block-groups"):
@@ -48,7 +50,29 @@ def test_a_refusal_is_explained(publishers, status, requests):
     assert (len(publishers.requests), cached(publishers)) == (requests, [])
 
 
-@pytest.mark.parametrize("fault", ["cut", "cut, no length", "garbled", "web page"])
+@pytest.mark.parametrize(("fault", "named"), [("firewall", "Request Rejected"), (403, "403"), ("web page", "web page")])
+def test_a_firewall_is_named_and_waited_for_and_the_file_can_be_saved_by_hand(publishers, monkeypatch, fault, named):
+    slept = []
+    monkeypatch.setattr("fairdistrict.read.sources.download.BACKOFF_SECONDS", 0.5)
+    monkeypatch.setattr("fairdistrict.read.sources.download.time", SimpleNamespace(sleep=slept.append))
+    publishers.faults = [fault] * 9
+    with pytest.raises(InputError, match=f"firewall rejected .*{named}") as refusal:
+        load("census:md-tracts")
+    by_hand = publishers.cache / "CenPop2020_Mean_TR24.txt"
+    assert f"{TRACTS}:" in str(refusal.value) and f"save the file as {by_hand}." in str(refusal.value)
+    assert (slept, cached(publishers)) == ([2, 8], [])
+    by_hand.write_bytes(publishers.files[TRACTS])
+    assert (load("census:md-tracts").population.sum(), len(publishers.requests)) == (PEOPLE, 3)
+
+
+def test_a_rejected_list_of_places_does_not_hide_the_school_districts(publishers):
+    publishers.rejected = [path for path in publishers.files if "_place_" in path]
+    assert len(load("census:md-blocks", within="Frederick County Public Schools")) == 8
+    with pytest.raises(InputError, match="firewall"):
+        load("census:md-blocks", within="Frederick city")
+
+
+@pytest.mark.parametrize("fault", ["cut", "cut, no length", "garbled"])
 @pytest.mark.parametrize("name", ["census:md-tracts", "census:md-blocks", "precincts:md"])
 def test_a_spoiled_file_is_never_cached(publishers, name, fault):
     publishers.faults = [fault] * 3
@@ -111,6 +135,20 @@ def test_precincts_come_with_votes_and_terms_and_can_take_another_population(pub
     assert {"E_20_PRES.Dem", "T_20_CENS.Black"} <= set(units.attributes)
     assert "CC BY-SA 4.0" in units.source.credit and "forbids selling" in warnings_of(units)
     assert load("precincts:md", population="T_20_CENS_ADJ.Total").population.sum() == PEOPLE + 12
+
+
+@pytest.mark.parametrize("member", ["MD.geojson", "data/MD/precincts.json", "MD.geojson.zip"])
+def test_precincts_are_found_whatever_else_their_zip_holds(publishers, member):
+    with zipfile.ZipFile(io.BytesIO(publishers.files[PRECINCTS])) as archive:
+        precincts = archive.read("MD_2020_VD_tabblock.vtd.datasets.geojson")
+    others = {
+        "election_data_MD.v06.csv": "GEOID20,Dem\n" + "1,2\n" * 9999,
+        "outline.geojson": blocks()[["x", "geometry"]].to_json(),
+    }
+    own = zipped({"MD.geojson": precincts}) if member.endswith(".zip") else precincts
+    publishers.files[PRECINCTS] = zipped(others | {member: own, "MD_2020_graph.json": "{}"})
+    units = load("precincts:md")
+    assert (len(units), units.population.sum()) == (12, PEOPLE) and "--layer" not in warnings_of(units)
 
 
 def test_precincts_that_exist_only_in_the_next_version_are_found_and_then_need_no_server(publishers):

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 from fairdistrict import InputError, load
@@ -8,7 +9,7 @@ from fairdistrict.geo.plans import Plan
 from fairdistrict.read.roles.plans import read_plan
 from fairdistrict.read.roles.side_files import SideFile
 from fairdistrict.read.sources.congress import congress_table
-from tests.publishers import ASSIGNMENTS, blocks, published
+from tests.publishers import ASSIGNMENTS, CONGRESS, blocks, published, zipped
 from tests.samples import loaded, town, upload
 
 
@@ -98,3 +99,23 @@ def test_congress_is_a_plan_for_any_units_with_census_ids(publishers, name, with
 def test_a_states_only_seat_is_not_called_00(publishers):
     dover = loaded("GEOID20,lon,lat\n100010401001000,-75.6,39.2\n")
     assert congress_table("congress:de", dover).frame.District.tolist() == ["At large"]
+
+
+def test_maines_towns_find_their_blocks_beside_its_precincts(publishers, outside):
+    units = load(outside / "maine/Geojson_ME.v06.zip")
+    # One made-up block for each unit. Every block lies in a town, and only some in a precinct.
+    ids, north = pd.Series(units.ids, dtype="str"), units.lat > 45
+    is_town, block = ids.str.len() == 10, ids.str[:5] + [f"77{row:08}" for row in range(len(ids))]
+    codes = {"VTD": ids.str[5:].mask(is_town, ""), "MCD": ids.str[5:].where(is_town, "12345")}
+    lists = {kind: pd.DataFrame({"BLOCKID": block, "COUNTYFP": ids.str[2:5], "CODE": codes[kind]}) for kind in codes}
+    publishers.files[ASSIGNMENTS.replace("24_MD", "23_ME")] = zipped(
+        {f"BlockAssign_ST23_ME_{kind}.txt": rows.to_csv(sep="|", index=False) for kind, rows in lists.items()}
+    )
+    districts = pd.DataFrame({"GEOID": block, "CDFP": np.where(north, "02", "01")})
+    publishers.files[CONGRESS] = zipped({"NationalCD119.txt": districts.to_csv(index=False)})
+
+    assert read_plan(units, SideFile("plan", "congress:me")).plan.labels.tolist() == north.tolist()
+    assert by_block(units, north)[1:] == sorted(block + np.where(north, ",2", ",1"))
+    as_blocks = loaded(pd.DataFrame({"GEOID20": block, "lon": units.lon, "lat": units.lat}))
+    by_unit = upload(districts.assign(GEOID=ids))
+    assert read_plan(as_blocks, SideFile("plan", by_unit)).plan.labels.tolist() == north[np.argsort(block)].tolist()

@@ -164,3 +164,10 @@ def test_a_rank_is_said_in_words_and_its_histogram_holds_every_map(audited, valu
 def test_each_row_of_the_draws_names_its_map(ring):
     study = audit(ring, plan="columns", slate=maps_of(ring, COLUMNS, WEST_CUT, EAST_CUT), strike=[1], **SCORING)
     assert study.audit_draws.set_index("map").seats.to_dict() == {2: 2, 3: 1}
+
+
+def test_an_audit_that_leaves_out_many_people_says_so_first():
+    units = loaded(squares().assign(plan=[1] * 5 + [2] * 4 + [None] * 3))
+    assert opening(audit(units, "plan", draws=5)._comparison).startswith(
+        "This plan leaves out 25% of the people (300 of 1,200)."
+    )

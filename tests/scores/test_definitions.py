@@ -113,6 +113,11 @@ def test_a_sweep_has_every_score_but_declination(blue, red, seats):
     assert scores.index[scores.isna()].tolist() == ["declination"]
 
 
+def test_declination_needs_an_expected_seat_for_each_party_and_not_a_whole_one():
+    assert math.isnan(election([52, 30, 30, 30, 30], [48, 70, 70, 70, 70]).declination)
+    assert not math.isnan(election([56, 56, 30, 30, 30], [44, 44, 70, 70, 70]).declination)
+
+
 def test_a_plan_that_reaches_no_voter_has_empty_scores():
     scores = scored(row_of_units(blue=[0, 0, 5], red=[0, 0, 5]), [0, 1, -1], PARTIES).iloc[0]
     assert scores[OF_VOTES].dropna().to_dict() == {"seats": 0, "expected_seats": 0}
@@ -167,6 +172,7 @@ def test_the_columns_come_in_their_documented_order_and_explain_themselves():
         (("blue", "green"), (), "no column 'green'. Give --votes one of"),
         (("blue", "coded"), (), "'coded' is negative in 1 unit: b0"),
         (("blue", "gaps"), (), "'gaps'.* a0"),
+        (("blue", "blank"), (), "'blank' is blank in every unit"),
         (("none", "nil"), (), "0 in every unit"),
         (None, (("population", "blue"),), "greater than 'blue' in 2 units: a0, b0"),
         (None, (("blue", "blue"),), "names 'blue' twice"),
@@ -176,7 +182,9 @@ def test_the_columns_come_in_their_documented_order_and_explain_themselves():
     ],
 )
 def test_columns_that_cannot_be_votes_or_groups_are_refused(votes, groups, message):
-    units = row_of_units(blue=[1, 2], vote=[3, 4], coded=[1, -999], gaps=[None, 1], none=[0, 0], nil=[0, 0])
+    units = row_of_units(
+        blue=[1, 2], vote=[3, 4], coded=[1, -999], gaps=["many", 1], blank=["", None], none=[0, 0], nil=[0, 0]
+    )
     with pytest.raises(InputError, match=message):
         read_electorate(units, votes, groups)
 
@@ -187,3 +195,26 @@ def test_published_estimates_that_stray_above_their_whole_are_kept_with_a_warnin
     assert "greater than 'V_22_CVAP.Total' in 16 units" in warning
     with pytest.raises(InputError, match="the part first"):
         read_electorate(units, None, (("V_22_CVAP.Total", "V_22_CVAP.Black"),))
+
+
+def test_an_excess_is_judged_by_its_size_and_not_by_how_many_units_have_one():
+    units = row_of_units(white=[1001, 1002, 400], far=[1040, 900, 400], citizens=[1000] * 3)
+    [warning] = read_electorate(units, None, (("white", "citizens"),)).warnings
+    assert "in 2 units: a0, b0. The excess is 3 in all" in warning
+    with pytest.raises(InputError, match="in 1 unit: a0"):
+        read_electorate(units, None, (("far", "citizens"),))
+
+
+def test_a_missing_election_counts_as_0_with_the_people_who_live_there():
+    electorate = read_electorate(row_of_units(blue=[5, None, None], red=[3, None, 2]), PARTIES)
+    assert (electorate.votes.first.tolist(), electorate.votes.second.tolist()) == ([5, 0, 0], [3, 0, 2])
+    assert electorate.warnings == [
+        "Blanks in 'blue' and 'red' were counted as 0 in 2 units, where 200 people live: b0, c0."
+    ]
+
+
+def test_new_hampshires_latest_election_and_maines_citizens_can_be_scored(outside):
+    hampshire = load(outside / "new-hampshire/Geojson_NH.v06.zip")
+    assert "2 units, where 0 people live" in read_electorate(hampshire, ("E_24_PRES.Dem", "E_24_PRES.Rep")).warnings[0]
+    maine = load(outside / "maine/Geojson_ME.v06.zip")
+    assert "in 29 units" in read_electorate(maine, None, (("V_20_CVAP.White", "V_20_CVAP.Total"),)).warnings[0]

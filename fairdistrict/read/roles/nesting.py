@@ -62,7 +62,7 @@ def _units_around(unit_ids: pd.Series, areas: pd.Series, has_exact: bool) -> pd.
     if blocks.empty:
         return by_start[:0]
     try:
-        precincts = block_precincts(blocks.str[:2].unique(), _REMEDY)
+        precincts = block_precincts(blocks.str[:2].unique(), unit_ids, _REMEDY)
     except InputError:
         if has_exact:  # The rest of the file can still be used, and these rows will be reported as matching nothing.
             return by_start[:0]
@@ -73,7 +73,7 @@ def _units_around(unit_ids: pd.Series, areas: pd.Series, has_exact: bool) -> pd.
 
 def _units_inside(unit_ids: pd.Series, areas: pd.Series) -> pd.DataFrame:
     length = areas.str.len().max() if len(areas) else COUNTY
-    areas = areas[areas.str.len() == length]
+    listed, areas = areas, areas[areas.str.len() == length]
     by_start = _matched(areas, unit_ids.str[:length])
     if length in (COUNTY, BLOCK_GROUP) or by_start.row.nunique() == len(areas):
         return by_start
@@ -81,7 +81,7 @@ def _units_inside(unit_ids: pd.Series, areas: pd.Series) -> pd.DataFrame:
         return by_start
     if (unit_ids.str.len() != BLOCK).any():
         return by_start if length == TRACT and 2 * by_start.row.nunique() > len(areas) else by_start[:0]
-    by_precinct = _matched(areas, unit_ids.map(block_precincts(unit_ids.str[:2].unique(), _REMEDY)))
+    by_precinct = _matched(listed, unit_ids.map(block_precincts(unit_ids.str[:2].unique(), listed, _REMEDY)))
     return by_precinct if by_precinct.row.nunique() > by_start.row.nunique() else by_start
 
 

@@ -92,10 +92,12 @@ def _possible_owners(ids: pd.Series, states: set[str], file: File | None) -> Ite
     for column in listed:
         codes = census.bare_ids(id_text(listed[column]))
         yield codes
-        yield blocks.str[: census.COUNTY] + codes.str.zfill(6)
+        yield from (blocks.str[: census.COUNTY] + codes.str.zfill(digits) for digits in (6, 5))
     # Tracts that a file misses are its own fault, and no reason to look for precincts.
     if file is None or ids.isin(by_prefix).mean() < 0.5:
-        yield block_precincts(states, "Try again, or give --blocks the state's block assignment file for precincts.")
+        yield block_precincts(
+            states, ids, "Try again, or give --blocks the state's block assignment file for precincts."
+        )
 
 
 def _listed(file: File) -> pd.DataFrame:

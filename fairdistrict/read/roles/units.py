@@ -187,11 +187,15 @@ def _population(table: Table, column: str, options: ReadOptions, assumed: str | 
     return population
 
 
-def column_values(units: Units, column: str) -> Floats:
-    """One of the units' columns as numbers, for summing."""
+def column_values(units: Units, column: str, keep_blanks: bool = False) -> Floats:
+    """One of the units' columns as numbers, for summing. A blank is NaN if kept, and else 0 where nobody lives."""
     table = Table(units.source.name, units.attributes, units.ids)
     values = read_numbers(table, column, assumed=units.source.decimal_mark)[0]
-    wrong = ~np.isfinite(values)
+    blank = np.isnan(values)
+    blank[blank] = as_text(units.attributes[column][blank]).str.fullmatch(MISSING)
+    if not keep_blanks:
+        values = np.where(blank & (units.population == 0), 0, values)
+    wrong = ~np.isfinite(values) & ~(blank & keep_blanks)
     if wrong.any():
         raise InputError(
             f"{column!r} cannot be summed: it has no number for the id in "

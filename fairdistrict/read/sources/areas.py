@@ -16,7 +16,7 @@ import shapely
 from fairdistrict.errors import InputError, listing
 from fairdistrict.read.columns import plain
 from fairdistrict.read.sources import bundled, bureau
-from fairdistrict.read.sources.download import NotPublishedError
+from fairdistrict.read.sources.download import NotPublishedError, UnreachableError
 
 
 @dataclass(frozen=True)
@@ -75,6 +75,7 @@ def areas_of(state: str, problems: list[str]) -> Iterator[Area]:
             # Every state has places, but not every state has each of the other kinds.
             if kind is PLACE or not isinstance(error, NotPublishedError):
                 problems.append(str(error))
+            if isinstance(error, UnreachableError):
                 return
             continue
         yield from (area for area in areas if area.name not in taken)

@@ -6,6 +6,7 @@ lists every block, water included. ``states`` are two-digit FIPS codes throughou
 
 import zipfile
 from collections.abc import Iterable
+from itertools import product
 from pathlib import Path
 
 import pandas as pd
@@ -41,17 +42,20 @@ def block_list(states: Iterable[str], remedy: str = REMEDY) -> pd.Index:
     return pd.Index(pd.concat(lists)).sort_values()
 
 
-def block_precincts(states: Iterable[str], remedy: str = REMEDY) -> pd.Series:
-    """Each block's precinct, indexed by the block's id. A precinct's id is its state, county and six characters.
+def block_precincts(states: Iterable[str], ids: pd.Series, remedy: str = REMEDY) -> pd.Series:
+    """The id of each block's precinct or town, whichever is among ``ids``, indexed by the block's id.
 
-    Blocks in no precinct are absent, as are all those of California, Hawaii and Oregon.
+    Both start with the state and the county. Much of Maine has no precincts, and its towns stand in for them. Blocks
+    in neither are absent.
     """
     found = [pd.Series([], pd.Index([], dtype="str"), dtype="str")]
-    for state in sorted(set(states)):
-        codes = block_areas(state, "VTD", remedy)
+    for state, (kind, digits) in product(sorted(set(states)), (("VTD", 6), ("MCD", 5))):
+        codes = block_areas(state, kind, remedy) if (ids.str.len() == census.COUNTY + digits).any() else None
         if codes is not None:
-            found.append(codes.index.to_series().str[:5] + codes.str.zfill(6))
-    return pd.concat(found)
+            found.append(codes.index.to_series().str[: census.COUNTY] + codes.str.zfill(digits))
+    areas = pd.concat(found)
+    areas = areas[areas.isin(ids)]
+    return areas[~areas.index.duplicated()]
 
 
 def block_areas(state: str, kind: str, remedy: str = REMEDY) -> pd.Series | None:

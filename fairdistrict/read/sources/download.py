@@ -6,13 +6,15 @@ looks complete. So each kind of file has a check of its own, which is told wheth
 """
 
 import os
+import re
+import time
+import uuid
 import zipfile
 import zlib
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
-import pooch
+import platformdirs
 import requests
 from requests.adapters import HTTPAdapter
 from urllib3.response import BaseHTTPResponse
@@ -27,17 +29,26 @@ BUSY = (429, *range(500, 600))
 RETRIES = 4
 BACKOFF_SECONDS = 0.5
 """The waits between tries are 0, 2, 4 and 8 times this, unless the server asks for another."""
+FIREWALL_WAITS = (4, 16)
+"""A firewall that has turned a request away is given longer, and asked less often. Also times BACKOFF_SECONDS."""
 LONGEST_WAIT_SECONDS = 60
 TIMEOUT_SECONDS = 30
 
 Check = Callable[[Path, bool], bool]
 """Whether a file is whole, given whether the server vouched for its length."""
 
-pooch.get_logger().setLevel("WARNING")
-
 
 class NotPublishedError(InputError):
     """The server answered, and has no such file."""
+
+
+class UnreachableError(InputError):
+    """The server did not answer, so none of its other files can be had either."""
+
+
+class _RejectedError(OSError):
+    def __init__(self, answer: str) -> None:
+        super().__init__(f"the publisher's firewall rejected the request ({answer})")
 
 
 class _CutOffError(OSError):
@@ -66,7 +77,7 @@ class _Patience(Retry):
 
 
 def cache_folder() -> Path:
-    return Path(os.environ.get("FAIRDISTRICT_CACHE") or pooch.os_cache("fairdistrict"))
+    return Path(os.environ.get("FAIRDISTRICT_CACHE") or platformdirs.user_cache_dir("fairdistrict"))
 
 
 def mirrored(variable: str, address: str) -> str:
@@ -94,29 +105,52 @@ def fetch_checked(urls: list[str], name: str, is_whole: Check, remedy: str, stil
 
     A cached copy that has been damaged is fetched again. ``still_whole`` is a quicker check for that.
     """
-
-    def download(url: str, temporary: str, _: Any) -> None:
-        for is_last_try in (False, True):
-            try:
-                vouched = _save(url, name, Path(temporary))
-                if not is_whole(Path(temporary), vouched):
-                    raise _CutOffError
-                return
-            except _CutOffError:
-                if is_last_try:
-                    raise
-
     cached = cache_folder() / name
     for url in urls:
         try:
-            if cached.is_file() and not (still_whole or is_whole)(cached, True):
+            if not (cached.is_file() and (still_whole or is_whole)(cached, True)):
                 cached.unlink(missing_ok=True)
-            return Path(pooch.retrieve(url, None, fname=name, path=cache_folder(), downloader=download))
+                _download(url, cached, is_whole)
+            return cached
         except OSError as error:  # requests' errors are OSErrors too.
             failure = error
-    is_absent = isinstance(failure, _RefusedError) and failure.status == 404
-    refusal = NotPublishedError if is_absent else InputError
-    raise refusal(f"Could not download {urls[0]}: {_cause(failure)}. {remedy}")
+    problem = f"Could not download {urls[0]}: {_cause(failure)}."
+    if isinstance(failure, _RefusedError) and failure.status == 404:
+        raise NotPublishedError(f"{problem} {remedy}")
+    refusal = UnreachableError if isinstance(failure, requests.ConnectionError | requests.Timeout) else InputError
+    raise refusal(f"{problem} You can open that address in a browser, and save the file as {cached}. {remedy}")
+
+
+def _download(url: str, cached: Path, is_whole: Check) -> None:
+    cached.parent.mkdir(parents=True, exist_ok=True)
+    # Not from tempfile, which on Windows tries name after name in a folder that it may not write to.
+    partial = cached.with_name(f".{uuid.uuid4().hex}.part")
+    waits: dict[type, list[int]] = {_CutOffError: [0], _RejectedError: list(FIREWALL_WAITS)}
+    try:
+        while True:
+            try:
+                vouched = _save(url, cached.name, partial)
+                _refuse_web_page(partial)
+                if not is_whole(partial, vouched):
+                    raise _CutOffError
+                partial.replace(cached)
+                return
+            except (_CutOffError, _RejectedError) as error:
+                if not waits[type(error)]:
+                    raise
+                report("Waiting to ask the server again")
+                time.sleep(waits[type(error)].pop(0) * BACKOFF_SECONDS)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def _refuse_web_page(path: Path) -> None:
+    """No file that is wanted here is a web page. The Census Bureau's firewall sends one, and calls it a success."""
+    with path.open("rb") as file:
+        start = file.read(4000)
+    if re.match(rb"(\xef\xbb\xbf)?\s*(<\?xml[^>]*>\s*)?<(!doctype html|html|head|body)", start, re.I):
+        is_named = b"request rejected" in start.lower()
+        raise _RejectedError('a page that says "Request Rejected"' if is_named else "a web page in place of the file")
 
 
 def _save(url: str, name: str, path: Path) -> bool:
@@ -130,6 +164,8 @@ def _save(url: str, name: str, path: Path) -> bool:
         for scheme in ("http://", "https://"):
             session.mount(scheme, HTTPAdapter(max_retries=patience))
         with session.get(url, headers=headers, stream=True, timeout=TIMEOUT_SECONDS) as response:
+            if response.status_code == 403:
+                raise _RejectedError("403, Forbidden")
             if not response.ok:
                 raise _RefusedError(response)
             size = response.raw.length_remaining
