@@ -19,6 +19,7 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 ROOT = Path(__file__).parents[1]
+OUTSIDE = Path(os.environ.get("FAIRDISTRICT_TEST_DATA", ROOT.parent / "shared" / "data"))
 MIRRORS = ("CENSUS", "CENSUS_ROOT", "PRECINCTS", "OR_LIBRARY", "ADULT")
 
 
@@ -55,10 +56,9 @@ def unavailable(reason):
 @pytest.fixture(scope="session")
 def outside():
     """The folder of outside data that docs/architecture.md describes."""
-    folder = Path(os.environ.get("FAIRDISTRICT_TEST_DATA", ROOT.parent / "shared" / "data"))
-    if not folder.is_dir():
+    if not OUTSIDE.is_dir():
         unavailable("The outside data is absent. Set FAIRDISTRICT_TEST_DATA; see docs/architecture.md.")
-    return folder
+    return OUTSIDE
 
 
 @pytest.fixture(scope="session")

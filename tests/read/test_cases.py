@@ -1,20 +1,30 @@
+"""Each small made-up input beside the outside data, judged by the script that comes with them."""
+
+import contextlib
+import runpy
 import subprocess
-import sys
 
 import pytest
 
-from tests.conftest import unavailable
+from tests.conftest import OUTSIDE, unavailable
+
+CASES = sorted(file.parent for name in ("cases", "new-cases") for file in (OUTSIDE.parent / name).glob("*/case.json"))
 
 
-@pytest.fixture
-def check(outside):
-    script = outside.parent / "cases" / "check.py"
-    if not script.is_file():
-        unavailable("The folder of cases is absent. It belongs beside the outside data; see docs/architecture.md.")
-    return script
+@pytest.mark.parametrize("case", CASES or [None], ids=lambda case: case and case.name)
+def test_a_case_modeled_on_real_files_passes(case, command, monkeypatch):
+    if case is None:
+        unavailable("The folders of cases are absent. They belong beside the outside data; see docs/architecture.md.")
+    start_process = subprocess.run
 
+    def run_here(words, **options):
+        """Starting the command takes longer than most cases do."""
+        if words[0] != "fairdistrict":
+            return start_process(words, **options)
+        with contextlib.chdir(options["cwd"]):
+            result = command(*words[1:])
+        return subprocess.CompletedProcess(words, result.exit_code, result.stdout, result.stderr)
 
-def test_every_case_modeled_on_real_files_passes(check):
-    command = [sys.executable, "-B", check, "--command", f"'{sys.executable}' -m fairdistrict"]
-    done = subprocess.run(command, capture_output=True, text=True, check=False)
-    assert done.returncode == 0, done.stdout + done.stderr
+    monkeypatch.setattr(subprocess, "run", run_here)
+    checker = runpy.run_path(str(OUTSIDE.parent / "cases" / "check.py"))
+    assert checker["failure"](case, ["fairdistrict"]) is None
