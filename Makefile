@@ -32,11 +32,11 @@ requirements: $(VENV)/.installed-dev
 		--custom-compile-command "make requirements" --output-file requirements.txt
 
 $(VENV)/.installed: pyproject.toml requirements.txt
-	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "FairDistrict needs Python 3.11 or later. Try: make run PYTHON=python3.12")'
-	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --constraint requirements.txt --editable .
+	$(PYTHON) install.py $(VENV)
 	@touch $@
 
+# The tools go beside whichever versions were installed above. A few of them are published only as source.
 $(VENV)/.installed-%: $(VENV)/.installed
-	$(BIN)/python -m pip install --quiet --constraint requirements.txt --editable ".[$*]"
+	$(BIN)/python -m pip list --format freeze --exclude-editable > $(VENV)/installed.txt
+	$(BIN)/python -m pip install --quiet --prefer-binary --constraint $(VENV)/installed.txt --editable ".[$*]"
 	@touch $@
