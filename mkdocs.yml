@@ -18,6 +18,7 @@ nav:
   - Guides:
       - A tour of the dashboard: tour.md
       - Holding a lottery: holding-a-lottery.md
+      - Rules: rules.md
       - Zoning schools: zoning-schools.md
       - Keeping homes private: privacy-of-homes.md
       - Auditing a plan: auditing.md

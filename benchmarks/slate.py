@@ -22,7 +22,7 @@ from fairdistrict.cluster.arrays import Floats, Ints
 from fairdistrict.geo.communities import Communities
 from fairdistrict.geo.plans import Plan
 from fairdistrict.geo.units import Units
-from fairdistrict.methods.slate.problem import Nodes
+from fairdistrict.methods.slate.nodes import Nodes
 from fairdistrict.methods.slate.search import Rules, search_slate
 from fairdistrict.read.table import Upload
 from fairdistrict.scores.compactness import polsby_popper

@@ -1,6 +1,8 @@
 """Numbers as they are quoted. Rounding never turns a possibility into a certainty, nor breaks a bound."""
 
 import math
+import unicodedata
+from decimal import Decimal
 from fractions import Fraction
 
 from fairdistrict.errors import counted
@@ -33,6 +35,20 @@ def spread(share: float) -> str:
     if 0 < share < 0.0001:
         return "under 0.01%"
     return f"{share:.2%}" if share < 0.105 else f"{share:,.0%}"
+
+
+def precise_percent(share: float) -> str:
+    """To four digits, since a limit may be as fine as 0.0001%."""
+    return f"{Decimal(f'{100 * share:.4g}'):f}%"
+
+
+def people(count: float) -> str:
+    return counted(round(count), "person", "people") if count >= 10 or count % 1 == 0 else f"{count:.3g} people"
+
+
+def rounded_up(value: float) -> float:
+    """To three decimals, so that a limit that is advised is enough."""
+    return math.ceil(round(value * 1000, 6)) / 1000
 
 
 def chance(probability: float, error: float) -> str:
@@ -87,3 +103,9 @@ def psi_text(psi: float) -> str:
     """1/4 for a power of two. The paper's names are left out: "Exact" would read as a claim about the figures."""
     fraction = Fraction(psi)
     return str(fraction) if fraction.numerator == 1 and fraction.denominator <= 1024 else f"{psi:.3g}"
+
+
+def loosely(name: str) -> str:
+    """The same for names that differ only in case, spacing, the shape of an apostrophe or leading zeros."""
+    text = " ".join(unicodedata.normalize("NFKC", name).replace("’", "'").casefold().split()).removeprefix("'")
+    return text.lstrip("0") if text.isdigit() else text

@@ -7,6 +7,10 @@ import shapely
 from pyproj import Geod
 
 from fairdistrict import load
+from fairdistrict.methods.settings import Settings
+from fairdistrict.methods.slate.rules.book import Rulebook
+from fairdistrict.methods.slate.search import search_slate
+from fairdistrict.read.roles.plans import GivenPlan
 from fairdistrict.read.table import Upload
 
 SPHERE = Geod(a=6371008.8, b=6371008.8)
@@ -88,3 +92,12 @@ def km(lon, lat, other_lon, other_lat):
 
 def warnings_of(units):
     return " ".join(units.source.warnings)
+
+
+def rulebook(units, k, current=None, **options):
+    given = current and GivenPlan("current", current, (), (), {})
+    return Rulebook.of(units, Settings(k, method="slate", current=given, **options))
+
+
+def searched(units, k, maps=5, protect="both", **options):
+    return search_slate(rulebook(units, k, **options), maps, protect)

@@ -20,7 +20,7 @@ DETAILS = {"column": "half", "layer": "Sheet1", "crs": "EPSG:4326"}
 
 ALWAYS_COUNT = (
     "k method seed seed_source tally votes group plan id population lon lat crs decimal communities join within "
-    "blank_population"
+    "blank_population title organizer contact"
 )
 """They take effect, or name something that must exist, under any other options."""
 WITHOUT_EFFECT = [
@@ -39,6 +39,8 @@ WITHOUT_EFFECT = [
     ),
     *((name, SITES, {}) for name in ("distances", "roads")),
     ("capacity", 5, {}),
+    *((name, value, {}) for name, value in {"today": "half", "add_maps": MAPS, "strike_reason": "1: A: B"}.items()),
+    ("rules", {}, BALANCED),
     ("slate_graph", BY_ID, SLATE),
     ("layer", "Sheet1", {}),
     ("encoding", "cp1252", {"source": upload(HOMES.to_parquet(), "homes.parquet")}),
@@ -48,6 +50,7 @@ WITHOUT_EFFECT = [
         (f"{kind}_{detail}", value, others)
         for kind, situations in {
             "current": [SLATE, SLATE | {"current": "half"}],
+            "today": [SLATE, SLATE | {"today": "half"}],
             "plan": [{"plan": "half"}],
             "community": [{}, {"communities": "half"}],
             "sites": [{}],

@@ -1,9 +1,10 @@
 """The two ways to make a study: ``compare`` and ``audit``."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from fairdistrict.api.choices import settings_from, unread_settings
+from fairdistrict.api.choices import READING_NAMES, settings_from, units_under_rules, unread_settings, with_rules_file
+from fairdistrict.api.drafts import from_draft, is_record
 from fairdistrict.api.loading import load
 from fairdistrict.api.saving import Saving
 from fairdistrict.api.study import Study
@@ -64,6 +65,16 @@ def compare(
     roads_crs: str | None = None,
     zones_only: bool | None = None,
     blocks: File | bool | None = None,
+    rules: File | Mapping[str, Any] | None = None,
+    today: File | None = None,
+    today_column: str | None = None,
+    today_layer: str | None = None,
+    today_crs: str | None = None,
+    add_maps: Any = None,
+    title: str | None = None,
+    organizer: str | None = None,
+    contact: str | None = None,
+    strike_reason: Sequence[Any] | str = (),
 ) -> Study:
     """Draw the classic plan, and one draw of a lottery around it.
 
@@ -98,14 +109,7 @@ def compare(
     >>> bool((study.pairs.probability <= study.pairs.bound).all())
     True
     """
-    options = _options_among(locals())
-    unread_settings(options, auditing=False)
-    bench = Workbench(units if isinstance(units, Units) else load(units))
-    settings = settings_from(bench.units, options)
-    saving = Saving.checked(bench.units, settings, zones_only, blocks)
-    comparison = bench.compare(settings)
-    warn(caveats(comparison))
-    return Study(bench, comparison, saving)
+    return study_of(units, _options_among(locals()), zones_only, blocks)
 
 
 @documents([*PLAN, *STUDY.values(), *SAVE_DEFAULTS])
@@ -155,6 +159,16 @@ def audit(
     roads_crs: str | None = None,
     zones_only: bool | None = None,
     blocks: File | bool | None = None,
+    rules: File | Mapping[str, Any] | None = None,
+    today: File | None = None,
+    today_column: str | None = None,
+    today_layer: str | None = None,
+    today_crs: str | None = None,
+    add_maps: Any = None,
+    title: str | None = None,
+    organizer: str | None = None,
+    contact: str | None = None,
+    strike_reason: Sequence[Any] | str = (),
 ) -> Study:
     """Hold a plan that someone else drew up to a lottery with as many districts.
 
@@ -189,10 +203,28 @@ def audit(
     (5, 0)
     """
     options = _options_among(locals())
-    unread_settings(options, auditing=True)
-    bench = Workbench(units if isinstance(units, Units) else load(units))
-    given = read_plan(bench.units, SideFile("plan", plan, plan_column, plan_layer, plan_crs))
-    settings = settings_from(bench.units, options, given)
+    return study_of(units, options, zones_only, blocks, SideFile("plan", plan, plan_column, plan_layer, plan_crs))
+
+
+def study_of(
+    source: Units | File,
+    options: Mapping[str, Any],
+    zones_only: bool | None,
+    blocks: File | bool | None,
+    plan: SideFile | None = None,
+) -> Study:
+    """``options`` may also say how to read a ``source`` that is not loaded yet. ``plan`` makes it an audit."""
+    options = with_rules_file(options)
+    if is_record(options.get("slate")):
+        bench, settings = from_draft(source, options)
+        given = read_plan(bench.units, plan) if plan else None
+    else:
+        unread_settings(options, auditing=plan is not None)
+        if not isinstance(source, Units):
+            source = load(source, **{name: options.pop(name) for name in READING_NAMES if name in options})
+        bench = Workbench(units_under_rules(source, options))
+        given = read_plan(bench.units, plan) if plan else None
+        settings = settings_from(bench.units, options, given)
     saving = Saving.checked(bench.units, settings, zones_only, blocks)
     comparison = bench.compare(settings, given)
     warn(caveats(comparison))

@@ -1,11 +1,13 @@
-"""What starts from a stored record: the real draw, and the check of one."""
+"""What starts from a stored record: the real draw, one map by itself, and the check of a record."""
 
 from fairdistrict.api.study import Study
 from fairdistrict.errors import warn
+from fairdistrict.limits import MAX_MAPS
 from fairdistrict.methods.stored import Stored
+from fairdistrict.options.checks import whole_number
 from fairdistrict.present.caveats import caveats
 from fairdistrict.read.table import Upload
-from fairdistrict.study.drawing import draw_from
+from fairdistrict.study.drawing import checked_commitment, draw_from
 from fairdistrict.study.reopening import Input, Summary, open_record
 from fairdistrict.study.replay import Verdict, replay_record
 
@@ -43,10 +45,46 @@ def draw(summary: Summary | Study, units: Input, *, seed: str | int | None = Non
     >>> result.summary["stage"], result.summary["seal_sha256"] == committed.summary["seal_sha256"]
     ('result', True)
     """
-    stored = _opened(summary, units)
+    stored = opened(summary, units)
     bench, comparison = draw_from(stored, units, seed, pick)
     warn([*stored.checks.warnings, *caveats(comparison)])
     return Study(bench, comparison)
+
+
+def show(summary: Summary | Study, units: Input, *, map: int) -> Study:
+    """Take any one map of a published slate, to look at or to save. It is labeled as not drawn.
+
+    Parameters
+    ----------
+    summary : path, dict or Study
+        The slate's commitment or result, as for :func:`draw`.
+    units : Units, str or path
+        The input that it was made from.
+    map : int
+        The map's number. It may be a struck one.
+
+    Returns
+    -------
+    Study
+        With that map as its fair plan. Its ``save`` writes the map's own files, and no ``summary.json``.
+
+    Raises
+    ------
+    InputError
+        If the record does not hold, its files are missing, or it has no such map.
+
+    Examples
+    --------
+    >>> from fairdistrict import compare
+    >>> committed = compare("zip:ri", k=2, method="slate", maps=3)
+    >>> bool((show(committed, "zip:ri", map=2).assignment.District == committed.maps["2"]).all())
+    True
+    """
+    stored = opened(summary, units)
+    bench, comparison = checked_commitment(stored, units)
+    shown = comparison.showing(whole_number("--map", map, 1, MAX_MAPS))
+    warn(stored.checks.warnings)
+    return Study(bench, shown)
 
 
 def replay(
@@ -87,10 +125,10 @@ def replay(
     >>> replay(compare("zip:ri", k=4, seed="04 11 23").summary, "zip:ri", seed="04 11 23").status
     'verified'
     """
-    return replay_record(_opened(summary, source), source, seed, fingerprint)
+    return replay_record(opened(summary, source), source, seed, fingerprint)
 
 
-def _opened(summary: Summary | Study, source: Input) -> Stored:
+def opened(summary: Summary | Study, source: Input) -> Stored:
     if not isinstance(summary, Study):
         return open_record(summary, source)
     files = {name: Upload(name, make()) for name, make in summary._comparison.base.files().items()}

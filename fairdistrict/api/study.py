@@ -58,6 +58,8 @@ class Study:
     districts = _table("districts", "A row for each district of each plan.")
     scores = _table("scores", "A row a plan, with its scores.")
     slate = _table("slate", "With a slate, a row a map, struck ones too.")
+    rules = _table("rules", "With a slate, each limit of each rule in each map, in today's, and in an audited plan.")
+    layers = _table("layers", "With rules that keep communities whole, a row for each community of each layer.")
     sites = _table("sites", "With sites, a row a site.")
     site_chances = _table("site_chances", "With sites, each unit's chance of each site near it.")
     unmatched = _table("unmatched", "In an audit, the units and rows that found no match.")

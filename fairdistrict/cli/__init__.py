@@ -111,6 +111,21 @@ def draw(summary: Summary, source: Input, out: Out, **options: Any) -> None:
 
 
 @app.command()
+@with_flags([Option("map", "The map's number.", "N", int), *SAVING], required=["map"])
+def show(summary: Summary, source: Input, out: Out, **options: Any) -> None:
+    """Write any one map of a slate, labeled as not drawn."""
+    from fairdistrict import api
+    from fairdistrict.cli.printing import print_one_map
+    from fairdistrict.cli.terminal import working
+
+    with working():
+        saving = _saving(out, options)
+        study = api.show(summary, source, map=options["map"])
+        study.save(out, **saving)
+    print_one_map(study, out)
+
+
+@app.command()
 def replay(
     summary: Summary,
     source: Input,
@@ -145,24 +160,20 @@ def reproduce(
 
 
 def _study(source: str, out: Path, options: dict[str, Any], auditing: bool) -> None:
-    from fairdistrict import api
-    from fairdistrict.api.choices import unread_settings
+    from fairdistrict.api.choices import unread_settings, with_rules_file
+    from fairdistrict.api.comparing import study_of
     from fairdistrict.cli.printing import print_if_unsafe, print_study
     from fairdistrict.cli.terminal import working
+    from fairdistrict.read.roles.side_files import SideFile
 
     with working():
-        # What can be refused without the data is refused before it is read.
         saving = _saving(out, options)
-        choices = _given(options, [*STUDY.values(), *PLAN])
-        method = unread_settings(choices, auditing)
+        choices = with_rules_file(_given(options, [*STUDY.values(), *READING]))
         if options["zones_only"] and options["sites"]:
-            print_if_unsafe(method)
-        choices |= {
-            "zones_only": saving.get("zones_only"),
-            "blocks": saving.get("blocks") or BY_BLOCK in saving["formats"],
-        }
-        units = api.load(source, **_given(options, READING))
-        study = api.audit(units, **choices) if auditing else api.compare(units, **choices)
+            print_if_unsafe(unread_settings(choices, auditing))
+        plan = SideFile("plan", *(options[option.name] for option in PLAN)) if auditing else None
+        blocks = saving.get("blocks") or BY_BLOCK in saving["formats"]
+        study = study_of(source, choices, saving.get("zones_only"), blocks, plan)
         if options.get("lower_bound"):
             study.summary["lower_bound_km"] = study.lower_bound()
         study.save(out, **saving)

@@ -5,7 +5,7 @@ from pathlib import Path
 from fairdistrict.api import Study
 from fairdistrict.cli.terminal import print_table, say
 from fairdistrict.methods.method import Method
-from fairdistrict.present import caveats, narrative, story
+from fairdistrict.present import caveats, narrative, rules, story
 from fairdistrict.present.zones_only import NOT_SAFE
 from fairdistrict.seeds import spelled_out
 from fairdistrict.study.record import COMMITMENT
@@ -27,6 +27,8 @@ def print_study(study: Study, folder: Path) -> None:
         say("Columns used: " + ", ".join(f"{role} = {column}" for role, column in columns.items()), stderr=True)
     for sentence in story.findings(comparison):
         say(sentence)
+    for sentence in rules.rule_sentences(comparison):
+        say(sentence)
     rows = [(figure.label, figure.fixed, figure.fair, figure.status) for figure in narrative.figures(comparison)]
     print_table(["", comparison.fixed_name, "fair", ""], rows)
     for note in caveats.fine_print(comparison):
@@ -39,6 +41,13 @@ def print_study(study: Study, folder: Path) -> None:
     _print_hashes(study.summary.get("seal_sha256"), study.summary["base_sha256"])
     if study.summary["stage"] == COMMITMENT:
         say("Announce seal_sha256 before the seed is known. It is the fingerprint of this commitment.")
+    say(f"Written to {folder}")
+
+
+def print_one_map(study: Study, folder: Path) -> None:
+    comparison = study._comparison
+    for sentence in [*story.stage_sentences(comparison), *rules.rule_sentences(comparison)]:
+        say(sentence)
     say(f"Written to {folder}")
 
 

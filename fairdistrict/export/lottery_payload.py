@@ -73,7 +73,7 @@ def _slate(comparison: Comparison) -> tuple[Header, Arrays]:
     }
     arrays: Arrays = {
         "maps": _narrow(maps.labels, maps.k),
-        "mapColors": np.array([colors.colors_near(preferred, maps.plan_of(row)) for row in maps.labels], np.uint8),
+        "mapColors": np.array([colors.colors_near(preferred, maps.book.plan(row)) for row in maps.labels], np.uint8),
         "splits": (maps.pieces(communities) > 1).astype(np.uint8),
         "cellCommunity": overlays.shown_community(communities)[canvas_of(maps.units).unit].astype(np.int32),
     }

@@ -41,12 +41,13 @@ def makers(
     ``summary`` gives the full record, even with ``zones_only``. The pictures show ``overlay``, or else the districts.
     """
     edition: Edition = ZonesEdition(comparison) if zones_only else FullEdition(comparison, overlay)
-    plans = comparison.plans
+    is_one_map = comparison.shown is not None
+    plans = ["fair"] if is_one_map else list(comparison.plans)
     by_format: dict[str, dict[str, Maker]] = {
         "csv": {f"{name}.csv": partial(_csv, edition, name) for name in edition.table_names},
         "xlsx": {"tables.xlsx": partial(_workbook, edition)},
         "geojson": {f"{plan}.geojson": partial(_geojson, edition, plan) for plan in plans},
-        "gpkg": {"districts.gpkg": partial(_geopackage, edition)},
+        "gpkg": {"districts.gpkg": partial(_geopackage, edition, plans)},
         "shp": {f"{plan}.shp.zip": partial(_shapefile, edition, plan) for plan in plans},
         "png": {"map.png": partial(edition.picture, "png")},
         "pdf": {"map.pdf": partial(edition.picture, "pdf")},
@@ -54,6 +55,8 @@ def makers(
         "blocks": {} if zones_only else {"blocks.csv": partial(_blocks, comparison, blocks)},
     }
     chosen = {name: make for file_format in formats for name, make in by_format[file_format].items()}
+    if is_one_map:  # Nothing in its folder may pass for a record.
+        return chosen
     return chosen | edition.base_files() | {SUMMARY: lambda: _json(edition.summary(summary()))}
 
 
@@ -67,12 +70,14 @@ def left_over(folder: Path, comparison: Comparison, summary: Mapping[str, Any], 
         known = {path.name for path in folder.glob("*")}
     else:
         known = {
+            SUMMARY,
             *makers(comparison, ALL_FORMATS, dict),
             *(f"{name}.csv" for name in TABLES),
             *(f"{plan}.{suffix}" for plan in PLANS for suffix in ("geojson", "shp.zip")),
             *(name for method in all_methods() for name in method.file_names),
         }
-    still_true = makers(comparison, _formats_saved_before(folder, new[SUMMARY]), dict, zones_only=zones_only)
+    earlier_formats = _formats_saved_before(folder, new[SUMMARY]) if SUMMARY in new else []
+    still_true = makers(comparison, earlier_formats, dict, zones_only=zones_only)
     return sorted(name for name in known - {*new, *still_true} if (folder / name).exists())
 
 
@@ -108,8 +113,8 @@ def _geojson(edition: Edition, plan: str) -> bytes:
     return gis.to_geojson(edition.features(plan), _credit(edition))
 
 
-def _geopackage(edition: Edition) -> bytes:
-    return gis.to_geopackage({plan: edition.features(plan) for plan in edition.comparison.plans}, _credit(edition))
+def _geopackage(edition: Edition, plans: list[str]) -> bytes:
+    return gis.to_geopackage({plan: edition.features(plan) for plan in plans}, _credit(edition))
 
 
 def _credit(edition: Edition) -> str:

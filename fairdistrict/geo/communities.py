@@ -50,6 +50,22 @@ class Communities:
         return self.grouping.members
 
     @cached_property
+    def labels(self) -> Ints:
+        """Each unit's community, or −1. Of several, the last."""
+        labels = np.full(len(self.units), -1)
+        np.maximum.at(labels, self.members.members, self.members.owners)
+        return labels
+
+    def is_like(self, other: "Communities") -> bool:
+        """Whether both group the same units together, whatever they call them."""
+        mine, theirs = ({rows.astype(np.int64).tobytes() for rows in each.members} for each in (self, other))
+        return mine == theirs
+
+    def parts(self, pairs: Ints) -> Bools:
+        """Which pairs of units have a border of these communities between them."""
+        return self.labels[pairs[:, 0]] != self.labels[pairs[:, 1]]
+
+    @cached_property
     def inhabited(self) -> Groups:
         keep = (self.units.population > 0)[self.members.members]
         if keep.all():

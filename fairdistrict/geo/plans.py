@@ -31,6 +31,10 @@ class Plan:
     """The sites' names, where districts belong to fixed sites."""
     known_radii: Floats | None = None
     """Radii from given centers. Otherwise each district is measured from its best member."""
+    seats: Floats | None = None
+    """Each district's, if not one. Deviations and the spread are then for each seat."""
+    links: Ints | None = None
+    """Further pairs of cells that count as touching, such as the ends of a bridge."""
 
     @property
     def k(self) -> int:
@@ -68,12 +72,20 @@ class Plan:
     @property
     def deviation(self) -> Floats:
         """From an equal share of the people assigned, who are not everyone if the plan covers only a part."""
-        return self.population / self.population.mean() - 1
+        return self.people_a_seat / self.ideal - 1
+
+    @property
+    def people_a_seat(self) -> Floats:
+        return self.population if self.seats is None else self.population / self.seats
+
+    @property
+    def ideal(self) -> float:
+        return float(self.population.mean() if self.seats is None else self.population.sum() / self.seats.sum())
 
     @property
     def spread(self) -> float:
         """(largest − smallest) / ideal, where an empty district counts as 0."""
-        return float(np.ptp(self.population) / self.population.mean())
+        return float(np.ptp(self.people_a_seat) / self.ideal)
 
     @cached_property
     def radii(self) -> Floats:
@@ -94,6 +106,7 @@ class Plan:
     def parts(self) -> Ints:
         """Connected pieces, where contiguity may cross water."""
         labels, edges = self.cell_labels, self.units.cells.contiguity
+        edges = edges if self.links is None else np.vstack([edges, self.links])
         part = components(len(labels), edges[labels[edges[:, 0]] == labels[edges[:, 1]]])
         label_of_part = np.empty(part.max() + 1, np.intp)
         label_of_part[part] = labels

@@ -11,7 +11,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import Delaunay
 
-from fairdistrict.cluster.arrays import Floats, Ints
+from fairdistrict.cluster.arrays import Bools, Floats, Ints
 from fairdistrict.cluster.groups import Groups
 from fairdistrict.geo.plane import Plane
 from fairdistrict.geo.shapes import GRID, Shapes, areas_only
@@ -112,3 +112,9 @@ def _clipped(cells: Shapes, land: shapely.Geometry) -> Shapes:
     coastal = np.flatnonzero(~shapely.contains_properly(land, cells) & ~shapely.is_empty(cells))
     cells[coastal] = areas_only(shapely.intersection(cells[coastal], land))
     return cells
+
+
+def is_among(edges: Ints, others: Ints) -> Bools:
+    """Which edges are among the others. In both, the lower end comes first."""
+    as_one_number = np.array([1 << 32, 1])
+    return np.isin(edges @ as_one_number, others @ as_one_number)

@@ -92,6 +92,14 @@ class Base(ABC):
         """Each draw's ``radius``, for many draws at once."""
         return largest_radii(self.units.places.space, plans)
 
+    def judged(self, plan: Plan) -> Plan:
+        """A plan that someone else drew, as it is measured beside this base's own."""
+        return plan
+
+    def described(self, settings: "Settings") -> dict[str, Any]:
+        """Further keys of summary.json, which say how the base was made."""
+        return {}
+
     def files(self) -> dict[str, Callable[[], bytes]]:
         """What must be stored beside summary.json for the base to be rebuilt, by file name."""
         return {}

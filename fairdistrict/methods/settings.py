@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, fields, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fairdistrict.cluster.solvers import solver_named
 from fairdistrict.errors import InputError
@@ -10,12 +10,33 @@ from fairdistrict.geo.trips import Sites, Trips
 from fairdistrict.geo.units import Units
 from fairdistrict.methods import all_methods, method_named
 from fairdistrict.methods.method import Method
-from fairdistrict.options.lottery import DEFAULT_METHOD, EXAMPLE_SEED, LotteryChoices
+from fairdistrict.options.lottery import DEFAULT_METHOD, EXAMPLE_SEED, PLAN, LotteryChoices
 from fairdistrict.options.option import Decides
 from fairdistrict.options.sites import SITE_FILES, SiteChoices
 from fairdistrict.options.study import CHOICES, STUDY, is_given
 from fairdistrict.read.roles.plans import GivenPlan
 from fairdistrict.read.roles.slates import GivenSlate
+
+if TYPE_CHECKING:
+    from fairdistrict.methods.slate.rules.given import GivenRules
+
+OF_A_DRAFT = (
+    *("seed", "pick", "seed_source", "strike", "strike_reason", "add_maps"),
+    *("title", "organizer", "contact", "draws", "tally", "votes", "group"),
+)
+"""What may still change once a slate's maps are stored."""
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """The record that a slate's maps were taken from, which tells how they were first made."""
+
+    record: Mapping[str, Any]
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        saving = ("format", "zones_only", "blocks", *(option.name for option in PLAN))
+        return {name: value for name, value in self.record["settings"].items() if name not in (*OF_A_DRAFT, *saving)}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +49,10 @@ class Settings(LotteryChoices, SiteChoices):
     """The trips to the sites. They hold the sites too, which then need not be given."""
     current: GivenPlan | None = None
     slate: GivenSlate | None = None
+    today: GivenPlan | None = None
+    rules: "GivenRules | None" = None
+    add_maps: GivenSlate | None = None
+    origin: Origin | None = None
 
     def __post_init__(self) -> None:
         self._set({"method": self.method or DEFAULT_METHOD})
@@ -68,6 +93,18 @@ class Settings(LotteryChoices, SiteChoices):
         return method_named(self.method)
 
     @property
+    def in_force(self) -> GivenPlan | None:
+        """Today's map. With a current plan alone, that is it."""
+        return self.today or self.current
+
+    @property
+    def given_maps(self) -> str | None:
+        """The name of the file that a slate's maps came from, or None if they were searched for, now or earlier."""
+        if self.origin:
+            return self.origin.settings["slate"]
+        return self.slate.name if self.slate else None
+
+    @property
     def is_commitment(self) -> bool:
         """With neither a seed nor a pick nothing has been drawn yet, and the fair plan is only an example."""
         return self.seed is None and self.pick is None
@@ -83,6 +120,10 @@ class Settings(LotteryChoices, SiteChoices):
     def with_seed(self, seed: Any = None, pick: int | None = None) -> "Settings":
         return replace(self, seed=seed, pick=pick)
 
+    def before_strikes(self) -> "Settings":
+        """Without strikes and added maps, which can change with no new search."""
+        return replace(self, strike=(), strike_reason=(), pick=None, add_maps=None)
+
     def key(self, step: Decides) -> Hashable:
         """All that decides this step, and those before it. Whatever was read from a file decides the base."""
         return tuple(value for name, value in vars(self).items() if name not in STUDY or STUDY[name].decides <= step)
@@ -91,11 +132,14 @@ class Settings(LotteryChoices, SiteChoices):
         """The ``settings`` of summary.json, in which files appear by name."""
         values = {option.name: _as_json(getattr(self, option.name)) for option in CHOICES}
         values["seed"] = str(self.drawing_seed) if self.pick is None else None
-        for name in ("sites", "current", "slate"):
+        for name in ("sites", "current", "slate", "today", "rules"):
             file = getattr(self, name)
             values |= {name: None} if file is None else file.options
         values |= self.trips.options if self.trips else {}
-        return values | {option.name: None for option in SITE_FILES if option.name not in values}
+        values |= {option.name: None for option in SITE_FILES if option.name not in values}
+        earlier = self.origin.record["settings"].get("add_maps") if self.origin else None
+        values["add_maps"] = self.add_maps.name if self.add_maps else earlier
+        return values | (self.origin.settings if self.origin else {})
 
 
 def idle_options(method: Method) -> set[str]:

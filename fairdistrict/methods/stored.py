@@ -12,6 +12,7 @@ from fairdistrict.version import EARLIER_RELEASES, __version__
 
 BORDERS, COMMUNITIES, CURRENT, TRIPS = "adjacency", "communities", "current", "trips"
 """What a claim can rest on, named as in the record's fingerprints."""
+TODAY, RULES = "today", "rules"
 DRAW = "draw"
 """In doubt where the very plan that a seed gives may have changed since."""
 RELEASE = "release"
@@ -111,7 +112,7 @@ class Stored:
 
 def called(name: str) -> str:
     """What a fingerprint is of, in words."""
-    return {BORDERS: "borders", CURRENT: "current plan"}.get(name, name)
+    return {BORDERS: "borders", CURRENT: "current plan", TODAY: "map in force"}.get(name, name)
 
 
 def committing_version(record: Mapping[str, Any]) -> str:

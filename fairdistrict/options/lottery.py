@@ -4,6 +4,7 @@ from dataclasses import KW_ONLY, dataclass
 from functools import partial
 from typing import Any
 
+from fairdistrict.errors import InputError
 from fairdistrict.limits import MAX_DRAWS, MAX_K, MAX_MAPS
 from fairdistrict.options import checks
 from fairdistrict.options.option import Decides, Option, setting, side_file_options
@@ -25,6 +26,17 @@ PSI_GRID = tuple(2 ** (step / 2) for step in range(-12, 5))
 def _groups(value: Any) -> tuple[tuple[str, str], ...]:
     pairs = [checks.two_columns("--group", each, "/", "BLACK_VAP/TOTAL_VAP") for each in checks.several(value)]
     return tuple(dict.fromkeys(pairs))
+
+
+def _strike_reasons(value: Any) -> tuple[tuple[tuple[int, ...], str, str], ...]:
+    reasons = []
+    for each in checks.several(value):
+        parts = each.split(":", 2) if isinstance(each, str) else checks.several(each)
+        if len(parts) != 3:
+            raise InputError(f'--strike-reason has the form "3,17: The chair: They split the park", not {each!r}.')
+        who, why = (checks.filled_text("Each part of --strike-reason", part).strip() for part in parts[1:])
+        reasons.append((checks.map_numbers("--strike-reason", parts[0], MAX_MAPS), who, why))
+    return tuple(dict.fromkeys(reasons))
 
 
 @dataclass(frozen=True)
@@ -131,6 +143,17 @@ class LotteryChoices:
         repeatable=True,
         check=_groups,
     )
+    title: str | None = setting("What the reports are headed by.", check=partial(checks.filled_text, "title"))
+    organizer: str | None = setting("Who holds the lottery.", check=partial(checks.filled_text, "organizer"))
+    contact: str | None = setting("Whom residents can ask, and how.", check=partial(checks.filled_text, "contact"))
+    strike_reason: tuple[tuple[tuple[int, ...], str, str], ...] = setting(
+        "Who struck some of the maps, and why. It is published, and is part of the commitment.",
+        '"3,17: WHO: WHY"',
+        default=(),
+        repeatable=True,
+        check=_strike_reasons,
+        python_type="list of str, or of (maps, who, why)",
+    )
 
 
 PLAN = (
@@ -145,7 +168,7 @@ PLAN = (
 SLATE_FILES = (
     Option(
         "current",
-        "Today's plan, read like a plan to audit. A slate then moves few people from it.",
+        "A plan to stay near, read like a plan to audit. A slate then moves few people from it.",
         "COLUMN|FILE",
         decides=Decides.BASE,
         python_type="str or path",
@@ -154,10 +177,33 @@ SLATE_FILES = (
     Option(
         "slate",
         "Use these maps, and search for none: maps.csv.gz or a table like it, a zip or folder of assignment files, "
-        "or JSON lines.",
+        "or JSON lines. A draft's summary.json brings its rules, limits and strikes too.",
         "FILE",
         decides=Decides.BASE,
         python_type="path, DataFrame or iterable of mappings",
     ),
     Option("slate_graph", "The graph that goes with a slate of JSON lines.", "FILE", python_type="path", needs="slate"),
+    Option(
+        "rules",
+        "The rules that every map of a slate keeps: a TOML file, or nyc for the bundled one. It may hold options too.",
+        "FILE",
+        decides=Decides.BASE,
+        python_type="path or dict",
+    ),
+    Option(
+        "today",
+        "The map in force, read like a plan to audit. It stands beside a slate and gives the districts their numbers, "
+        "but does not pull the search. By default the current plan.",
+        "COLUMN|FILE",
+        decides=Decides.BASE,
+        python_type="str or path",
+    ),
+    *side_file_options("today", "the districts", needs="today"),
+    Option(
+        "add_maps",
+        "Maps made elsewhere, read like a slate. Those that are new and keep every rule join the draw.",
+        "FILE",
+        decides=Decides.LOTTERY,
+        python_type="path, DataFrame or iterable of mappings",
+    ),
 )

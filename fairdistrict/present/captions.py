@@ -10,7 +10,11 @@ EXAMPLE = "Only an example: nothing has been drawn yet"
 
 def of_fixed(comparison: Comparison, name: str) -> Caption:
     """For the classic, audited or current plan."""
-    given = {"audited": comparison.given, "current": comparison.settings.current}.get(name)
+    given = {
+        "audited": comparison.given,
+        "current": comparison.settings.current,
+        "today": comparison.settings.today,
+    }.get(name)
     if given:
         return name.capitalize(), given.name
     if comparison.slate:
@@ -40,11 +44,14 @@ class SlateCaptions:
     def __init__(self, comparison: Comparison) -> None:
         assert comparison.slate and comparison.fair_number
         self.slate, self.fair_number, self.is_example = comparison.slate, comparison.fair_number, comparison.is_example
+        self.is_shown = comparison.shown is not None
 
     def of_map(self, number: int | None) -> Caption:
         number = number or self.fair_number
         if self.slate.is_struck[number - 1]:
             return f"Map {number} (struck)", "Left out of the draw"
+        if self.is_shown:
+            return f"Map {number} (not drawn)", "One map of the slate, shown for inspection"
         if number == self.fair_number and self.is_example:
             return f"Map {number} (example)", EXAMPLE
         if number == self.fair_number:

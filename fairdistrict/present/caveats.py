@@ -30,7 +30,11 @@ PLAN_NOTES = {
 def caveats(comparison: Comparison) -> list[str]:
     """What is unusual about this result."""
     settings, given = comparison.settings, comparison.given
-    files = [file for file in (settings.sites, settings.trips, settings.current, given) if file]
+    files = [
+        file
+        for file in (settings.sites, settings.trips, settings.current, settings.today, settings.rules, given)
+        if file
+    ]
     notes = [
         *seed_notes(settings.seed),
         *audit.audit_caveats(comparison),
@@ -79,7 +83,9 @@ def too_small_note(comparison: Comparison) -> list[str]:
 def plan_notes(comparison: Comparison) -> list[str]:
     """Goes wherever a bundled plan's figures show."""
     keys = [
-        (comparison.units.source.name, plan.name) for plan in (comparison.given, comparison.settings.current) if plan
+        (comparison.units.source.name, plan.name)
+        for plan in (comparison.given, comparison.settings.current, comparison.settings.today)
+        if plan
     ]
     return [PLAN_NOTES[key] for key in dict.fromkeys(keys) if key in PLAN_NOTES]
 
@@ -88,8 +94,8 @@ def fine_print(comparison: Comparison) -> list[str]:
     """What holds for every result of this kind. In an audit, the first note says what it does not prove."""
     settings, units = comparison.settings, comparison.units
     notes = []
-    if comparison.given and settings.slate:
-        notes.append(NO_PROOF_OF_GIVEN.format(settings.slate.name))
+    if comparison.given and settings.given_maps:
+        notes.append(NO_PROOF_OF_GIVEN.format(settings.given_maps))
     elif comparison.given:
         notes.append(NO_PROOF.format(settings.algorithm.maps_called))
     notes += [*plan_notes(comparison), *comparison.base.fine_print(settings)]

@@ -36,6 +36,8 @@ def describe(settings: Settings) -> str:
 
 def fair_called(comparison: Comparison) -> str:
     """The fair plan in a sentence."""
+    if comparison.shown is not None:
+        return f"map {comparison.shown}"
     return "this example" if comparison.is_example else "this draw"
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from fairdistrict.cluster.arrays import Floats, Ints
 from fairdistrict.geo.trips import Sites
-from fairdistrict.methods.slate.pins import sites_today
+from fairdistrict.methods.slate.numbering import sites_today
 from fairdistrict.present import captions, overlays
 from fairdistrict.present.canvas import canvas_of
 from fairdistrict.present.colors import DISTRICTS, colors_near, district_colors

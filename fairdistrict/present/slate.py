@@ -5,6 +5,7 @@ import numpy as np
 from fairdistrict.errors import counted
 from fairdistrict.methods.slate.slate import number_ranges
 from fairdistrict.present.narrative import NO_NEIGHBORS
+from fairdistrict.present.rules import additions, cuts_sentences, strike_reasons
 from fairdistrict.scores import scores_for
 from fairdistrict.study.comparison import Comparison
 from fairdistrict.study.slate import Outlook, chance_moved, outlook, slate_of
@@ -45,10 +46,19 @@ def risks(comparison: Comparison) -> list[str]:
     one, other = (_unit_called(comparison, row) for row in ahead.pair)
     places = units.places.of_unit[list(ahead.pair)]
     apart = distance(float(units.places.space.paired(places[:1], places[1:])[0]))
+    free = (
+        []
+        if ahead.worst_free_pair is None
+        else [
+            "Leaving out those whom the rules themselves part, no close neighbors are separated in more than "
+            f"{round(ahead.worst_free_pair * ahead.maps):,} of the {counted(ahead.maps, 'map')}."
+        ]
+    )
     return [
         community,
         f"The worst-off close neighbors are {one} and {other}, {apart} apart, and separated "
         f"{in_maps(ahead.worst_close_pair, ahead.maps)}. A fixed map’s losers lose every time.",
+        *free,
     ]
 
 
@@ -65,27 +75,33 @@ def costs(comparison: Comparison) -> list[str]:
     """Compactness, equality and variety, against each fixed map."""
     slate, scores, drawn = slate_of(comparison), comparison.scores, comparison.draw_scores
     fixed = [name for name in scores.index if name != "fair"]
-    compact = " and ".join(f"{scores.polsby_popper[name]:.3f} for the {name} map" for name in fixed)
-    equal = " and ".join(f"{spread(scores.population_spread[name])} for the {name} map" for name in fixed)
-    gap = np.ptp(slate.maps.population[slate.rows], axis=1).max()
+    compact = " and ".join(f"{scores.polsby_popper[name]:.3f} for {_called(name)}" for name in fixed)
+    equal = " and ".join(f"{spread(scores.population_spread[name])} for {_called(name)}" for name in fixed)
+    gap = np.ptp(slate.maps.people_a_seat[slate.rows], axis=1).max()
     widest = "at most one person" if gap <= 1 else f"at most {spread(drawn.population_spread.max())}"
     return [
         f"Compactness (Polsby-Popper; higher is better) averages {drawn.polsby_popper.mean():.3f}, against {compact}.",
         f"The population spread is {widest}, against {equal}.",
+        *cuts_sentences(comparison),
         *moves(comparison),
         variety(comparison),
     ]
 
 
+def _called(plan: str) -> str:
+    return "today’s map" if plan == "today" else f"the {plan} map"
+
+
 def moves(comparison: Comparison) -> list[str]:
     """How many people change district, where the slate stays near a current plan."""
-    slate, current = slate_of(comparison), comparison.current
+    slate, current = slate_of(comparison), comparison.current or comparison.today
     if current is None or slate.maps.moved is None:
         return []
     moved = slate.maps.moved[slate.rows]
     certain = comparison.units.population[chance_moved(comparison) == 1].sum() / current.population.sum()
+    plan = "the current plan" if comparison.current else "today’s map"
     return [
-        f"Against the current plan, the maps move {percent(moved.mean())} of the people on average, and "
+        f"Against {plan}, the maps move {percent(moved.mean())} of the people on average, and "
         f"{percent(moved.max())} at most; {percent(certain)} move in every map."
     ]
 
@@ -118,6 +134,7 @@ def strikes(comparison: Comparison) -> list[str]:
         f"copies included: {number_ranges(slate.struck)}. That leaves {counted(after.different, 'different map')} of "
         f"{before.different:,}.",
         f"The strikes take {changes}.",
+        *strike_reasons(comparison),
     ]
 
 
@@ -137,4 +154,4 @@ def strike_effects(comparison: Comparison, before: Outlook, after: Outlook) -> l
 def slate_sentences(comparison: Comparison) -> list[str]:
     if comparison.slate is None:
         return []
-    return [answer(comparison), *risks(comparison), *costs(comparison), *strikes(comparison)]
+    return [answer(comparison), *risks(comparison), *costs(comparison), *additions(comparison), *strikes(comparison)]

@@ -16,6 +16,9 @@ def findings(comparison: Comparison) -> list[str]:
 def stage_sentences(comparison: Comparison) -> list[str]:
     """Whether this is a commitment or a result, and how the draw is made."""
     settings, number = comparison.settings, comparison.fair_number
+    if comparison.shown is not None and comparison.slate:
+        fate = " It was struck, and cannot be drawn." if number in comparison.slate.struck else ""
+        return [f"This is map {number} of the slate, shown for inspection. It is not drawn, and is no result.{fate}"]
     if settings.is_commitment:
         shown = "The fair map shown" if number is None else f"The fair map shown, number {number},"
         told = [f"This is a commitment: nothing has been drawn yet. {shown} is only an example."]

@@ -6,7 +6,7 @@ import time
 
 from fairdistrict.cluster.arrays import Ints
 from fairdistrict.errors import InputError
-from fairdistrict.methods.slate.previews import watching
+from fairdistrict.methods.slate.search import watching
 from fairdistrict.progress import listening
 from fairdistrict.projects.inputs import Data
 from fairdistrict.projects.project import Project

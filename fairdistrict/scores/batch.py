@@ -19,6 +19,8 @@ class Batch:
     k: int
     communities: Communities
     electorate: Electorate
+    seats: Floats | None = None
+    """Each district's, if not one."""
     _totals: dict[str, tuple[Floats, Floats]] = field(default_factory=dict, repr=False)
 
     def totals(self, name: str) -> tuple[Floats, Floats]:

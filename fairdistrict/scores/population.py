@@ -16,11 +16,17 @@ from fairdistrict.scores.score import count_text, score
 )
 def population_spread(batch: Batch) -> Floats:
     people = district_totals(batch.labels, batch.k, batch.units.population)
-    ideal = people.sum(axis=1, keepdims=True) / batch.k
-    deviation = ratio(people, ideal) - 1
+    seats = np.ones(batch.k) if batch.seats is None else batch.seats
+    ideal = people.sum(axis=1, keepdims=True) / seats.sum()
+    deviation = ratio(people / seats, ideal) - 1
     return np.ptp(deviation, axis=1)
 
 
 @score("Communities split", "How many communities have people in more than one district.", count_text, is_count=True)
 def communities_split(batch: Batch) -> Floats:
     return (batch.communities.inhabited.pieces(batch.labels) > 1).sum(axis=1)
+
+
+@score("Cuts", "The communities' pieces, less one for each: one in three districts has two.", count_text, is_count=True)
+def cuts(batch: Batch) -> Floats:
+    return np.maximum(batch.communities.inhabited.pieces(batch.labels) - 1, 0).sum(axis=1)

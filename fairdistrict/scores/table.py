@@ -40,16 +40,19 @@ def scores_for(electorate: Electorate) -> dict[str, Score]:
         first, second = electorate.vote_columns
         scores += [replace(score, meaning=score.meaning.format(first=first, second=second)) for score in OF_VOTES]
     scores += [score_of(group) for group in electorate.groups for score_of in OF_EACH_GROUP]
+    scores.append(population.cuts)  # Last, since programs rely on the places of the columns before it.
     return {score.name: score for score in scores}
 
 
-def score_plans(units: Units, labels: Ints, k: int, communities: Communities, electorate: Electorate) -> pd.DataFrame:
+def score_plans(
+    units: Units, labels: Ints, k: int, communities: Communities, electorate: Electorate, seats: Floats | None = None
+) -> pd.DataFrame:
     """A row for each plan and a column for each score. ``labels`` is (plans, units), with −1 for no district."""
     scores = scores_for(electorate)
     blocks = []
     for part in list(chunks(*labels.shape)) or [slice(0, 0)]:
         report("Scoring the plans", part.start / max(len(labels), 1))
-        batch = Batch(units, labels[part], k, communities, electorate)
+        batch = Batch(units, labels[part], k, communities, electorate, seats)
         blocks.append(pd.DataFrame({name: score.measure(batch) for name, score in scores.items()}))
     return pd.concat(blocks, ignore_index=True)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from fairdistrict.study import audit, ranks, site_tables, slate, tables
+from fairdistrict.study import audit, ranks, rules, site_tables, slate, tables
 from fairdistrict.study.comparison import Comparison
 
 
@@ -22,6 +22,10 @@ def _sites(comparison: Comparison) -> object:
     return comparison.settings.sites
 
 
+def _layers(comparison: Comparison) -> object:
+    return comparison.slate and comparison.slate.maps.book.layers
+
+
 def _audited(comparison: Comparison) -> object:
     return comparison.given
 
@@ -35,6 +39,8 @@ TABLES = {
     "districts": Table(tables.districts_table),
     "scores": Table(tables.scores_table),
     "slate": Table(slate.slate_table, lambda comparison: comparison.slate),
+    "rules": Table(rules.rules_table, lambda comparison: comparison.slate, names_units=True),
+    "layers": Table(rules.layers_table, _layers, names_units=True),
     "sites": Table(site_tables.sites_table, _sites),
     "site_chances": Table(site_tables.site_chances_table, _sites, names_units=True),
     "unmatched": Table(tables.unmatched_table, _audited, names_units=True),
@@ -45,5 +51,24 @@ TABLES = {
 }
 
 
+def _districts_of_one_map(comparison: Comparison) -> pd.DataFrame:
+    return tables.plan_table(comparison, "fair").assign(map=comparison.shown)
+
+
+def _rules_of_one_map(comparison: Comparison) -> pd.DataFrame:
+    table = rules.rules_table(comparison)
+    return table[table["map"].isin([str(comparison.shown), "today"])].reset_index(drop=True)
+
+
+OF_ONE_MAP = {
+    "assignment": TABLES["assignment"],
+    "districts": Table(_districts_of_one_map),
+    "rules": Table(_rules_of_one_map, names_units=True),
+    "sites": TABLES["sites"],
+}
+"""Where one map of a slate is shown by itself."""
+
+
 def tables_of(comparison: Comparison) -> dict[str, Table]:
-    return {name: table for name, table in TABLES.items() if table.needs(comparison)}
+    possible = TABLES if comparison.shown is None else OF_ONE_MAP
+    return {name: table for name, table in possible.items() if table.needs(comparison)}

@@ -9,6 +9,7 @@ import pandas as pd
 
 from fairdistrict.caching import cached_property
 from fairdistrict.cluster.arrays import Floats, Ints
+from fairdistrict.errors import InputError
 from fairdistrict.geo.communities import Communities
 from fairdistrict.geo.plans import Plan
 from fairdistrict.geo.units import Units
@@ -31,6 +32,8 @@ class Comparison:
     given: GivenPlan | None = None
     commitment: Mapping[str, Any] | None = None
     """The record that this draw started from, whose base and settings its own record repeats."""
+    shown: int | None = None
+    """Where one map of a slate is shown by itself, as ``fair``, its number. It was not drawn."""
 
     @property
     def base(self) -> Base:
@@ -50,8 +53,30 @@ class Comparison:
 
     @property
     def current(self) -> Plan | None:
-        """Today's plan, which a slate stays close to."""
-        return self.settings.current.plan if self.settings.current else None
+        """The plan that a slate stays close to."""
+        return self._judged.get("current")
+
+    @property
+    def today(self) -> Plan | None:
+        """The map in force. With a current plan alone, that is it."""
+        return self._judged.get("today") or self.current
+
+    @cached_property
+    def _judged(self) -> dict[str, Plan]:
+        given = {"current": self.settings.current, "today": self.settings.today}
+        return {name: self.base.judged(each.plan) for name, each in given.items() if each}
+
+    @property
+    def others(self) -> dict[str, Plan]:
+        """By name, the plans that stand beside ``plans``: "current" and "today", as far as they were given."""
+        return self._judged
+
+    def showing(self, number: int) -> "Comparison":
+        """With any one map of the slate in the place of the fair plan, struck or not."""
+        if self.slate is None or not 1 <= number <= len(self.slate.maps):
+            choice = f"a number from 1 to {len(self.slate.maps):,}" if self.slate else "the record of a slate"
+            raise InputError(f"There is no map {number} to show. Give {choice}.")
+        return replace(self, fair=self.slate.maps.plan(number), shown=number)
 
     @property
     def fixed_name(self) -> str:
@@ -65,7 +90,7 @@ class Comparison:
     @property
     def is_example(self) -> bool:
         """In a commitment nothing has been drawn yet, and ``fair`` only shows what a draw may look like."""
-        return self.settings.is_commitment
+        return self.settings.is_commitment or self.shown is not None
 
     @property
     def slate(self) -> Slate | None:
@@ -75,6 +100,11 @@ class Comparison:
     @property
     def fair_number(self) -> int | None:
         """Which map of the slate ``fair`` is."""
+        return self.shown or self.drawn_number
+
+    @property
+    def drawn_number(self) -> int | None:
+        """Which map the seed or the pick gives. In a commitment that is only an example."""
         return self.slate.drawn(self.settings.drawing_seed, self.settings.pick) if self.slate else None
 
     @cached_property
@@ -101,10 +131,12 @@ class Comparison:
 
     @cached_property
     def scores(self) -> pd.DataFrame:
-        """The columns of scores.csv, with a row for each plan, by name, and for the current plan if there is one."""
-        plans = self.plans | ({"current": self.current} if self.current else {})
+        """The columns of scores.csv, with a row for each plan, by name, and for the ``others``."""
+        plans = self.plans | self.others
         rows = [
-            score_plans(self.units, plan.labels[None].astype(np.int16), plan.k, self.communities, self.electorate)
+            score_plans(
+                self.units, plan.labels[None].astype(np.int16), plan.k, self.communities, self.electorate, plan.seats
+            )
             for plan in plans.values()
         ]
         return pd.concat(rows).set_axis(pd.Index(list(plans), name="plan"))

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from fairdistrict.errors import InputError
-from fairdistrict.methods.stored import BORDERS, TRIPS, Stored
+from fairdistrict.methods.stored import BORDERS, RULES, TRIPS, Stored
 from fairdistrict.seeds import plain_form
 from fairdistrict.study.comparison import Comparison
 from fairdistrict.study.record import RESULT
@@ -18,11 +18,27 @@ def draw_from(stored: Stored, source: Input, seed: str | int | None, pick: int |
         raise InputError("Give either the public seed with --seed, or the number on the ball with --pick.")
     if isinstance(seed, str) and not plain_form(seed):
         raise InputError("The seed is blank. Give the public seed, written as the commitment says.")
+    checks = stored.checks
+    bench, comparison = checked_commitment(stored, source, seed, pick)
+    if stored.record.get("stage") == RESULT:
+        checks.warnings.append("This record is already a result. Drawing again from it is only a rehearsal.")
+    if stored.base.get("seed_source") is None:
+        checks.warnings.append(
+            "The commitment names no --seed-source, so it cannot show that nobody chose this seed or ball."
+        )
+    checks.warnings += [f"Not checked: {claim}." for claim in checks.not_checked]
+    return bench, comparison
+
+
+def checked_commitment(
+    stored: Stored, source: Input, seed: str | int | None = None, pick: int | None = None
+) -> tuple[Workbench, Comparison]:
+    """A record's base, with this seed or pick or none. Refuses a record that does not hold, or lacks a file."""
     record, checks = stored.record, stored.checks
     with explaining_damage():
         reopened = reopen(stored, source)
         _refuse_differences(stored)
-        if reopened is None or TRIPS in checks.doubts:
+        if reopened is None or checks.doubts & {TRIPS, RULES}:
             missing = "; ".join(checks.not_checked)
             raise InputError(f"The commitment is not whole. Put its files beside it. Not checked: {missing}.")
         if BORDERS in checks.doubts:
@@ -36,13 +52,6 @@ def draw_from(stored: Stored, source: Input, seed: str | int | None, pick: int |
         if comparison.slate and not record["settings"]["slate"]:
             verify_limits(stored, comparison.slate)
         _refuse_differences(stored)
-        if record.get("stage") == RESULT:
-            checks.warnings.append("This record is already a result. Drawing again from it is only a rehearsal.")
-        if stored.base.get("seed_source") is None:
-            checks.warnings.append(
-                "The commitment names no --seed-source, so it cannot show that nobody chose this seed or ball."
-            )
-        checks.warnings += [f"Not checked: {claim}." for claim in checks.not_checked]
         return reopened.bench, replace(comparison, commitment=record)
 
 

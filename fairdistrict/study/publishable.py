@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from fairdistrict.caching import cached_property
+from fairdistrict.methods.slate.rules.storing import PUBLIC_OF_A_RULE
 from fairdistrict.options.lottery import PLAN
 from fairdistrict.options.reading import READING
 from fairdistrict.options.saving import SAVING
@@ -44,6 +45,7 @@ TABLES = ("districts", "scores", "slate", "sites", "audit_draws", "audit_ranks")
 RECORD_KEYS = (
     *("format", "version", "committed_with", "stage", "base", "base_sha256", "seal_sha256", "plan_sha256"),
     *("fingerprints", "sites", "trip_unit", "trips_credit", "probabilities"),
+    *("rules_sha256", "columns_seen", "added_maps"),
 )
 """The keys of summary.json that are published as they stand."""
 INPUT_KEYS = ("name", "units", "population", "sha256", "columns")
@@ -60,7 +62,7 @@ FIGURES: dict[str, Kind] = {
     **dict.fromkeys(HEAD_COUNTS, Kind.EXACT),
     **dict.fromkeys(["map", "maps", "struck", "copy_of", "different", "drawn", "classic", "plan_sha256"], Kind.EXACT),
     **dict.fromkeys(["districts", "parts", "population_spread", "moved", "certain_share"], Kind.EXACT),
-    **dict.fromkeys(["unassigned_units", "unmatched_rows"], Kind.EXACT),
+    **dict.fromkeys(["unassigned_units", "unmatched_rows", "added_share", "origin", "district_seats"], Kind.EXACT),
     "radius_km": Kind.RADIUS,
     "longest_trip": Kind.LONGEST_TRIP,
     "mean_trip": Kind.MEAN_TRIP,
@@ -68,7 +70,7 @@ FIGURES: dict[str, Kind] = {
     **dict.fromkeys(["polsby_popper", "reock", "compactness", "delta_km"], Kind.HUNDREDTHS),
     "expected_population": Kind.EXPECTED_PEOPLE,
     "neighbors_separated": Kind.PAIR_COUNT,
-    "worst_close_pair": Kind.PAIR_CHANCE,
+    **dict.fromkeys(["worst_close_pair", "worst_free_pair"], Kind.PAIR_CHANCE),
     **dict.fromkeys(["communities_split", "splits", "cuts"], Kind.COMMUNITY_COUNT),
     "worst_community": Kind.COMMUNITY_CHANCE,
     **dict.fromkeys(["share_of_draws_with_as_many_splits", "share_of_draws_no_more_compact"], Kind.RANK),
@@ -120,6 +122,7 @@ class Publishable:
         public["input"] = _only(summary["input"], INPUT_KEYS)
         public["settings"] = _only(summary["settings"], SETTINGS) | {"zones_only": True}
         public["centers"] = summary["centers"] if self.comparison.settings.sites else None
+        public["rules"] = [_only(entry, PUBLIC_OF_A_RULE) for entry in summary.get("rules", ())]
         public["warnings"] = warnings
         return {key: public[key] for key in summary if key in public}
 

@@ -13,7 +13,7 @@ from fairdistrict.methods.stored_sites import sites_record
 from fairdistrict.read.again import columns_read
 from fairdistrict.study.audit import standing
 from fairdistrict.study.comparison import Comparison
-from fairdistrict.study.seal import SEALED_KEYS, base_sha256, seal_sha256
+from fairdistrict.study.seal import DESCRIBING_KEYS, SEALED_KEYS, base_sha256, seal_sha256
 from fairdistrict.study.site_tables import site_figures, trip_figures
 from fairdistrict.study.slate import slate_record
 from fairdistrict.version import __version__
@@ -55,10 +55,13 @@ def sealed_part(comparison: Comparison) -> dict[str, Any]:
         "base": commitment["base"] if commitment else base_record(comparison),
         "fingerprints": fingerprints(comparison),
         **(sites_record(trips) if trips else {}),
+        **comparison.base.described(settings),
     }
     record["base_sha256"] = base_sha256(record)
     if commitment:
-        record |= {key: commitment[key] for key in SEALED_KEYS if key in commitment}
+        # What the commitment lacks, as an older one does, must not come into its seal now.
+        record = {key: value for key, value in record.items() if key in commitment or key not in DESCRIBING_KEYS}
+        record |= {key: commitment[key] for key in (*SEALED_KEYS, "rules") if key in commitment}
     # A seal that was first made at the draw would prove nothing.
     if commitment is None or "seal_sha256" in commitment:
         record["seal_sha256"] = seal_sha256(record)

@@ -7,8 +7,20 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from fairdistrict.errors import listing
+from fairdistrict.methods.slate.rules.storing import verify_rules
 from fairdistrict.methods.slate.slate import Slate
-from fairdistrict.methods.stored import BORDERS, COMMUNITIES, CURRENT, RELEASE, TRIPS, Stored, called, close
+from fairdistrict.methods.stored import (
+    BORDERS,
+    COMMUNITIES,
+    CURRENT,
+    RELEASE,
+    RULES,
+    TODAY,
+    TRIPS,
+    Stored,
+    called,
+    close,
+)
 from fairdistrict.study.audit import standing
 from fairdistrict.study.comparison import Comparison
 from fairdistrict.study.publishable import Publishable
@@ -19,20 +31,20 @@ from fairdistrict.study.slate import slate_record
 MOST_LABELS_SAMPLED_AGAIN = 1_500_000
 """Draws × places. Within this limit a check takes seconds."""
 
-EVERYTHING = (BORDERS, COMMUNITIES, CURRENT, TRIPS, RELEASE)
+EVERYTHING = (BORDERS, COMMUNITIES, CURRENT, TODAY, RULES, TRIPS, RELEASE)
 FIGURES_REST_ON: dict[str, tuple[str, ...]] = {
-    **dict.fromkeys(["maps", "struck", "drawn", "different", "districts", "population_spread", "radius_km"], ()),
+    **dict.fromkeys(["maps", "struck", "drawn", "different", "districts", "added_share", "radius_km"], ()),
+    "population_spread": (RULES,),
     **dict.fromkeys(["certain_share", "delta_km", "probabilities", "order", "lon", "lat", "capacity"], ()),
     **dict.fromkeys(["plan_sha256", "unassigned_units"], ()),
-    **dict.fromkeys(["mean_trip", "longest_trip", "least_mean_trip", "trip_unit", "trips_credit"], (TRIPS,)),
+    **dict.fromkeys(["mean_trip", "longest_trip", "trip_unit", "trips_credit"], (TRIPS,)),
+    "least_mean_trip": (TRIPS, RULES),
     **dict.fromkeys(["polsby_popper", "worst_close_pair"], (BORDERS, RELEASE)),
-    "communities_split": (COMMUNITIES,),
-    "worst_community": (COMMUNITIES, RELEASE),
-    "moved": (CURRENT, RELEASE),
+    **dict.fromkeys(["communities_split", "cuts"], (COMMUNITIES,)),
+    "worst_community": (COMMUNITIES, RULES, RELEASE),
+    "moved": (CURRENT, TODAY, RELEASE),
 }
 """What a figure rests on besides the maps and the input. ``mean_X`` goes with ``X``. Others rest on everything."""
-FAULTS_REST_ON: dict[str, tuple[str, ...]] = {"in parts": (BORDERS,), "own zone": EVERYTHING, "trip": (TRIPS,)}
-"""The same for a broken rule, by words that ``Maps.faults`` has for it. Others, such as a spread, rest on nothing."""
 
 
 def recount(stored: Stored, comparison: Comparison) -> None:
@@ -47,6 +59,7 @@ def recount(stored: Stored, comparison: Comparison) -> None:
     if comparison.slate:
         counter.compare("slate's", record["slate"], slate_record(comparison))
         verify_limits(stored, comparison.slate)
+        verify_rules(stored, comparison.slate.maps.book, comparison.settings)
     if "audited" in record:
         _recount_audit(counter)
 
@@ -84,8 +97,8 @@ def verify_limits(stored: Stored, slate: Slate) -> None:
     """A search returns only valid maps, so its record claims that they are. Maps that were read may break a rule."""
     checks, were_given = stored.checks, bool(stored.record["settings"]["slate"])
     faults, unknown = slate.faults(), [name for name in (BORDERS, TRIPS) if name in checks.doubts]
-    for fault, numbers in faults.items():
-        rests_on = next((rests_on for words, rests_on in FAULTS_REST_ON.items() if words in fault), ())
+    for fault, limit, numbers in faults:
+        rests_on = limit.rests_on
         problem = f"Maps in the draw with {fault}: {listing(numbers, 12)}."
         if not were_given:
             claim = f"that no map in the draw has {fault}"
@@ -97,7 +110,8 @@ def verify_limits(stored: Stored, slate: Slate) -> None:
         checks.skip(f"that every map in the draw is {claim}", stored.excuse([name]))
     if not faults:
         kept = "within the other recorded limits" if unknown else "connected and within the recorded limits"
-        checks.checked.append(f"every map in the draw is {kept}")
+        rules = ", and keeps every rule" if slate.maps.book.written else ""
+        checks.checked.append(f"every map in the draw is {kept}{rules}")
 
 
 class _Counter:

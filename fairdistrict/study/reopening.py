@@ -118,7 +118,7 @@ def reopen(stored: Stored, source: Input) -> Reopened | None:
         values |= {"seed": None, "pick": None}
     settings = Settings(**values | method.stored_settings(stored, units))
     # An older draw that had to do without the plan still names it, but has no figures of it.
-    if stored.is_sealed or "current" in record.get("fingerprints", {}):
+    if settings.current is None and (stored.is_sealed or "current" in record.get("fingerprints", {})):
         settings = replace(settings, current=stored_plan(stored, units, "current"))
     method.verify_record(settings, stored)
     base = method.rebuild(units, settings, stored)

@@ -10,7 +10,7 @@ from fairdistrict.cluster.arrays import Bools, Floats, Ints
 from fairdistrict.geo.plans import Plan
 from fairdistrict.geo.trips import Trips
 from fairdistrict.methods.odds import shares_by_district
-from fairdistrict.methods.slate.pins import sites_today
+from fairdistrict.methods.slate.numbering import sites_today
 from fairdistrict.study.comparison import Comparison
 from fairdistrict.study.site_tables import trips_of
 from fairdistrict.study.slate import slate_of

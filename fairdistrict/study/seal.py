@@ -7,17 +7,21 @@ from fairdistrict.hashing import json_sha256
 from fairdistrict.methods import method_named
 from fairdistrict.methods.stored import committing_version
 
-SEALED_KEYS = ("base_sha256", "fingerprints", "sites", "trip_unit")
+DESCRIBING_KEYS = ("rules_sha256", "columns_seen", "added_maps")
+SEALED_KEYS = ("base_sha256", "fingerprints", "sites", "trip_unit", *DESCRIBING_KEYS)
 """The keys of summary.json that are sealed as they stand. A result repeats those of its commitment.
 
 Each is made in ``record.sealed_part``. It must also be among ``publishable.RECORD_KEYS``, so whatever could give a
 home away is sealed by way of a hash.
 """
-SEALED_SETTINGS = ("max_spread", "min_fill", "max_fill", "max_detour", "max_trip", "protect", "travel")
-"""Those that limit or steer a map. The ones that decide the draw itself are in base_sha256."""
+SEALED_SETTINGS = (
+    *("max_spread", "min_fill", "max_fill", "max_detour", "max_trip", "protect", "travel"),
+    *("title", "organizer", "contact", "strike_reason"),
+)
+"""Those that limit, steer or explain a map. The ones that decide the draw itself are in base_sha256."""
 BEYOND_THE_BASE = (
-    "the limits on the maps, the communities, borders, trips, capacities and today’s plan, and whether the maps were "
-    "searched for or given"
+    "the rules and limits on the maps, the communities, borders, trips, capacities and today’s plan, the title, the "
+    "reasons for strikes, and whether the maps were searched for, given or added"
 )
 """What the seal covers and base_sha256 does not, in words."""
 

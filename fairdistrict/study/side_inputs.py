@@ -10,6 +10,7 @@ from fairdistrict.errors import InputError
 from fairdistrict.geo.plans import plan_hashes
 from fairdistrict.geo.units import Units
 from fairdistrict.limits import MAX_K
+from fairdistrict.methods.slate.rules.storing import with_stored_communities
 from fairdistrict.methods.stored import Stored
 from fairdistrict.read.again import read_again, with_recorded_columns
 from fairdistrict.read.columns import lookup
@@ -42,6 +43,9 @@ def stored_units(stored: Stored, source: File | pd.DataFrame | Units) -> Units:
         units = replace(units, plain_borders=True)
     if record.get("fingerprints", {}).get("communities", "") == communities_sha256(units):
         return units
+    with_stored = with_stored_communities(stored, units)
+    if with_stored is not None:
+        return with_stored
     # Without a column on record, the communities are those that were asked for, or else those detected now.
     name = record["input"].get("columns", record["settings"]).get("communities")
     if name is None and "columns" not in record["input"]:

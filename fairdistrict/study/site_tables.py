@@ -87,8 +87,10 @@ def certain_share(comparison: Comparison) -> float | None:
 
 
 def least_mean_trip(comparison: Comparison) -> float | None:
-    """A bound: no plan within the capacities has a shorter mean trip. None without capacities, or if no plan fits."""
-    settings = comparison.settings
+    """A bound: no plan within the capacities and the rules has a shorter mean trip. None without capacities or room."""
+    settings, slate = comparison.settings, comparison.slate
+    if slate and slate.maps.book.written and trips_of(comparison).sites.capacity:
+        return slate.maps.book.least_mean_trip
     return trips_of(comparison).least_mean(settings.min_fill or 0.0, settings.max_fill or 1.0)
 
 

@@ -30,11 +30,14 @@ class Outlook:
     """The rows of two close neighbors who run it."""
     means: dict[str, float]
     """Of each score."""
+    worst_free_pair: float | None = None
+    """Like ``worst_close_pair``, without those whom the rules part. None if they part nobody."""
 
     def recorded(self) -> dict[str, Any]:
         means = {f"mean_{name}": None if np.isnan(value) else value for name, value in self.means.items()}
-        counts = {"maps": self.maps, "different": self.different}
+        counts: dict[str, Any] = {"maps": self.maps, "different": self.different}
         worst_pair = None if np.isnan(self.worst_close_pair) else self.worst_close_pair
+        counts |= {} if self.worst_free_pair is None else {"worst_free_pair": self.worst_free_pair}
         return counts | {"worst_community": self.worst_community, "worst_close_pair": worst_pair} | means
 
 
@@ -57,6 +60,7 @@ def outlook(comparison: Comparison) -> Outlook:
     rows = None if pair is None else neighbors.places.unit[neighbors.pairs[pair]].tolist()
     means = {name: float(column.mean()) for name, column in comparison.draw_scores.items()}
     means |= {name: float(values[slate.rows].mean()) for name, values in slate.maps.own_figures().items()}
+    by_rules = slate.maps.book.parts(neighbors.places.unit[neighbors.pairs]) & neighbors.close
     return Outlook(
         maps=len(slate.remaining),
         different=slate.different,
@@ -66,6 +70,7 @@ def outlook(comparison: Comparison) -> Outlook:
         worst_close_pair=neighbors.worst_close(pair_chances),
         pair=None if rows is None else (rows[0], rows[1]),
         means=means,
+        worst_free_pair=float(pair_chances[~by_rules].max(initial=0)) if by_rules.any() else None,
     )
 
 
@@ -80,10 +85,11 @@ def slate_record(comparison: Comparison) -> dict[str, Any]:
     return {
         "maps": len(slate.maps),
         "struck": slate.struck,
-        "drawn": None if comparison.is_example else comparison.fair_number,
+        "drawn": None if comparison.settings.is_commitment else comparison.drawn_number,
         "classic": slate.classic,
         "before_strikes": outlook(comparison.before_strikes).recorded(),
         "after_strikes": outlook(comparison).recorded(),
+        **({"added_share": slate.added_share} if slate.maps.added else {}),
     }
 
 
@@ -102,11 +108,16 @@ def slate_table(comparison: Comparison) -> pd.DataFrame:
         "plan_sha256": maps.hashes,
         **maps.own_figures(),
     }
-    return pd.DataFrame(columns | {name: scores[name] for name in scores if name not in columns})
+    columns |= {name: scores[name] for name in scores if name not in columns}
+    if maps.added:
+        own = "given" if comparison.settings.given_maps else "searched"
+        columns["origin"] = [own] * (len(maps) - len(maps.added)) + list(maps.added)
+    return pd.DataFrame(columns)
 
 
 def chance_moved(comparison: Comparison) -> np.ndarray:
-    """Each unit's chance of leaving its district of the current plan; NaN if it has none."""
+    """Each unit's chance of leaving its district of the current plan, or else of today's; NaN if it has none."""
     slate = slate_of(comparison)
-    assert comparison.current is not None
-    return np.where(comparison.current.labels >= 0, slate.maps.moves[slate.rows].mean(axis=0), np.nan)
+    before = slate.maps.book.moved_from
+    assert before is not None
+    return np.where(before.labels >= 0, slate.maps.moves[slate.rows].mean(axis=0), np.nan)

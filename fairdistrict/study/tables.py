@@ -45,7 +45,11 @@ def units_table(comparison: Comparison) -> pd.DataFrame:
         table["trip_classic"] = trips.lengths_in(comparison.classic.labels)
         table["trip_fair"] = trips.lengths_in(comparison.fair.labels)
     if comparison.current:
-        table["current"], table["chance_moved"] = district_column(comparison.current), chance_moved(comparison)
+        table["current"] = district_column(comparison.current)
+    if comparison.today:
+        table["chance_moved"] = chance_moved(comparison)
+    if comparison.settings.today:
+        table["today"] = district_column(comparison.others["today"])
     return table
 
 
@@ -156,6 +160,8 @@ def plan_table(comparison: Comparison, name: str) -> pd.DataFrame:
         table[column] = counts(plan.total(values))
     if plan.names:
         table["name"] = plan.names
+    if plan.seats is not None:
+        table["district_seats"] = counts(plan.seats)
     return pd.concat([table, pd.DataFrame(shares)], axis=1)
 
 

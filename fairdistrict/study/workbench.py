@@ -1,6 +1,7 @@
 """One data set, and a bounded memory of what has been computed on it."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from fairdistrict.caching import Memory
 from fairdistrict.cluster.arrays import Floats
@@ -69,6 +70,7 @@ class Workbench:
         tallies, electorate = tallies_of(self.units, settings.tally), self.electorate(settings)
         odds = self.odds(settings)
         fair = self._draws.recall(settings.key(Decides.DRAW), lambda: odds.base.draw(settings))
+        given = given and replace(given, plan=odds.base.judged(given.plan))
         return Comparison(settings, odds, self.communities(settings), fair, tallies, electorate, given)
 
 

@@ -17,8 +17,8 @@ from fairdistrict import InputError
 from fairdistrict.cluster.groups import Groups
 from fairdistrict.geo.plans import Plan
 from fairdistrict.geo.units import Grouping, Source, Units
-from fairdistrict.methods.slate.search import Rules, search_slate
-from tests.samples import along_equator, loaded, squares, town
+from fairdistrict.methods.slate.search import watching
+from tests.samples import along_equator, loaded, searched, squares, town
 
 
 def is_valid(units, labels, k, max_spread):
@@ -37,11 +37,10 @@ def is_valid(units, labels, k, max_spread):
     )
 
 
-def valid_slate(units, k, **rules):
-    rules = Rules(k, **({"maps": 5} | rules))
-    maps = search_slate(units, rules).maps
-    assert maps.shape == (rules.maps, len(units)) and maps.dtype == np.int16
-    assert all(is_valid(units, labels, k, rules.max_spread) for labels in maps)
+def valid_slate(units, k, maps=5, max_spread=0.05, **options):
+    count, maps = maps, searched(units, k, maps, max_spread=max_spread, **options).maps
+    assert maps.shape == (count, len(units)) and maps.dtype == np.int16
+    assert all(is_valid(units, labels, k, max_spread) for labels in maps)
     return maps
 
 
@@ -70,7 +69,8 @@ def test_the_order_of_rows_changes_nothing():
 
 def test_districts_are_numbered_after_the_first_map_and_previews_are_valid():
     units, previews = loaded(town()), []
-    maps = search_slate(units, Rules(3, maps=8), previews.append).maps
+    with watching(previews.append):
+        maps = searched(units, 3, 8).maps
     assert len(previews) >= 8 and all(is_valid(units, labels, 3, 0.05) for labels in previews)
     for labels in maps:
         shared = [units.population[np.array(o)[labels] == maps[0]].sum() for o in itertools.permutations(range(3))]
@@ -102,7 +102,7 @@ def islands_in_a_bow(populations):
 def test_no_district_jumps_along_a_shore_even_to_keep_a_community_whole():
     units = loaded(islands_in_a_bow([1, 1, 1, 1]).assign(neighborhood=["Ends", "Middle", "Middle", "Ends"]))
     assert is_valid(units, np.array([0, 1, 1, 0]), 2, 0.05)
-    found = search_slate(units, Rules(2, 5, protect="communities"))
+    found = searched(units, 2, 5, protect="communities")
     assert found.maps.tolist() == [[0, 0, 1, 1]] * 5
     assert found.warnings == ()
 
@@ -110,11 +110,11 @@ def test_no_district_jumps_along_a_shore_even_to_keep_a_community_whole():
 def test_a_long_crossing_that_todays_plan_makes_may_stay():
     units = loaded(islands_in_a_bow([1, 1, 1, 1]))
     today = Plan(units, np.array([0, 1, 1, 0]), range(2))
-    assert search_slate(units, Rules(2, 3, current=today)).maps.tolist() == [[0, 1, 1, 0]] * 3
+    assert searched(units, 2, 3, current=today).maps.tolist() == [[0, 1, 1, 0]] * 3
 
 
 def test_a_long_crossing_is_made_with_a_warning_where_nothing_else_is_valid():
-    found = search_slate(loaded(islands_in_a_bow([1, 2, 1])), Rules(2, 2))
+    found = searched(loaded(islands_in_a_bow([1, 2, 1])), 2, 2)
     assert found.maps.tolist() == [[0, 1, 0]] * 2
     assert "may join places that are far apart" in found.warnings[0]
 
@@ -166,7 +166,7 @@ def test_a_current_district_that_holds_together_by_an_empty_polygon_is_left_alon
 def test_a_unit_that_is_too_heavy_is_named_and_the_remedy_works():
     units = with_populations(squares(), [100] * 5 + [800] + [100] * 6)
     with pytest.raises(InputError, match=r"least spread reached was 47\.37%.*Unit b2 is too heavy") as refusal:
-        search_slate(units, Rules(3))
+        searched(units, 3)
     advised = re.search(r"--max-spread ([\d.]+)%", str(refusal.value))[1]
     valid_slate(units, 3, max_spread=float(advised) / 100)
 
@@ -174,15 +174,15 @@ def test_a_unit_that_is_too_heavy_is_named_and_the_remedy_works():
 @pytest.mark.parametrize(
     ("populations", "rules", "message"),
     [
-        ([100] * 5, Rules(2), "least spread reached was 40%.*too coarse"),
-        ([1] * 5, Rules(2, max_spread=0.1), "less than one person"),
-        ([1.5] * 4, Rules(2, max_spread=0), "whole populations.*u0 has 1.5"),
-        ([1, 1, 0], Rules(3), "more than the 2 distinct inhabited places"),
+        ([100] * 5, {"k": 2}, "least spread reached was 40%.*too coarse"),
+        ([1] * 5, {"k": 2, "max_spread": 0.1}, "less than one person"),
+        ([1.5] * 4, {"k": 2, "max_spread": 0}, "whole populations.*u0 has 1.5"),
+        ([1, 1, 0], {"k": 3}, "more than the 2 distinct inhabited places"),
     ],
 )
 def test_refusals(populations, rules, message):
     with pytest.raises(InputError, match=message):
-        search_slate(loaded(along_equator(range(len(populations)), populations)), rules)
+        searched(loaded(along_equator(range(len(populations)), populations)), **rules)
 
 
 @settings(max_examples=20)
@@ -201,7 +201,7 @@ def test_a_slate_is_found_exactly_when_brute_force_finds_a_valid_map(data):
         valid_slate(units, k, max_spread=limit, maps=3)
     else:
         with pytest.raises(InputError, match="least spread reached"):
-            search_slate(units, Rules(k, 3, limit))
+            searched(units, k, 3, max_spread=limit)
 
 
 def test_new_york_splits_far_fewer_neighborhoods_than_the_council(nyc):

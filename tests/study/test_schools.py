@@ -88,4 +88,4 @@ def test_the_examples_ready_slates_are_valid_under_the_rules_that_they_stand_for
     for file, rules in school_example.ready_rules(trips).items():
         maps = school_example.ready_base(units, file, rules).maps
         assert len(maps) == rules.maps and len(np.unique(maps.original)) >= 20
-        assert [fault for fault, breaks in maps.faults().items() if breaks.any()] == []
+        assert [fault for fault, _, breaks in maps.faults() if breaks.any()] == []

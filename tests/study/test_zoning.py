@@ -10,12 +10,10 @@ import pytest
 from fairdistrict import InputError
 from fairdistrict.cluster.partition.slate import workers
 from fairdistrict.geo.plans import Plan
-from fairdistrict.methods.slate.pins import unmatched_names
-from fairdistrict.methods.slate.search import Rules
-from fairdistrict.methods.slate.zones import ZoneMaps
-from fairdistrict.methods.slate.zoning import Limits, search_zones
+from fairdistrict.methods.slate.maps import Maps
+from fairdistrict.methods.slate.numbering import unmatched_names
 from fairdistrict.read.roles.site_options import read_site_options
-from tests.samples import loaded, squares, upload
+from tests.samples import loaded, rulebook, searched, squares, upload
 
 SCHOOLS = {"Ash": (1, 1), "Elm": (3, 2), "Oak": (6, 6)}
 """The squares that they stand in. Ash and Elm are close, and Oak is nearest to half of the town."""
@@ -31,7 +29,12 @@ def trips_in_town(capacity=(2400, 2600, 2000), schools=SCHOOLS, side=8, table=No
 
 
 def zones(trips, maps=6, current=None, **limits):
-    return search_zones(trips, Rules(len(trips.sites), maps, current=current), Limits(**limits))
+    return searched(trips.units, len(trips.sites), maps, current=current, trips=trips, **limits)
+
+
+def faults_of(trips, maps):
+    book = rulebook(trips.units, len(trips.sites), trips=trips).settled(maps)
+    return {fault: breaks for fault, _, breaks in Maps(book, maps).faults()}
 
 
 def is_connected(labels, side=8):
@@ -126,14 +129,14 @@ def test_what_cannot_be_done_is_refused_with_a_remedy(capacity, limits, message)
 
 def test_without_capacities_a_spread_of_0_needs_whole_people():
     with pytest.raises(InputError, match=r"needs whole populations, but unit a0 has 0\.5"):
-        search_zones(trips_in_town(None, population=0.5), Rules(3, max_spread=0), Limits())
+        zones(trips_in_town(None, population=0.5), max_spread=0)
 
 
 def test_a_spread_that_cannot_be_asked_for_is_not_advised():
     """On a strip, Ash and Elm are walled in by the next school, so Oak gets 7 of the 9 squares: (7 − 1) / 3."""
     units = loaded(squares(9, 1, south=0.0))
     sites = pd.DataFrame({"name": list(SCHOOLS), "lon": [10.005, 10.015, 10.025], "lat": 0.005})
-    with pytest.raises(InputError, match=r"The least spread reached was 200%\. Use smaller units, or fewer sites\.$"):
+    with pytest.raises(InputError, match=r"reached was 200%.* Use smaller units, or use fewer sites\.$"):
         zones(read_site_options(units, sites=upload(sites)))
 
 
@@ -142,7 +145,7 @@ def test_a_school_on_uninhabited_grounds_is_judged_by_the_zone_of_those_grounds(
     # Ash has its grounds in the middle and one square beside them, whichever that is; or else all but its grounds.
     maps = np.ones((5, 9), np.int16)
     maps[:4, 4] = maps[range(4), [1, 3, 5, 7]] = maps[4, [1, 3, 5, 7]] = 0
-    faults = ZoneMaps(trips, maps, 0, Limits(), None).faults()
+    faults = faults_of(trips, maps)
     assert faults["a site outside its own zone"].tolist() == [False] * 4 + [True]
 
 
@@ -153,4 +156,4 @@ def test_a_site_that_its_own_unit_cannot_reach_is_judged_by_the_unit_that_the_se
     trips = trips_in_town(**small, table=table)
     maps = zones(trips).maps
     assert (maps[:, 2] == 0).all()
-    assert not any(breaks.any() for breaks in ZoneMaps(trips, maps, 0, Limits(), None).faults().values())
+    assert not any(breaks.any() for breaks in faults_of(trips, maps).values())

@@ -10,9 +10,13 @@ price, raised as it fills, at which everyone is always at their cheapest site. T
 negative, so that Dijkstra's algorithm finds the chain, and it proves the result optimal.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
+from scipy.optimize import linprog
+from scipy.sparse import coo_array, vstack
 
 from fairdistrict.cluster.arrays import Bools, Floats, Ints, compiled
 
@@ -20,6 +24,8 @@ DUST = 1e-11
 """Less than this share of all the people is an error of rounding."""
 TIE = 1e-13
 """Chains whose costs differ by less than this share of the longest trip are equally cheap."""
+MOST_VARIABLES = 150_000
+"""A general solver takes a few seconds for a program of this size."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +71,42 @@ def least_transport(trips: Floats, people: Floats, low: Floats, high: Floats) ->
     mean_trip = float((sent[points, sites] * trips[points, sites]).sum() / people.sum())
     labels = np.where(people > 0, sent.argmax(axis=1), (trips - potentials[:k]).argmin(axis=1))
     return Transport(mean_trip, labels, potentials[k] - potentials[:k])
+
+
+class Bounded(Protocol):
+    """A value for each point, whose sum at each site must be within that site's bounds."""
+
+    @property
+    def values(self) -> Floats: ...
+    @property
+    def low(self) -> Floats: ...
+    @property
+    def high(self) -> Floats: ...
+
+
+def within_tallies(
+    trips: Floats, people: Floats, low: Floats, high: Floats, tallies: Sequence[Bounded]
+) -> Transport | None:
+    """The same program with further sums bounded, by a general solver. None if there are none, or it is too large."""
+    point, site = np.nonzero(np.isfinite(trips))
+    if not tallies or len(point) > MOST_VARIABLES:
+        return None
+    (count, k), variables = trips.shape, np.arange(len(point))
+    sums, limits = [], []
+    for values, least, most in [(people, low, high), *((each.values, each.low, each.high) for each in tallies)]:
+        at_sites = coo_array((values[point], (site, variables)), (k, len(point))).tocsr()
+        sums += [at_sites[np.isfinite(most)], -at_sites[np.isfinite(least)]]
+        limits += [most[np.isfinite(most)], -least[np.isfinite(least)]]
+    shares_of_points = coo_array((np.ones(len(point)), (point, variables)), (count, len(point)))
+    costs = trips[point, site] * people[point] / people.mean()
+    solved = linprog(costs, vstack(sums), np.concatenate(limits), shares_of_points, np.ones(count), method="highs-ds")
+    if solved.status == 2:
+        raise NoTransportError(np.ones(k, bool))
+    if not solved.success:
+        return None
+    shares = np.zeros((count, k))
+    shares[point, site] = solved.x
+    return Transport(solved.fun / count, shares.argmax(axis=1), np.zeros(k))
 
 
 @compiled

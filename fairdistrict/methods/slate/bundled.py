@@ -6,6 +6,7 @@ any others.
 
 import json
 import lzma
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,8 @@ from fairdistrict.methods.method import Base
 from fairdistrict.methods.settings import Settings
 from fairdistrict.methods.slate.base import SlateBase
 from fairdistrict.methods.slate.maps import Maps
+from fairdistrict.methods.slate.rules.book import Rulebook
+from fairdistrict.methods.slate.slate import Making
 from fairdistrict.options.lottery import PROTECTIONS
 from fairdistrict.paths import DATA
 
@@ -28,7 +31,7 @@ def bundled_settings() -> list[Settings]:
 
 
 def bundled_file(settings: Settings) -> Path:
-    return DATA / f"{BUNDLED_DATA}-slate-{settings.protect}.xz"
+    return DATA / f"{BUNDLED_DATA}-slate-{settings.protect if settings.rules is None else 'rules'}.xz"
 
 
 def packed(base: Base, settings: Settings) -> bytes:
@@ -37,28 +40,28 @@ def packed(base: Base, settings: Settings) -> bytes:
     The bytes run unit by unit, since neighboring units have nearly the same row, which compresses to almost nothing.
     """
     assert isinstance(base, SlateBase)
-    header = json.dumps({"for": _purpose(base.units, settings), "warnings": base.warnings})
+    header = json.dumps({"for": _purpose(base.units, settings), **asdict(base.making)})
     return lzma.compress(f"{header}\n".encode() + base.maps.labels.T.astype(np.uint8).tobytes(), preset=9)
 
 
 def bundled_base(units: Units, settings: Settings) -> Base | None:
-    """The slate that a search with these settings would find, if it is bundled."""
-    is_offered = any(
-        settings.algorithm.base_key(settings) == each.algorithm.base_key(each) for each in bundled_settings()
-    )
-    if not is_offered or units.source.name != BUNDLED_DATA or not bundled_file(settings).exists():
+    """The ready-made slate for these settings, if there is one."""
+    is_plain = settings.method == "slate" and not (settings.sites or settings.current or settings.slate)
+    if not is_plain or units.source.name != BUNDLED_DATA or not bundled_file(settings).exists():
         return None
     line, _, body = lzma.decompress(bundled_file(settings).read_bytes()).partition(b"\n")
-    header = json.loads(line)
-    if header["for"] != _purpose(units, settings):
+    making = json.loads(line)
+    if making.pop("for") != _purpose(units, settings):
         return None
     labels = np.frombuffer(body, np.uint8).reshape(len(units), -1).T.astype(np.int16, order="C")
-    assert settings.max_spread is not None
-    return SlateBase(Maps(units, labels, settings.k, settings.max_spread), header["warnings"])
+    maps = Maps(Rulebook.of(units, settings), labels)
+    return SlateBase(maps, settings.before_strikes(), Making(**making))
 
 
 def _purpose(units: Units, settings: Settings) -> dict[str, Any]:
     """The communities count too: a visitor may lay their own over the same units."""
     members = units.grouping.members if units.grouping else ()
-    rules = {name: getattr(settings, name) for name in ("k", "maps", "max_spread", "protect")}
-    return {"units": units.sha256, "communities": json_sha256([arrays_sha256(rows) for rows in members]), **rules}
+    purpose = {"units": units.sha256, "communities": json_sha256([arrays_sha256(rows) for rows in members])}
+    purpose |= {name: getattr(settings, name) for name in ("k", "maps", "max_spread", "protect")}
+    purpose |= {"rules": settings.rules.sha256} if settings.rules else {}
+    return purpose | ({"today": settings.today.plan.sha256} if settings.today else {})

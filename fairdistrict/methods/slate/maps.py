@@ -1,7 +1,7 @@
 """A slate's maps, and all that can be said of them before any is struck."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -11,33 +11,35 @@ from fairdistrict.cluster.arrays import Bools, Floats, Ints
 from fairdistrict.cluster.extent import largest_radii
 from fairdistrict.geo.communities import Communities
 from fairdistrict.geo.plans import Plan, plan_hashes
-from fairdistrict.geo.trips import Trips
-from fairdistrict.geo.units import Units
-from fairdistrict.methods.slate.change import Change, change_between
+from fairdistrict.methods.slate.numbering import Change, change_between
+from fairdistrict.methods.slate.rules.book import Rulebook
+from fairdistrict.methods.slate.rules.rule import Limit
 from fairdistrict.progress import report
 from fairdistrict.scores import Electorate, score_plans
 
 
 class Maps:
-    """``labels`` has shape (maps, units). Map number n is row n − 1, and every array below has an entry a map."""
+    """``labels`` has shape (maps, units). Map number n is row n − 1, and every array below has an entry a map.
 
-    trips: Trips | None = None
-    """Where the districts belong to fixed sites."""
+    With sites, district i of every map is the zone of site i. The last maps may have been ``added`` to the slate's
+    own, each from the origin given there.
+    """
 
-    def __init__(self, units: Units, labels: Ints, k: int, max_spread: float, current: Plan | None = None) -> None:
-        self.units, self.labels, self.k = units, labels, k
-        self.max_spread, self.current = max_spread, current
-        self._plans, self._pieces, self._scores = Memory(6), Memory(4), Memory(4)
+    def __init__(self, book: Rulebook, labels: Ints, added: Sequence[str] = ()) -> None:
+        self.book, self.labels, self.added = book, labels, tuple(added)
+        self.units, self.k, self.trips = book.units, book.k, book.trips
+        self._plans, self._pieces, self._scores = Memory(6), Memory(8), Memory(4)
         self._changes: dict[tuple[int, int], Change] = {}
 
     def __len__(self) -> int:
         return len(self.labels)
 
-    def plan(self, number: int) -> Plan:
-        return self._plans.recall(number, lambda: self.plan_of(self.labels[number - 1]))
+    @property
+    def is_added(self) -> Bools:
+        return np.arange(len(self)) >= len(self) - len(self.added)
 
-    def plan_of(self, unit_labels: Ints) -> Plan:
-        return Plan(self.units, unit_labels.astype(np.intp), range(1, self.k + 1))
+    def plan(self, number: int) -> Plan:
+        return self._plans.recall(number, lambda: self.book.plan(self.labels[number - 1]))
 
     @cached_property
     def place_labels(self) -> Ints:
@@ -51,21 +53,38 @@ class Maps:
     def original(self) -> Ints:
         """The number of the first map that is the same as this one: its own, unless it is a copy."""
         first_seen: dict[bytes, int] = {}
-        keys = (hashlib.sha256(self._identity(labels).tobytes()).digest() for labels in self.labels)
+        keys = map(self.identity, self.labels)
         return np.array([first_seen.setdefault(key, number) for number, key in enumerate(keys, 1)])
 
-    def _identity(self, labels: Ints) -> Ints:
-        """The same for two maps that group the inhabited units alike, whatever they call their districts."""
-        return pd.factorize(labels[self.units.inhabited])[0]
+    def identity(self, labels: Ints) -> bytes:
+        """The same for two maps that group the inhabited units alike and, with sites, send them to the same ones."""
+        inhabited = labels[self.units.inhabited]
+        grouping = inhabited if self.trips else pd.factorize(inhabited)[0]
+        return hashlib.sha256(grouping.astype(np.int16).tobytes()).digest()
+
+    @cached_property
+    def measures(self) -> Floats:
+        """Each map's value for each of the book's limits, shape (maps, limits)."""
+        rows = []
+        for row, labels in enumerate(self.labels):
+            report("Checking the maps", row / len(self))
+            rows.append(self.book.measure(labels))
+        return np.array(rows)
+
+    def faults(self) -> list[tuple[str, Limit, Bools]]:
+        """For each limit: what a map that breaks it has, in words, and the maps that do."""
+        measured = zip(self.book.limits, self.measures.T, strict=True)
+        return [(rule.fault(limit), limit, ~limit.holds(values)) for (rule, limit), values in measured]
 
     def pieces(self, communities: Communities) -> Ints:
         """How many districts each community meets, shape (maps, communities)."""
         return self._pieces.recall(communities, lambda: communities.inhabited.pieces(self.labels))
 
     def scores(self, communities: Communities, electorate: Electorate) -> pd.DataFrame:
-        return self._scores.recall(
-            (communities, electorate), lambda: score_plans(self.units, self.labels, self.k, communities, electorate)
-        )
+        def score() -> pd.DataFrame:
+            return score_plans(self.units, self.labels, self.k, communities, electorate, self.book.seats)
+
+        return self._scores.recall((communities, electorate), score)
 
     @cached_property
     def named_splits(self) -> Ints:
@@ -92,48 +111,35 @@ class Maps:
         return np.array([np.bincount(labels, self.units.population, self.k) for labels in self.labels])
 
     @property
-    def spread(self) -> Floats:
-        return np.ptp(self.population, axis=1) / self.population.mean(axis=1)
+    def people_a_seat(self) -> Floats:
+        return self.population if self.book.seats is None else self.population / self.book.seats
 
     @cached_property
     def radius(self) -> Floats:
+        if self.trips:
+            return np.array([self.trips.radii_km(labels).max() for labels in self.labels])
         places, inhabited = self.units.places, self.units.inhabited
         radii = largest_radii(places.space, self.place_labels)
         for row, labels in enumerate(self.labels):
             # Another tool's map may part units that share a place, and then the places do not tell all.
             if (labels[inhabited] != self.place_labels[row, places.of_unit[inhabited]]).any():
-                radii[row] = self.plan_of(labels).radius
+                radii[row] = self.book.plan(labels).radius
         return radii
 
     @property
     def most_in_a_district(self) -> float:
         """A community with more people than this is split in every map that is as equal as these are."""
-        ideal = self.units.population.sum() / self.k
-        return float(ideal * (1 + self.spread.max() * (self.k - 1) / self.k))
+        demands = self.book.demands
+        if self.trips and self.trips.sites.capacity:
+            # Maps that were read may overfill a site, and a community that one of them keeps whole is not forced apart.
+            return float(max(demands.high.max(), self.population.max()))
+        gap, most, all_seats = np.ptp(self.people_a_seat, axis=1).max(), demands.seats.max(), demands.seats.sum()
+        as_equal = most * (demands.ideal + gap * (all_seats - most) / all_seats)
+        by_the_rules = max(demands.high.max(), self.population.max())
+        return float(min(as_equal, by_the_rules) if self.book.written else as_equal)
 
     def forced(self, communities: Communities) -> Bools:
         return communities.population > self.most_in_a_district * (1 + 1e-12)
-
-    def faults(self) -> dict[str, Bools]:
-        """For each rule of a valid map, in words that follow "has", the maps that break it."""
-        if self.max_spread == 0:
-            limit, unequal = "populations more than one person apart", np.ptp(self.population, axis=1) > 1
-        else:
-            limit = f"a population spread above {self.max_spread * 100:g}%"
-            unequal = self.spread > self.max_spread + 1e-12
-        return {"an empty district": self.has_empty_district, "a district in parts": self.in_parts, limit: unequal}
-
-    @property
-    def has_empty_district(self) -> Bools:
-        return (self.population == 0).any(axis=1)
-
-    @cached_property
-    def in_parts(self) -> Bools:
-        in_parts = np.zeros(len(self), bool)
-        for row, labels in enumerate(self.labels):
-            report("Checking the maps", row / len(self))
-            in_parts[row] = (self.plan_of(labels).parts > 1).any()
-        return in_parts
 
     def change(self, one: int, other: int) -> Change:
         """How far apart two maps are, by their numbers."""
@@ -144,36 +150,24 @@ class Maps:
 
     @cached_property
     def moves(self) -> Bools:
-        """Which units leave their district of the current plan, shape (maps, units). One that has none never does."""
-        assert self.current is not None
-        today = self.current.labels
-        return np.array([(self._successors(labels)[today] != labels) & (today >= 0) for labels in self.labels])
-
-    def _successors(self, labels: Ints) -> Ints:
-        """For each district of the current plan, the district of this map that carries it on, or -1."""
-        assert self.current is not None
-        return change_between(self.current.labels, labels, self.units.population, self.current.k).successors
+        """Which units leave their district of the current plan, or else of today's; shape (maps, units)."""
+        return np.array([self.book.moves(labels) for labels in self.labels])
 
     @cached_property
     def moved(self) -> Floats | None:
-        """The share of the current plan's people who change district."""
-        if self.current is None:
-            return None
-        people = self.units.population
-        return np.array([people[moves].sum() for moves in self.moves]) / self.current.population.sum()
+        """The share of that plan's people who change district."""
+        return None if self.book.moved_from is None else np.array(list(map(self.book.share_moved, self.moves)))
+
+    @cached_property
+    def _trip_figures(self) -> dict[str, Floats]:
+        measures = {"mean_trip": self.trips.mean, "longest_trip": self.trips.longest} if self.trips else {}
+        return {name: np.array(list(map(measure, self.labels))) for name, measure in measures.items()}
 
     def own_figures(self) -> dict[str, Floats]:
         """The further columns of slate.csv."""
-        return {} if self.moved is None else {"moved": self.moved}
+        return self._trip_figures | ({} if self.moved is None else {"moved": self.moved})
 
     def first_aims(self) -> list[Floats]:
         """What the classic map has the least of, before splits and separated pairs count."""
-        return [] if self.moved is None else [self.moved]
-
-    def fingerprints(self) -> dict[str, str]:
-        """Hashes of whatever else those figures rest on."""
-        return {}
-
-    def caveats(self) -> Iterator[str]:
-        """What is unusual about what the maps were made from."""
-        yield from ()
+        names = ["mean_trip", *(["moved"] if self.book.current else [])]
+        return [self.own_figures()[name] for name in names if name in self.own_figures()]

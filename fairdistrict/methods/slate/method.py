@@ -1,9 +1,8 @@
 """The slate as a method: its options, and how its maps are found, read, or taken from a record."""
 
-from dataclasses import fields
+from dataclasses import asdict
 from typing import Any, ClassVar
 
-from fairdistrict.cluster.arrays import Ints
 from fairdistrict.errors import InputError, counted
 from fairdistrict.geo.trips import Sites
 from fairdistrict.geo.units import Units
@@ -11,14 +10,13 @@ from fairdistrict.methods.method import Base, Method
 from fairdistrict.methods.settings import Settings
 from fairdistrict.methods.slate import records
 from fairdistrict.methods.slate.adopting import adopted_labels
-from fairdistrict.methods.slate.base import SlateBase
+from fairdistrict.methods.slate.base import CountedOdds, SlateBase
 from fairdistrict.methods.slate.maps import Maps
 from fairdistrict.methods.slate.maps_file import MAPS_FILE
-from fairdistrict.methods.slate.odds import CountedOdds
-from fairdistrict.methods.slate.previews import announce
-from fairdistrict.methods.slate.search import Rules, search_slate
-from fairdistrict.methods.slate.zones import ZoneMaps, adopted_zones
-from fairdistrict.methods.slate.zoning import Limits, search_zones
+from fairdistrict.methods.slate.rules.book import Rulebook
+from fairdistrict.methods.slate.rules.storing import RULES_FILE
+from fairdistrict.methods.slate.search import search_slate
+from fairdistrict.methods.slate.slate import Making
 from fairdistrict.methods.stored import Stored
 from fairdistrict.methods.stored_sites import CREDIT_FILE, TRIPS_FILE
 from fairdistrict.options.lottery import DEFAULT_MAPS, DEFAULT_MAX_SPREAD
@@ -36,12 +34,12 @@ class SlateMethod(Method):
         "maps": DEFAULT_MAPS,
         "max_spread": DEFAULT_MAX_SPREAD,
         "protect": "both",
-        **dict.fromkeys(["current", "slate", "strike", "pick"]),
+        **dict.fromkeys(["current", "slate", "strike", "pick", "rules", "today", "add_maps", "strike_reason"]),
         **dict.fromkeys(["sites", "trips", "min_fill", "max_fill", "max_detour", "max_trip"]),
     }
     committed = ("k", "method")
     odds = CountedOdds
-    file_names = (MAPS_FILE, TRIPS_FILE, CREDIT_FILE)
+    file_names = (MAPS_FILE, TRIPS_FILE, CREDIT_FILE, RULES_FILE)
 
     def why_not(self, option: str) -> str | None:
         if option in ("psi", "delta_km"):
@@ -54,6 +52,11 @@ class SlateMethod(Method):
             values["max_detour"] = DEFAULT_MAX_DETOUR
         if settings.sites and settings.sites.capacity:
             values |= {"max_spread": None, "min_fill": 0.0, "max_fill": 1.0}
+        # A record's limit is what it says, even where its rules are not at hand to show why it has none.
+        if settings.origin and settings.origin.record.get("rules_sha256"):
+            values["max_spread"] = None
+        if settings.rules and settings.rules.replace_default_spread:
+            values["max_spread"] = None
         return values
 
     def check(self, settings: Settings) -> None:
@@ -61,16 +64,17 @@ class SlateMethod(Method):
             raise InputError("Both --seed and --pick say which map is drawn. Give only one of them.")
         if settings.sites:
             _check_sites(settings, settings.sites)
-        if settings.slate is None:
-            return self._check_numbers(settings)
-        for name in OF_THE_SEARCH:
+        for given in (settings.slate, settings.add_maps):
+            if given is not None and settings.k not in (None, given.k):
+                raise InputError(
+                    f"The maps of {given.name} have {counted(given.k, 'district')}, and here there are "
+                    f"{settings.k:,}. Use maps with as many districts as the plan, the sites or -k."
+                )
+        if settings.slate is None and settings.add_maps is None:
+            self._check_numbers(settings)
+        for name in OF_THE_SEARCH if settings.slate else ():
             if getattr(settings, name) is not None:
                 raise InputError(f"--{name} steers the search, and --slate searches for nothing. Leave one out.")
-        if settings.k not in (None, settings.slate.k):
-            raise InputError(
-                f"The maps of {settings.slate.name} have {counted(settings.slate.k, 'district')}, and here there are "
-                f"{settings.k:,}. Use maps with as many districts as the plan, the sites or -k."
-            )
 
     def _check_numbers(self, settings: Settings) -> None:
         """Before the search, so that a slip of the finger does not cost a minute."""
@@ -83,28 +87,21 @@ class SlateMethod(Method):
             raise InputError("That strikes every map, and leaves none to draw. Strike fewer.")
 
     def find_base(self, units: Units, settings: Settings) -> Base:
-        current = settings.current.plan if settings.current else None
-        trips = settings.trips_from(units)
-        if settings.slate:
-            if trips:
-                labels = adopted_zones(trips, settings.slate, _limits(settings))
-            else:
-                labels = adopted_labels(units, settings.slate, current)
-            return self._base(units, labels, settings, settings.slate.warnings)
-        assert settings.maps and settings.protect
-        rules = Rules(settings.k, settings.maps, settings.max_spread or 0.0, settings.protect, current)
-        if trips:
-            found = search_zones(trips, rules, _limits(settings), announce)
-        else:
-            found = search_slate(units, rules, announce)
-        return self._base(units, found.maps, settings, found.warnings)
-
-    def _base(self, units: Units, labels: Ints, settings: Settings, warnings: tuple[str, ...]) -> SlateBase:
-        current = settings.current.plan if settings.current else None
-        trips, max_spread = settings.trips_from(units), settings.max_spread or 0.0
-        if trips:
-            return SlateBase(ZoneMaps(trips, labels, max_spread, _limits(settings), current), warnings)
-        return SlateBase(Maps(units, labels, settings.k, max_spread, current), warnings)
+        book = Rulebook.of(units, settings)
+        plain = settings.before_strikes()
+        if settings.slate is None:
+            assert settings.maps and settings.protect
+            found = search_slate(book, settings.maps, settings.protect)
+            gains = {name: list(map(asdict, each)) for name, each in found.slack_gains.items()}
+            maps = Maps(book.settled(found.maps, found.fewest_cuts), found.maps)
+            return SlateBase(maps, plain, Making(found.warnings, gains))
+        if settings.origin is None:
+            labels = adopted_labels(book, settings.slate)
+            return SlateBase(Maps(book.settled(labels), labels), plain, Making(settings.slate.warnings))
+        record, labels = settings.origin.record, settings.slate.labels
+        added = [each["origin"] for each in record.get("added_maps", ())]
+        maps = Maps(book.settled(labels[: len(labels) - len(added)]), labels, added)
+        return SlateBase(maps, plain, Making(**record.get("making", {})))
 
     def verify_record(self, settings: Settings, stored: Stored) -> None:
         records.verify_record(settings, stored)
@@ -115,26 +112,24 @@ class SlateMethod(Method):
     def rebuild(self, units: Units, settings: Settings, stored: Stored) -> Base | None:
         if settings.slate is None:
             return None
-        return records.committed_base(self._base(units, settings.slate.labels, settings, ()), settings, stored)
+        return records.committed_base(self.find_base(units, settings), settings, stored)
 
     def describe(self, settings: Settings) -> str:
-        if settings.slate:
-            return f"maps from {settings.slate.name}"
-        assert settings.maps
+        if settings.given_maps:
+            return f"maps from {settings.given_maps}"
+        made = settings.recorded() if settings.origin else vars(settings)
+        limits = [f"under {settings.rules.name}"] if settings.rules else []
         if settings.max_fill is not None:
-            limits = [f"sites {(settings.min_fill or 0) * 100:g}% to {settings.max_fill * 100:g}% full"]
-        else:
-            limits = [f"spread at most {settings.max_spread * 100:g}%" if settings.max_spread else "within one person"]
+            limits.append(f"sites {(settings.min_fill or 0) * 100:g}% to {settings.max_fill * 100:g}% full")
+        if settings.max_spread is not None:
+            limits.append(
+                f"spread at most {settings.max_spread * 100:g}%" if settings.max_spread else "within one person"
+            )
         if settings.max_detour is not None:
             limits.append(f"detour at most {settings.max_detour * 100:g}%")
         if settings.max_trip is not None:
             limits.append(f"no trip over {settings.max_trip:g} {settings.trips.unit if settings.trips else 'km'}")
-        return f"{counted(settings.maps, 'map')}, {', '.join(limits)}, protecting {settings.protect}"
-
-
-def _limits(settings: Settings) -> Limits:
-    given = {limit.name: getattr(settings, limit.name) for limit in fields(Limits)}
-    return Limits(**{name: value for name, value in given.items() if value is not None})
+        return f"{counted(made['maps'], 'map')}, {', '.join(limits)}, protecting {made['protect']}"
 
 
 def _check_sites(settings: Settings, sites: Sites) -> None:
@@ -157,6 +152,5 @@ def _check_sites(settings: Settings, sites: Sites) -> None:
             "--max-spread means nothing where sites have capacities. Use --min-fill and --max-fill, or else do "
             "without capacities with --capacity ''."
         )
-    limits = _limits(settings)
-    if limits.min_fill > limits.max_fill:
-        raise InputError(f"--min-fill {limits.min_fill:g} is above --max-fill {limits.max_fill:g}. Lower it.")
+    if (settings.min_fill or 0) > (settings.max_fill or 0):
+        raise InputError(f"--min-fill {settings.min_fill:g} is above --max-fill {settings.max_fill:g}. Lower it.")

@@ -6,9 +6,10 @@ import numpy as np
 
 from fairdistrict.errors import InputError, counted, listing
 from fairdistrict.geo.units import Units
-from fairdistrict.methods.settings import Settings
-from fairdistrict.methods.slate.base import SlateBase
+from fairdistrict.methods.method import Base
+from fairdistrict.methods.settings import Origin, Settings
 from fairdistrict.methods.slate.maps_file import MAPS_FILE
+from fairdistrict.methods.slate.rules.storing import stored_rules
 from fairdistrict.methods.slate.slate import winning_number
 from fairdistrict.methods.stored import Stored
 from fairdistrict.methods.stored_sites import recorded_sites, recorded_trips, verify_sites_file
@@ -45,17 +46,18 @@ def stored_settings(stored: Stored, units: Units) -> dict[str, Any]:
     given = _stored_maps(stored, units)
     maps: dict[str, Any] = {"maps": len(stored.base["maps"])}
     if given:
-        maps = {"slate": given, "maps": None, "protect": None}
+        maps = {"slate": given, "maps": None, "protect": None, "origin": Origin(stored.record)}
     pick = stored.record["settings"]["pick"]
     if pick in stored.base["struck"]:
         stored.checks.differences.append(f"The record's pick, map {pick}, was struck.")
         maps["pick"] = None
-    return maps | {"strike": stored.base["struck"]} | _stored_sites(stored, units)
+    return maps | {"strike": stored.base["struck"]} | _stored_sites(stored, units) | stored_rules(stored, units)
 
 
-def committed_base(base: SlateBase, settings: Settings, stored: Stored) -> SlateBase | None:
+def committed_base(base: Base, settings: Settings, stored: Stored) -> Base | None:
     """The base that was made from the maps beside a record, with its strikes, if those are the committed maps."""
-    changed = np.flatnonzero(np.array(base.maps.hashes) != np.array(stored.base["maps"])) + 1
+    assert base.slate is not None
+    changed = np.flatnonzero(np.array(base.slate.maps.hashes) != np.array(stored.base["maps"])) + 1
     problem = f"These maps of {MAPS_FILE} are not those that were committed: {listing(changed)}."
     is_whole = stored.checks.expect(f"every cell of {MAPS_FILE}", len(changed) == 0, problem)
     # Without the trips, straight lines stand in, so that all that does not rest on trips is still recounted.

@@ -1,38 +1,45 @@
-"""Searches for a slate of equal, connected districts, and says why when there is none."""
+"""Searches for a slate that keeps a rulebook, with sites or without, and says why when there is none."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 
 from fairdistrict.cluster.arrays import Ints
 from fairdistrict.cluster.partition.bisection import random_districts
-from fairdistrict.cluster.partition.matching import matched_labels
-from fairdistrict.cluster.partition.slate import AIMS, Aim, NoValidMap, Problem, find_maps
-from fairdistrict.errors import InputError
-from fairdistrict.geo.plans import Plan
-from fairdistrict.geo.units import Units
+from fairdistrict.cluster.partition.slate import AIMS, Layer, NoValidMap, Problem, SlackGain, find_maps
+from fairdistrict.errors import InputError, counted
+from fairdistrict.geo.communities import Communities
 from fairdistrict.methods.method import refuse_too_many_districts
-from fairdistrict.methods.slate.equality import Equality, people, precise_percent
-from fairdistrict.methods.slate.problem import Nodes
+from fairdistrict.methods.slate.rules.book import Rulebook
+from fairdistrict.methods.slate.rules.conflicts import refuse_conflicts, refuse_stranded_units
+from fairdistrict.methods.slate.rules.demands import Demands
+from fairdistrict.methods.slate.rules.rule import Rule, RuleError
+from fairdistrict.methods.slate.rules.trips import MOVING_WEIGHT
 from fairdistrict.progress import report
 
 LONG_CROSSINGS = (
     "No map was found whose districts cross water only between shores that face each other, so these maps may join "
     "places that are far apart. Look at them, or allow a greater spread."
 )
+MOST_SUSPECTS = 4
+"""How many rules are left out in turn to find the one that stands in another's way. More would take too long."""
+
+Watcher = Callable[[Ints], None]
+_watcher: ContextVar[Watcher | None] = ContextVar("map_watcher", default=None)
 
 
-@dataclass(frozen=True, eq=False)
-class Rules:
-    """What is asked of a slate. A ``max_spread`` of 0 means within one person."""
-
-    k: int
-    maps: int = 100
-    max_spread: float = 0.05
-    protect: str = "both"
-    current: Plan | None = None
+@contextmanager
+def watching(watcher: Watcher) -> Iterator[None]:
+    """``watcher`` gets the units' labels in each valid map as it is found. Not all of these end up on the slate."""
+    token = _watcher.set(watcher)
+    try:
+        yield
+    finally:
+        _watcher.reset(token)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,115 +47,143 @@ class Found:
     maps: Ints
     """Of int16 and shape (maps, units): a district from 0 to k − 1 for every unit, uninhabited ones too."""
     warnings: tuple[str, ...] = ()
+    fewest_cuts: dict[str, int] = field(default_factory=dict)
+    """By layer, the limit on cuts that the search worked out."""
+    slack_gains: dict[str, tuple[SlackGain, ...]] = field(default_factory=dict)
+    """By layer, what more cuts would have bought."""
 
 
-def search_slate(units: Units, rules: Rules, on_map: Callable[[Ints], None] | None = None) -> Found:
-    """Find ``rules.maps`` valid maps, chosen together so that nobody loses in many of them.
+def search_slate(book: Rulebook, count: int, protect: str = "both") -> Found:
+    """Find ``count`` maps that keep every rule, chosen together so that nobody loses in many of them.
 
-    In a valid map each of the k districts is inhabited and has one part, and the spread is within the limit. Districts
-    are numbered to share the most people with the current plan's, or else with the first map's. ``on_map`` is given
-    the units' labels in each fresh map as it is found; not all of those end up on the slate.
-
-    Raises InputError if no valid map is found.
+    Districts are numbered to share the most people with today's, or else with the first map's. Raises InputError if
+    no such map is found.
     """
-    refuse_too_many_districts(units, rules.k)
-    equality = Equality(units, rules.k, rules.max_spread)
-    today = None if rules.current is None else _today(rules.current, rules.k)
-    nodes = Nodes.of(units, today)
+    if book.trips is None:
+        refuse_too_many_districts(book.units, book.k)
+    try:
+        return _search(book, count, protect, _watcher.get())
+    except NoValidMap as failure:
+        raise _refusal(book, protect, failure.closest[book.demands.nodes.of_unit]) from None
+
+
+def _search(book: Rulebook, count: int, protect: str, watcher: Watcher | None = None) -> Found:
+    demands = book.demands
+    for rule in book.rules:
+        rule.refuse_impossible(demands)
+    refuse_conflicts(demands)
     report("Searching for maps")
-    previews, slate = _Numbering(nodes, rules.k, today), _Numbering(nodes, rules.k, today)
-    show = None if on_map is None else lambda labels: on_map(previews.of_units(labels))
-    for edges, warnings in _graphs(nodes, today):
+    aim = AIMS[protect if book.layers_and_communities else "neighbors"]
+    aim = replace(aim, moving=MOVING_WEIGHT) if book.trips else aim
+    previews, slate = _Numbering(book), _Numbering(book)
+    show = None if watcher is None else lambda labels: watcher(previews.of_units(labels))
+    for edges, warnings, is_last in _graphs(demands):
         try:
-            maps = find_maps(
-                _problem(nodes, edges, equality, today), rules.maps, aim_of(units, rules.protect), show
-            ).maps
-        except NoValidMap as failure:
-            closest = failure.closest
+            found = find_maps(problem_of(demands, edges, warnings), count, aim, show)
+        except NoValidMap:
+            if is_last:
+                raise
         else:
-            return Found(np.array([slate.of_units(labels) for labels in maps]), warnings)
-    raise InputError(_refusal(nodes, equality, closest))
+            break
+    fewest = {name: cuts for name, cuts in zip(book.layers, found.max_cuts, strict=False) if cuts is not None}
+    gains = {name: gains for name, gains in zip(book.layers, found.slack_gains, strict=False) if gains}
+    return Found(np.array([slate.of_units(labels) for labels in found.maps]), tuple(warnings), fewest, gains)
 
 
-def _graphs(nodes: Nodes, today: Ints | None) -> Iterator[tuple[Ints, tuple[str, ...]]]:
-    """The edges by which districts may hold together, each time with its warnings: the strict ones, and then all."""
-    direct = nodes.direct_edges(today)
-    yield direct, ()
-    if len(direct) < len(nodes.edges):
-        yield nodes.edges, (LONG_CROSSINGS,)
+def _graphs(demands: Demands) -> Iterator[tuple[Ints, list[str], bool]]:
+    """The edges by which districts may hold together, with warnings and whether they are the last to try.
+
+    Long crossings of water are a last resort, unless trips are paid for. No barrier is ever crossed.
+    """
+    nodes = demands.nodes
+    plans = [labels for labels in (demands.start, demands.book.locked) if labels is not None]
+    direct = nodes.edges if demands.book.trips else nodes.direct_edges(plans)
+    yield direct, [], len(direct) == len(nodes.edges)
+    yield nodes.edges, [LONG_CROSSINGS], True
 
 
-def aim_of(units: Units, protect: str) -> Aim:
-    """What the search protects. Without named communities, that is always neighbors."""
-    return AIMS[protect if units.grouping else "neighbors"]
+def problem_of(demands: Demands, edges: Ints, warnings: list[str]) -> Problem:
+    """What the rules ask, on the nodes that the search moves."""
+    book, nodes = demands.book, demands.nodes
+    units = book.units
+    lengths, areas, perimeters = nodes.outlines(edges)
+    today = None if demands.start is None else nodes.labels(demands.start)
+    afresh = partial(random_districts, nodes.points, nodes.population, book.k, seats=book.seats)
+    by_lottery = ~book.parts(units.places.unit[units.neighbors.pairs])
+    problem = Problem(
+        edges=edges,
+        lengths=lengths,
+        masses=nodes.population,
+        areas=areas,
+        perimeters=perimeters,
+        low=demands.low,
+        high=demands.high,
+        start=afresh if today is None else lambda _: today,
+        seats=book.seats,
+        layers=tuple(_layer(demands, name, communities) for name, communities in book.layers_and_communities.items()),
+        tallies=tuple(replace(tally, values=nodes.total(tally.values)) for tally in demands.tallies),
+        pairs=nodes.close_pairs(units.neighbors.close & by_lottery),
+        fixed=demands.fixed_nodes if demands.fixed else None,
+        closed=demands.closed if demands.closed.any() else None,
+        today=today,
+        across_water=nodes.across_water(edges),
+        # The last word is with the rules' own measures, which share nothing with the search.
+        accept=lambda labels: not book.broken(labels[nodes.of_unit]),
+        **demands.limits,
+    )
+    for rule in book.rules:
+        problem = rule.on_nodes(problem, demands, warnings)
+    refuse_stranded_units(demands, problem)
+    return problem
+
+
+def _layer(demands: Demands, name: str, communities: Communities) -> Layer:
+    groups, masses = demands.nodes.communities(communities.members)
+    limits = dict(demands.layer_limits.get(name, {}))
+    # A community in a single node cannot be split. It matters only to the limits on what a district reaches into.
+    matters = groups.sizes > (0 if limits else 1)
+    if "whole" in limits:
+        limits["whole"] = limits["whole"][matters]
+    return Layer(groups.take(np.flatnonzero(matters)), masses[matters[groups.owners]], **limits)
 
 
 class _Numbering:
-    """Numbers maps after the current plan, or else after the first map that it is given."""
+    """Numbers maps after today's, or else after the first map that it is given."""
 
-    def __init__(self, nodes: Nodes, k: int, today: Ints | None) -> None:
-        self._nodes, self._k, self._reference = nodes, k, today
+    def __init__(self, book: Rulebook) -> None:
+        self._book = book
+        self._reference = None if book.today is None else book.demands.labels_of(book.today)
 
     def of_units(self, node_labels: Ints) -> Ints:
-        labels, population = node_labels[self._nodes.of_unit], self._nodes.units.population
+        labels = node_labels[self._book.demands.nodes.of_unit]
         if self._reference is None:
-            self._reference = matched_labels(labels, np.full(len(labels), -1), population, self._k)
-        return matched_labels(labels, self._reference, population, self._k)
+            self._reference = self._book.numbered(labels, np.full(len(labels), -1))
+        return self._book.numbered(labels, self._reference)
 
 
-def _problem(nodes: Nodes, edges: Ints, equality: Equality, today: Ints | None) -> Problem:
-    homes = None if today is None else today[nodes.unit]
-    start = partial(random_districts, nodes.points, nodes.population, equality.k) if homes is None else lambda _: homes
-    return nodes.problem(
-        edges,
-        *equality.bounds,
-        gap=equality.gap,
-        start=start,
-        today=homes,
-        accept=lambda labels: equality.allows(labels[nodes.of_unit]),
-    )
+def _refusal(book: Rulebook, protect: str, nearest: Ints) -> RuleError:
+    """Names the rules that the nearest map breaks, and any other rule without which they can be kept."""
+    broken = book.broken(nearest)
+    at_fault = list(dict.fromkeys(rule for rule, _, _ in broken))
+    districts = counted(book.k, "connected zone" if book.trips else "connected district")
+    told = [f"No map of {districts} was found that keeps the {'rules' if book.written else 'limits'}."]
+    for rule in at_fault:
+        own = [(limit, value) for each, limit, value in broken if each is rule]
+        told.append(rule.explain(book.demands, book.plan(nearest), own))
+    in_the_way = _rule_in_the_way(book, protect, at_fault)
+    if in_the_way:
+        told.append(f"It is {in_the_way.called} that stands in the way: without it, a map keeps all the others.")
+        at_fault.append(in_the_way)
+    return RuleError(" ".join(told), [rule.place for rule in at_fault])
 
 
-def _today(current: Plan, k: int) -> Ints:
-    """Each unit's district today, or −1. Where there are more than k, the k most populous are kept."""
-    kept = np.sort(np.argsort(-current.population, kind="stable")[:k])
-    numbers = np.full(current.k + 1, -1)
-    numbers[kept] = np.arange(len(kept))
-    return numbers[current.labels]
-
-
-def _refusal(nodes: Nodes, equality: Equality, closest: Ints) -> str:
-    plan, max_spread = Plan(nodes.units, closest[nodes.of_unit], range(equality.k)), equality.max_spread
-    limit = f"a spread of at most {precise_percent(max_spread)}" if max_spread else "populations within one person"
-    remedy = "Choose a smaller k, or use smaller units."
-    # A little more than was reached, since another search may not be quite so lucky.
-    enough = float(f"{1.1 * plan.spread:.2g}")
-    if enough < 1:
-        remedy = f"Allow more with --max-spread {precise_percent(enough)}, choose a smaller k, or use smaller units."
-    return (
-        f"No map of {equality.k:,} connected districts with {limit} was found. The least spread reached was "
-        f"{precise_percent(plan.spread)}, a difference of {people(np.ptp(plan.population))}. "
-        f"{_cause(nodes, equality)} {remedy}"
-    )
-
-
-def _cause(nodes: Nodes, equality: Equality) -> str:
-    units, ideal, gap = nodes.units, equality.ideal, equality.gap
-    heaviest = int(nodes.population.argmax())
-    name, most = units.ids[nodes.unit[heaviest]], nodes.population[heaviest]
-    if most > ideal + equality.reach:
-        together = np.count_nonzero(nodes.of_unit[units.inhabited] == heaviest) > 1
-        what = f"Unit {name}, with the others at the same point," if together else f"Unit {name}"
-        return f"{what} is too heavy: it has {people(most)}, and a district should have {people(ideal)}."
-    if gap < 1 and not (units.population % 1).any() and ideal % 1:
-        return f"That limit is less than one person, and the people do not divide evenly by {equality.k:,}."
-    typical = np.median(nodes.population)
-    if typical > gap:
-        return (
-            f"The units are too coarse: a typical one has {people(typical)}, and districts may differ by only "
-            f"{people(gap)}."
-        )
-    return (
-        f"The heaviest unit, {name}, has {people(most)}. Heavy units, or units that are reached only through one "
-        "other, can rule out every map."
-    )
+def _rule_in_the_way(book: Rulebook, protect: str, broken: list[Rule]) -> Rule | None:
+    suspects = [rule for rule in book.written if rule not in broken and rule.seats is None and not len(rule.links)]
+    for suspect in suspects[:MOST_SUSPECTS]:
+        report("Finding which rules cannot be kept together")
+        try:
+            _search(replace(book, rules=tuple(rule for rule in book.rules if rule is not suspect)), 1, protect)
+        except (NoValidMap, InputError):
+            continue
+        return suspect
+    return None

@@ -1,15 +1,19 @@
 """A slate: its maps less those struck, the classic one among them, and the draw."""
 
 import hashlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from fairdistrict.caching import cached_property
 from fairdistrict.cluster.arrays import Ints
 from fairdistrict.errors import InputError, listing
+from fairdistrict.methods.slate.adopting import TurnedAway
 from fairdistrict.methods.slate.maps import Maps
+from fairdistrict.methods.slate.rules.rule import Limit
 
 
 def winning_number(numbers: Iterable[int], seed: str) -> int:
@@ -23,11 +27,20 @@ def number_ranges(numbers: Sequence[int]) -> str:
     return ", ".join(f"{run[0]}" if len(run) == 1 else f"{run[0]}–{run[-1]}" for run in runs if len(run))
 
 
+@dataclass(frozen=True)
+class Making:
+    """What was learned while the maps were searched for or read. A record keeps it, as it cannot be found again."""
+
+    warnings: Sequence[str] = ()
+    slack_gains: Mapping[str, Sequence[Mapping[str, Any]]] = field(default_factory=dict)
+    """By layer, for each of a few greater limits on cuts: ``max_cuts``, ``different_maps`` and ``worst_chance``."""
+
+
 class Slate:
     """Maps are numbered from 1. Striking one strikes its copies too, and no number ever shifts."""
 
-    def __init__(self, maps: Maps, strikes: Sequence[int] = ()) -> None:
-        self.maps = maps
+    def __init__(self, maps: Maps, strikes: Sequence[int], making: Making, turned_away: Sequence[TurnedAway]) -> None:
+        self.maps, self.making, self.turned_away = maps, making, turned_away
         unknown = [number for number in strikes if number > len(maps)]
         if unknown:
             raise InputError(f"There is no map {listing(unknown)} to strike. Choose numbers from 1 to {len(maps):,}.")
@@ -48,10 +61,17 @@ class Slate:
         """How many different maps are in the draw."""
         return len(np.unique(self.maps.original[self.rows]))
 
-    def faults(self) -> dict[str, list[int]]:
-        """Each rule that a map in the draw breaks, in words that follow "has", with the numbers of those maps."""
-        numbers = {fault: np.flatnonzero(breaks & ~self.is_struck) + 1 for fault, breaks in self.maps.faults().items()}
-        return {fault: each.tolist() for fault, each in numbers.items() if len(each)}
+    @property
+    def added_share(self) -> float:
+        """Of the maps in the draw."""
+        return float(self.maps.is_added[self.rows].mean())
+
+    def faults(self) -> list[tuple[str, Limit, list[int]]]:
+        """Each limit that a map in the draw breaks: in words that follow "has", itself, and those maps' numbers."""
+        in_draw = [(fault, limit, breaks & ~self.is_struck) for fault, limit, breaks in self.maps.faults()]
+        return [
+            (fault, limit, (np.flatnonzero(breaks) + 1).tolist()) for fault, limit, breaks in in_draw if breaks.any()
+        ]
 
     @cached_property
     def classic(self) -> int:

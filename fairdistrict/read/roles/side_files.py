@@ -11,11 +11,16 @@ import shapely
 from fairdistrict.cluster.arrays import Ints
 from fairdistrict.errors import InputError, ignored
 from fairdistrict.geo.units import Units
-from fairdistrict.read.columns import lookup, named
+from fairdistrict.read.columns import lookup, matching, named
+from fairdistrict.read.crs import parse_crs, to_degrees
 from fairdistrict.read.formats.files import File, Opening, file_name
 from fairdistrict.read.options import NO_COLUMN, ReadOptions
 from fairdistrict.read.roles.locations import has_shapes, locate, polygon_rows
-from fairdistrict.read.table import Table
+from fairdistrict.read.table import Table, as_text
+
+
+class NotAFile(str):
+    """A name from a rules file that has no file beside it. It is never looked for in the working folder."""
 
 
 @dataclass(frozen=True)
@@ -76,7 +81,7 @@ class SideFile:
             is_file = path.is_file() or (path.suffix.lower() == ".gdb" and path.is_dir())
         except (OSError, RuntimeError):  # Too long for a path, or it begins with the ~ of nobody's home.
             is_file = False
-        if self.source not in columns and is_file:
+        if self.source not in columns and is_file and not isinstance(self.source, NotAFile):
             return None
         remedy = f"--{self.option} a file that exists, or"
         return lookup(columns, self.source) or named(columns, self.source, remedy, units.source.name)
@@ -97,3 +102,25 @@ class SideFile:
         lon = np.where(units.lon < west, units.lon + 360, np.where(units.lon > east, units.lon - 360, units.lon))
         polygon, unit = shapely.STRtree(shapely.points(lon, units.lat)).query(polygons, predicate="intersects")
         return table, unit, polygon
+
+
+def lines_in_degrees(table: Table, crs_code: str | None) -> np.ndarray:
+    """A table's lines, and the outlines of its polygons."""
+    shapes = table.geometry
+    if shapes is None:
+        texts = [as_text(table.frame[column]) for column in matching(table.frame.columns, "geometry")]
+        shapes = shapely.from_wkt(texts[0].to_numpy(object), on_invalid="ignore") if texts else np.array([None])
+    shapes = np.where(shapely.get_dimensions(shapes) == 2, shapely.boundary(shapes), shapes)
+    is_line = (shapely.get_dimensions(shapes) == 1) & ~shapely.is_empty(shapes)
+    if not is_line.any():
+        raise InputError(f"{table.name} holds no lines. Use a GeoJSON, KML, GeoPackage or shapefile of lines.")
+    if not is_line.all():
+        table.warnings.append(f"Passed over what is not a line in {table.name}: {table.where(~is_line)}.")
+    crs = table.crs if crs_code is None else parse_crs(str(crs_code))
+    lines = shapes[is_line] if crs is None else shapely.transform(shapes[is_line], lambda xy: to_degrees(xy, crs))
+    if not (np.abs(shapely.get_coordinates(lines)) <= (360, 90)).all():
+        raise InputError(
+            f"{table.name} has coordinates that are not longitude and latitude. Name their system with --crs, such as "
+            "EPSG:2263."
+        )
+    return lines

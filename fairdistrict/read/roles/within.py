@@ -22,7 +22,7 @@ from fairdistrict.read.options import NO_COLUMN, ReadOptions
 from fairdistrict.read.roles.ids import row_ids
 from fairdistrict.read.roles.joins import scratch_copy
 from fairdistrict.read.roles.locations import Locations, has_shapes, locate, polygon_rows
-from fairdistrict.read.roles.side_files import SideFile
+from fairdistrict.read.roles.side_files import NotAFile, SideFile
 from fairdistrict.read.sources import areas
 from fairdistrict.read.sources.areas import Area
 from fairdistrict.read.sources.blocks import block_areas
@@ -72,6 +72,8 @@ class Selection:
 
 def is_file_name(text: str) -> bool:
     """Whether text is a file's name and not an area's: "city.shp" is, and "St.Louis" is not."""
+    if isinstance(text, NotAFile):
+        return False
     has_suffix = re.search(r"\.([a-z][a-z0-9]+|[A-Z]{3,})$", text) and not re.match(r"(?i)(st|mt|ft)\.", text)
     return bool(has_suffix) or (len(text) < 255 and Path(text).is_file())
 

@@ -32,7 +32,7 @@ def gallery(slate: Slate, shown: int) -> None:
     made = _pictures.setdefault(maps, {})
     if numbers.start not in made:
         report("Drawing the gallery")
-        made[numbers.start] = small_pictures(maps.plan(1), (maps.plan_of(maps.labels[n - 1]) for n in numbers))
+        made[numbers.start] = small_pictures(maps.plan(1), (maps.book.plan(maps.labels[n - 1]) for n in numbers))
     key = json_sha256([maps.units.sha256, maps.hashes[0], *(maps.hashes[number - 1] for number in numbers)])
     # On its own and unchanged, so that Streamlit sends it once.
     with st.container(key="delivery-pictures"):

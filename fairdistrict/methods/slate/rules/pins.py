@@ -1,23 +1,83 @@
-"""The unit at each site, which that site's zone must hold, and the sites that today's zones belong to."""
+"""Each site stands in its own zone: the zone holds the unit at the site, or else the nearest free one."""
 
-import unicodedata
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
 from scipy.optimize import linear_sum_assignment
 
 from fairdistrict.cluster.arrays import Bools, Ints
+from fairdistrict.cluster.partition.slate import Problem
 from fairdistrict.errors import InputError, counted, listing
 from fairdistrict.geo.plane import around
-from fairdistrict.geo.plans import Plan
 from fairdistrict.geo.trips import Sites
 from fairdistrict.geo.units import Units
-from fairdistrict.methods.slate.problem import Nodes
+from fairdistrict.methods.slate.nodes import Nodes
+from fairdistrict.methods.slate.numbering import unmatched_names
+from fairdistrict.methods.slate.rules.demands import Demands
+from fairdistrict.methods.slate.rules.rule import Limit, Rule
+from fairdistrict.methods.stored import BORDERS, CURRENT, RELEASE, RULES, TRIPS
+
+if TYPE_CHECKING:
+    from fairdistrict.methods.slate.rules.book import Rulebook
 
 AT_THE_UNIT_KM = 1e-3
 
 
-def pin_sites(nodes: Nodes, sites: Sites, allowed: Bools) -> tuple[Ints, list[str]]:
+class Pins(Rule):
+    kind, title = "site", "Sites outside their zones"
+
+    def sentence(self) -> str:
+        return "Each site stands in its own zone."
+
+    def limits(self, book: "Rulebook") -> Iterator[Limit]:
+        held, sites = self.units_held(book.demands), np.arange(book.k)
+        yield Limit(
+            "sites_outside",
+            "sites outside their own zones",
+            0,
+            lambda plan: np.count_nonzero(plan.labels[held] != sites),
+            fault="a site outside its own zone",
+            rests_on=(BORDERS, CURRENT, RELEASE, RULES, TRIPS),
+        )
+
+    @staticmethod
+    def units_held(demands: Demands) -> Ints:
+        """For each site, the unit that its zone must hold."""
+        assert demands.book.trips is not None
+        allowed, sites = np.isfinite(demands.node_trips), demands.book.trips.sites
+        try:
+            return _pin_sites(demands.nodes, sites, allowed)[0]
+        except InputError:
+            # Maps that were read are judged, not refused, so a site that nobody may go to still gets its nearest unit.
+            return _pin_sites(demands.nodes, sites, np.ones_like(allowed))[0]
+
+    def refuse_impossible(self, demands: Demands) -> None:
+        k, places = demands.book.k, len(self.units.places)
+        if k > places:
+            raise InputError(
+                f"The units are too coarse: {k:,} sites have only {counted(places, 'inhabited place')} to share, and "
+                "each needs its own. Use smaller units, or fewer sites."
+            )
+
+    def on_nodes(self, problem: Problem, demands: Demands, warnings: list[str]) -> Problem:
+        assert demands.book.trips is not None
+        held, displaced = _pin_sites(demands.nodes, demands.book.trips.sites, np.isfinite(demands.node_trips))
+        warnings += displaced
+        fixed = np.full(problem.size, -1) if problem.fixed is None else problem.fixed.copy()
+        fixed[demands.nodes.of_unit[held]] = np.arange(problem.k)
+        return replace(problem, fixed=fixed)
+
+    def caveats(self, book: "Rulebook") -> Iterator[str]:
+        assert book.trips is not None
+        for plan in dict.fromkeys([book.current, book.today]):
+            if plan is not None:
+                yield from unmatched_names(plan, book.trips.sites)
+
+
+def _pin_sites(nodes: Nodes, sites: Sites, allowed: Bools) -> tuple[Ints, list[str]]:
     """For each site a unit that its zone must hold, each of another node; and warnings of sites that were displaced.
 
     ``allowed`` says which nodes may go to which sites, shape (nodes, sites).
@@ -73,44 +133,3 @@ def _units_at(units: Units, sites: Sites) -> Ints:
             if km.min() < AT_THE_UNIT_KM:
                 own[site] = km.argmin()
     return own
-
-
-def sites_today(current: Plan, sites: Sites) -> Ints:
-    """For each district of today's plan, the site of that name, or -1. Case and spacing count only if they must."""
-    exact = {name: site for site, name in enumerate(sites.names)}
-    loose = {_loosely(name): site for name, site in exact.items()}
-    if len(loose) < len(exact):
-        loose = {}
-    names = map(str, current.names or current.districts)
-    return np.array([exact.get(name, loose.get(_loosely(name), -1)) for name in names], np.intp)
-
-
-def units_sites_today(current: Plan, sites: Sites) -> Ints:
-    """Each unit's site today, or -1."""
-    return np.append(sites_today(current, sites), -1)[current.labels]
-
-
-def unmatched_names(current: Plan, sites: Sites) -> list[str]:
-    """Warnings of the names on either side that have no match, since a misspelled school looks like a closed one."""
-    matches = sites_today(current, sites)
-    warnings = []
-    closed = np.flatnonzero(matches < 0)
-    if len(closed):
-        names = current.names or current.districts
-        warnings.append(
-            f"The current plan names {counted(len(closed), 'zone')} with no site, so the "
-            f"{current.population[closed].sum():,.0f} people there must move: "
-            f"{listing((names[zone] for zone in closed.tolist()), 12)}. If a site is not closed, check its spelling."
-        )
-    new = np.setdiff1d(np.arange(len(sites)), matches)
-    if len(new):
-        warnings.append(
-            f"The current plan has no zone for {listing((sites.names[site] for site in new), 12)}. "
-            "If a site is not new, check its spelling."
-        )
-    return warnings
-
-
-def _loosely(name: str) -> str:
-    text = " ".join(unicodedata.normalize("NFKC", name).casefold().split()).removeprefix("'")
-    return text.lstrip("0") if text.isdigit() else text
