@@ -42,6 +42,8 @@ class Sites:
     """How many people each site has room for, counted as the units' population is."""
     capacity_fault: str = ""
     """Why the file's capacities could not be read. Only a method that needs them makes this a refusal."""
+    decimal_mark: str | None = field(default=None, compare=False)
+    """That of the file's coordinates, which says what a capacity such as 1.250 means."""
 
     def __len__(self) -> int:
         return len(self.names)

@@ -66,6 +66,10 @@ def test_an_area_or_a_student_that_is_listed_twice_is_still_refused():
             loaded(table)
 
 
+def test_a_row_that_sums_the_coordinates_is_no_home():
+    assert len(loaded(HOMES.to_csv(index=False) + f"Total,{LON.sum():.3f},{LAT.sum():.3f}\n")) == 12
+
+
 def strays(lon, lat):
     extra = pd.DataFrame({"id": [f"z{row}" for row in range(len(lon))], "lon": lon, "lat": lat})
     return [warning for warning in loaded(pd.concat([HOMES, extra])).source.warnings if "Far from" in warning]

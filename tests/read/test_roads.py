@@ -419,6 +419,7 @@ def test_a_file_of_lines_can_mark_private_streets(columns):
     [
         ("ONEWAY_DIR_CODE", [1, 0, 0, 0], 3, 1),
         ("ONEWAY_DIR_CODE", [-1.0, 0, 0, None], 1, 3),
+        ("one_way", ["−1", "0", "1.0E+00", "0"], 1, None),
         ("DIR_TRAVEL", list("TBBB"), 1, 3),
         ("TrafDir", list("WTTT"), 3, 1),
         ("TrafDir", ["TF", "TW", "TW", "TW"], 1, 3),

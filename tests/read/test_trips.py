@@ -251,6 +251,12 @@ def test_a_doubtful_column_of_capacities_is_only_named(header):
     assert sites.capacity is None and f"If {header!r}" in sites.warnings[0]
 
 
+def test_capacities_follow_the_coordinates_decimal_mark_and_name_no_site():
+    schools = upload("lon;lat;Permanent Capacity\n10,2;50,05;1.250\n10,05;50,1;300\n")
+    sites = read_site_options(loaded(HOMES), sites=schools).sites
+    assert (sites.names, sites.capacity) == (("Site 1", "Site 2"), (300, 1250))
+
+
 def test_a_site_far_from_every_home_is_named():
     assert "far from every inhabited unit: Ash (" in capacities("capacity", 300, "200\nAsh,-10,50,100").warnings[0]
 

@@ -109,7 +109,7 @@ def _overpass_json_as_xml(content: bytes) -> bytes:
     """Osmium does not read the JSON that Overpass writes."""
 
     def place(point: Mapping[str, Any] | None) -> str:
-        return f' lat="{point["lat"]:.7f}" lon="{point["lon"]:.7f}"' if point and "lat" in point else ""
+        return f' lat="{float(point["lat"]):.7f}" lon="{float(point["lon"]):.7f}"' if point and "lat" in point else ""
 
     parts = ['<osm version="0.6">']
     for element in json.loads(content)["elements"]:
@@ -123,7 +123,8 @@ def _overpass_json_as_xml(content: bytes) -> bytes:
             f"<tag k={quoteattr(key)} v={quoteattr(str(text))}/>" for key, text in element.get("tags", {}).items()
         ]
         parts.append(f"</{kind}>")
-    return _with_own_nodes("".join([*parts, "</osm>"]).encode())
+    xml = re.sub(r"[\0-\x1f]", " ", "".join([*parts, "</osm>"]))  # XML allows no control codes.
+    return _with_own_nodes(xml.encode())
 
 
 def _highways(

@@ -1,15 +1,18 @@
-"""What goes wrong with the positions in a list of homes: a roster also has each one's school, and geocoders miss."""
+"""What goes wrong in a list of points: a roster also places each home's school, geocoders miss, and totals get in."""
 
 import re
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 from scipy.spatial import KDTree
 
 from fairdistrict.cluster.arrays import Bools, Floats
 from fairdistrict.cluster.spaces import GreatCircle
 from fairdistrict.errors import InputError, counted, listing
-from fairdistrict.read.columns import plain, words
+from fairdistrict.read.columns import matching, plain, words
+from fairdistrict.read.formats.stray_rows import TOTAL
+from fairdistrict.read.numbers import read_numbers
 from fairdistrict.read.options import ReadOptions
 from fairdistrict.read.table import Table, as_text
 
@@ -130,3 +133,33 @@ def warn_of_strays(table: Table, lon: Floats, lat: Floats, ids: np.ndarray | Non
             "that was not found often lands in the middle of a state or country. Correct or remove any such point, "
             "since it distorts the districts and the trips."
         )
+
+
+def without_summed_rows(table: Table) -> Table:
+    """A spreadsheet's row of totals often sums every column of numbers, the coordinates too."""
+    if len(table.frame) < 3:
+        return table
+    texts = [as_text(table.frame[column]) for column in table.frame.columns]
+    is_called_so = np.any([text.map(lambda cell: bool(TOTAL.fullmatch(cell))) for text in texts], axis=0)
+    is_a_sum = {column: _sums_the_rest(table, column, is_called_so) for column in table.frame.columns}
+    totals = is_called_so & np.any(list(is_a_sum.values()), axis=0)
+    axes = [is_a_sum[column] for axis in ("lon", "lat") for column in matching(table.frame.columns, axis)[:1]]
+    if len(axes) == 2:
+        totals |= axes[0] & axes[1]
+    if not totals.any() or totals.sum() > len(totals) - 2:
+        return table
+    table.warnings.append(f"Left out of {table.name} as totals: {table.where(totals)}.")
+    return table.take(~totals)
+
+
+def _sums_the_rest(table: Table, column: str, is_called_a_total: Bools) -> Bools:
+    """The rows that hold the sum of the others; or, if called a total, a subtotal or the sum of all."""
+    found = np.zeros(len(table.frame), bool)
+    for mark in ".,":
+        values = np.nan_to_num(read_numbers(replace(table, warnings=[]), column, mark)[0], posinf=0, neginf=0)
+        own = np.where(is_called_a_total, 0, values)
+        subtotal = pd.Series(own).groupby(np.cumsum(is_called_a_total) - is_called_a_total).transform("sum").to_numpy()
+        is_other_sum = np.isclose(values, subtotal) | np.isclose(values, values.sum() - values)
+        is_sum = np.isclose(values, own.sum() - own, rtol=1e-4) | (is_called_a_total & is_other_sum)
+        found |= is_sum & (values != 0)
+    return found

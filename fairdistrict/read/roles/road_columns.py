@@ -14,6 +14,7 @@ from fairdistrict.cluster.arrays import Bools, Floats, Ints
 from fairdistrict.errors import listing
 from fairdistrict.geo.roads import Use, has
 from fairdistrict.read.columns import lookup, plain, words
+from fairdistrict.read.numbers import read_numbers
 from fairdistrict.read.roles.road_tags import KEYS, KNOWN_HIGHWAYS, use_of
 from fairdistrict.read.table import Table, as_names, as_text
 
@@ -254,8 +255,7 @@ def _apply_one_ways(table: Table, tags: pd.DataFrame, headings: Floats, is_from_
         is_likely = ONE_WAY_COLUMN.search(title) and not re.search("bi(cycl|ke)|foot|bus|psv|conditional", title)
         if not (is_likely or MAYBE_ONE_WAY_COLUMN.fullmatch(title)):
             continue
-        text = as_text(table.frame[column]).str.lower().str.replace(r"(?<=[a-z2])[^a-z]+|\.0+$|[()]", "", regex=True)
-        text = text.str.normalize("NFKD").str.encode("ascii", "ignore").str.decode("ascii")
+        text = _codes(table, column)
         if is_likely or text.isin(["ft", "tf", "-1"]).any():
             readings[column] = _one_ways(text, headings, is_from_osm)
         elif not text.str.fullmatch(rf"{_HEADING}|[ns][ew]|").all():  # That is the N of "N Main St".
@@ -274,6 +274,15 @@ def _apply_one_ways(table: Table, tags: pd.DataFrame, headings: Floats, is_from_
             f"Not used, though it may say which streets of {table.name} are one-way: {listing(map(repr, unused))}. "
             "To use it, call it oneway, with FT for the direction in which a line is drawn and TF for against it."
         )
+
+
+def _codes(table: Table, column: str) -> pd.Series:
+    """A column's values, however they are spelled: "One-Way" as oneway, and -1.0 as -1."""
+    text = as_text(table.frame[column])
+    numbers = read_numbers(table, column, ".")[0]
+    spelled = text.map({value: plain(value) or value for value in text.unique()})
+    is_whole = np.isfinite(numbers) & (numbers == np.round(numbers))
+    return spelled.mask(is_whole, pd.Series(np.char.mod("%.0f", numbers + 0.0), text.index)).mask(text == "(1)", "-1")
 
 
 def _one_ways(text: pd.Series, headings: Floats, is_from_osm: bool) -> pd.Series:

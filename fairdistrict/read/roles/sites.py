@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from fairdistrict.cluster.arrays import Bools, Ints
+from fairdistrict.cluster.arrays import Ints
 from fairdistrict.errors import InputError, counted, listing
 from fairdistrict.geo.trips import Sites
 from fairdistrict.limits import MAX_K
@@ -16,9 +16,10 @@ from fairdistrict.read.formats.files import read_table
 from fairdistrict.read.formats.stray_rows import TOTAL
 from fairdistrict.read.numbers import loose_numbers, read_numbers
 from fairdistrict.read.options import NO_COLUMN, ReadOptions
+from fairdistrict.read.roles.homes import without_summed_rows
 from fairdistrict.read.roles.locations import POINTS, Locations, locate
 from fairdistrict.read.roles.side_files import SideFile
-from fairdistrict.read.table import Table, as_names, as_text
+from fairdistrict.read.table import Table, as_names
 
 _ANOTHERS_NAME = re.compile(
     r"(agency|lea|district|dist|division|authority|board|operator|county|cnty|city|town|state|street|principal"
@@ -51,7 +52,7 @@ def read_sites(choice: SideFile) -> Sites:
 def read_sites_with_table(choice: SideFile) -> tuple[Sites, Table]:
     """The sites, and the file's other columns with a row for each site, in the same order."""
     with choice.explaining():
-        table = _without_totals(_without_boundaries(read_table(choice.source, choice.opening)))
+        table = without_summed_rows(_without_boundaries(read_table(choice.source, choice.opening)))
         if len(table.frame) > MAX_K:
             raise InputError(f"{table.name} has {len(table.frame):,} sites, and the limit is {MAX_K:,}. Use fewer.")
         locations = locate(table, ReadOptions(crs=choice.crs))
@@ -62,6 +63,7 @@ def read_sites_with_table(choice: SideFile) -> tuple[Sites, Table]:
         table.warnings.append(f"{table.name} has a site called {listing(totals)}. If it is a row of totals, remove it.")
     lon, lat = (tuple(degrees[order].tolist()) for degrees in (locations.lon, locations.lat))
     sites = Sites(tuple(names), lon, lat, tuple(map(choice.in_own_terms, table.warnings)), choice.recorded)
+    sites = replace(sites, decimal_mark=locations.decimal_mark)
     return sites, replace(table.take(order), warnings=[])
 
 
@@ -78,35 +80,6 @@ def _without_boundaries(table: Table) -> Table:
         f"beside the points ({table.where(drawn)})."
     )
     return table.take(~drawn)
-
-
-def _without_totals(table: Table) -> Table:
-    """A spreadsheet's row of totals often sums every column of numbers, the coordinates too."""
-    if len(table.frame) < 3:
-        return table
-    texts = [as_text(table.frame[column]) for column in table.frame.columns]
-    is_called_so = np.any([text.map(lambda cell: bool(TOTAL.fullmatch(cell))) for text in texts], axis=0)
-    is_a_sum = {column: _sums_the_rest(table, column, is_called_so) for column in table.frame.columns}
-    totals = is_called_so & np.any(list(is_a_sum.values()), axis=0)
-    axes = [is_a_sum[column] for axis in ("lon", "lat") for column in matching(table.frame.columns, axis)[:1]]
-    if len(axes) == 2:
-        totals |= axes[0] & axes[1]
-    if not totals.any() or totals.sum() > len(totals) - 2:
-        return table
-    table.warnings.append(f"Left out of {table.name} as totals: {table.where(totals)}.")
-    return table.take(~totals)
-
-
-def _sums_the_rest(table: Table, column: str, is_called_a_total: Bools) -> Bools:
-    """The rows that hold the sum of the sites, or a subtotal of those since the last total."""
-    found = np.zeros(len(table.frame), bool)
-    for mark in ".,":
-        values = np.nan_to_num(read_numbers(replace(table, warnings=[]), column, mark)[0], posinf=0, neginf=0)
-        own = np.where(is_called_a_total, 0, values)
-        subtotal = pd.Series(own).groupby(np.cumsum(is_called_a_total) - is_called_a_total).transform("sum").to_numpy()
-        is_sum = np.isclose(values, own.sum() - own, rtol=1e-4) | (is_called_a_total & np.isclose(values, subtotal))
-        found |= is_sum & (values != 0)
-    return found
 
 
 def _names_in_order(table: Table, choice: SideFile, locations: Locations) -> tuple[list[str], Ints]:
@@ -135,7 +108,8 @@ def _name_columns(table: Table, choice: SideFile) -> list[str]:
     # A column called "school" may hold codes, with the names beside it.
     found.sort(key=lambda column: bool(texts[column].str.fullmatch(r"[\d\W]*").all()))
     found += matching(own, "id")
-    remaining = [column for column in varying if column not in capacity_columns(varying)]
+    seats = [*capacity_columns(varying), _likeliest_capacity(table)[0]]
+    remaining = [column for column in varying if column not in seats]
     if found or len(remaining) == 1:
         return found or remaining
     return matching(filled, "site") if lookup(filled, "NCESSCH") else []
@@ -187,7 +161,7 @@ def with_capacities(sites: Sites, table: Table, choice: str | float | None, deci
         unused = f"No capacities are used. If {others} of {table.name} holds them, name it with --capacity."
         return replace(sites, warnings=(*sites.warnings, unused)) if rivals else sites
     try:
-        capacity = _capacities(table, column, decimal)
+        capacity = _capacities(table, column, decimal, sites.decimal_mark)
     except InputError as error:
         return replace(sites, capacity_fault=str(error), warnings=(*sites.warnings, f"No capacities are used. {error}"))
     if rivals:
@@ -222,8 +196,8 @@ def capacity_columns(columns: list[str]) -> list[str]:
     return [column for pattern in CAPACITY_COLUMNS for column, name in names.items() if re.fullmatch(pattern, name)]
 
 
-def _capacities(table: Table, column: str, decimal: str | None) -> tuple[float, ...]:
-    values = read_numbers(table, column, decimal)[0]
+def _capacities(table: Table, column: str, decimal: str | None, assumed: str | None) -> tuple[float, ...]:
+    values = read_numbers(table, column, decimal, assumed=assumed)[0]
     wrong = ~(np.isfinite(values) & (values > 0))
     if wrong.any():
         raise InputError(

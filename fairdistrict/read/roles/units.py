@@ -12,7 +12,7 @@ from fairdistrict.read.formats.stray_rows import TOTAL
 from fairdistrict.read.numbers import loose_numbers, read_numbers
 from fairdistrict.read.options import ReadOptions
 from fairdistrict.read.roles.coverage import fit_together
-from fairdistrict.read.roles.homes import warn_of_strays
+from fairdistrict.read.roles.homes import warn_of_strays, without_summed_rows
 from fairdistrict.read.roles.ids import checked_ids, id_text, join_census_codes, own_id_column, row_ids
 from fairdistrict.read.roles.locations import Locations, locate
 from fairdistrict.read.sources import bundled
@@ -36,6 +36,10 @@ def table_to_units(table: Table, options: ReadOptions) -> Units:
     population_column = options.column(table, "population")
     if population_column:
         table = _without_totals(table, population_column, options)
+    elif options.lon is None and any(
+        TOTAL.fullmatch(cell_text(cell)) for cell in table.frame.iloc[-1:].to_numpy().flat
+    ):
+        table = without_summed_rows(table)
     states = join_census_codes(table) if options.id in (None, "GEOID") else []
     locations = locate(table, options)
     columns = dict(locations.columns)
