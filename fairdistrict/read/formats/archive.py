@@ -9,7 +9,7 @@ from pathlib import PurePosixPath
 
 from fairdistrict.errors import InputError, listing
 from fairdistrict.read.columns import matching
-from fairdistrict.read.formats import geodatabase, shapefile
+from fairdistrict.read.formats import gdal, shapefile
 from fairdistrict.read.formats.content import Content, Opening
 from fairdistrict.read.formats.known import KNOWN
 from fairdistrict.read.formats.rows import Rows
@@ -67,7 +67,7 @@ def _without_litter(members: Members) -> Files:
 def _readable(files: Files) -> list[PurePosixPath]:
     """The files, and the geodatabases' folders, that could hold data. A shapefile's table is a part of it."""
     shapefiles = {_without_suffix(path) for path in files if _suffix(path) == ".shp"}
-    found = [path.parent for path in files if path.name.lower() == geodatabase.CATALOG]
+    found = [path.parent for path in files if path.name.lower() == gdal.CATALOG]
     for path in files:
         if _suffix(path) in SUFFIXES and not (_suffix(path) == ".dbf" and _without_suffix(path) in shapefiles):
             found.append(path)

@@ -1,41 +1,24 @@
 """Every format that can be read."""
 
-from fairdistrict.read.formats import (
-    dbf,
-    delimited,
-    districtr,
-    esri_json,
-    geodatabase,
-    geojson,
-    geopackage,
-    graph,
-    kml,
-    ods,
-    parquet,
-    plain_json,
-    shapefile,
-    topojson,
-    xls,
-    xlsx,
-)
+from fairdistrict.read.formats import delimited, frames, gdal, json_maps, json_tables, kml, shapefile, sheets
 
-OF_FIXED_ENCODING = tuple(each.FORMAT for each in (geodatabase, geopackage, parquet, xlsx, ods, xls))
+OF_FIXED_ENCODING = (gdal.GEODATABASE, gdal.GEOPACKAGE, frames.PARQUET, sheets.XLSX, sheets.ODS, sheets.XLS)
 KNOWN = (
     # The first to recognize a file reads it. Binary formats come first, since the rest refuse what is not text.
-    shapefile.FORMAT,
-    geodatabase.FORMAT,
-    geopackage.FORMAT,
-    parquet.FORMAT,
-    xlsx.FORMAT,
-    ods.FORMAT,
-    xls.FORMAT,
-    dbf.FORMAT,
+    shapefile.SHAPEFILE,
+    gdal.GEODATABASE,
+    gdal.GEOPACKAGE,
+    frames.PARQUET,
+    sheets.XLSX,
+    sheets.ODS,
+    sheets.XLS,
+    shapefile.DBF,
     kml.FORMAT,
-    geojson.FORMAT,
-    topojson.FORMAT,
-    esri_json.FORMAT,
-    graph.FORMAT,
-    districtr.FORMAT,
-    plain_json.FORMAT,
+    json_maps.GEOJSON,
+    json_maps.TOPOJSON,
+    json_maps.ESRI_JSON,
+    json_tables.GRAPH,
+    json_tables.DISTRICTR,
+    json_tables.PLAIN_JSON,
     delimited.FORMAT,
 )
