@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fairdistrict.geo.plans import Plan
-from fairdistrict.read.roles.unit_blocks import UnitBlocks, blocks_of, check_census_ids
+from fairdistrict.read.roles.nesting import UnitBlocks, blocks_of, check_census_ids
 
 __all__ = ["UnitBlocks", "blocks_of", "blocks_table", "check_census_ids"]
 

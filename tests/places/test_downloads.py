@@ -8,7 +8,7 @@ import pytest
 from fairdistrict import InputError, __version__, load
 from fairdistrict.progress import listening
 from fairdistrict.read.sources import bundled
-from fairdistrict.read.sources.centers import census_counts
+from fairdistrict.read.sources.census_units import census_counts
 from tests.publishers import BLOCKS, PRECINCTS, TRACTS, blocks, zipped
 from tests.samples import warnings_of
 

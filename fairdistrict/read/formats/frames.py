@@ -15,8 +15,7 @@ from fairdistrict.errors import InputError
 from fairdistrict.read.crs import parse_crs, refuse_file_references
 from fairdistrict.read.formats.content import Content, Format
 from fairdistrict.read.geometry import from_well_known
-from fairdistrict.read.nested import check_cells
-from fairdistrict.read.table import Table, check_bytes, check_rows
+from fairdistrict.read.table import Table, check_bytes, check_cells, check_rows
 
 
 def read_frame(name: str, frame: pd.DataFrame, own_crs: bool) -> Table:

@@ -13,8 +13,7 @@ from fairdistrict.read.formats.delimited import delimited_rows
 from fairdistrict.read.formats.frames import records_frame
 from fairdistrict.read.formats.rows import Rows
 from fairdistrict.read.geometry import from_geojson
-from fairdistrict.read.nested import check_cells
-from fairdistrict.read.table import Table, as_text, cell_text, check_rows
+from fairdistrict.read.table import Table, as_text, cell_text, check_cells, check_rows
 
 
 def _read_plain_json(content: Content) -> Table | Rows:

@@ -12,8 +12,7 @@ import pandas as pd
 from fairdistrict.errors import InputError, listing
 from fairdistrict.read.columns import header_score
 from fairdistrict.read.formats.stray_rows import stray_rows
-from fairdistrict.read.nested import check_cells, flattened
-from fairdistrict.read.table import Table, cell_text, check_rows, distinct_names
+from fairdistrict.read.table import Table, cell_text, check_cells, check_rows, distinct_names, flattened
 
 HEADER_WITHIN = 60
 

@@ -17,8 +17,7 @@ from fairdistrict.read.columns import header_score
 from fairdistrict.read.formats import calamine
 from fairdistrict.read.formats.content import Content, Format
 from fairdistrict.read.formats.rows import HEADER_WITHIN, Rows
-from fairdistrict.read.nested import check_cells
-from fairdistrict.read.table import cell_text, check_bytes, check_rows, choose_layer
+from fairdistrict.read.table import cell_text, check_bytes, check_cells, check_rows, choose_layer
 
 
 def _sheet_rows(content: Content, titles: Sequence[str], cells_of: Callable[[str], Iterable[Sequence[Any]]]) -> Rows:

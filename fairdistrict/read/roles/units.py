@@ -9,9 +9,9 @@ from fairdistrict.geo.units import Source, Units
 from fairdistrict.read import census
 from fairdistrict.read.columns import county_columns, matching, plain
 from fairdistrict.read.formats.stray_rows import TOTAL
+from fairdistrict.read.geometry import fit_together
 from fairdistrict.read.numbers import loose_numbers, read_numbers
 from fairdistrict.read.options import ReadOptions
-from fairdistrict.read.roles.coverage import fit_together
 from fairdistrict.read.roles.homes import warn_of_strays, without_summed_rows
 from fairdistrict.read.roles.ids import checked_ids, id_text, join_census_codes, own_id_column, row_ids
 from fairdistrict.read.roles.locations import Locations, locate

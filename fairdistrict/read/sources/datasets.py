@@ -12,8 +12,7 @@ from fairdistrict.errors import InputError
 from fairdistrict.geo.units import Units
 from fairdistrict.read.crs import WGS84
 from fairdistrict.read.sources import bundled, bureau, precincts
-from fairdistrict.read.sources.centers import centers_table
-from fairdistrict.read.sources.tiger import state_blocks
+from fairdistrict.read.sources.census_units import centers_table, state_blocks
 from fairdistrict.read.table import Table
 
 

@@ -13,7 +13,7 @@ import pandas as pd
 from fairdistrict.errors import InputError
 from fairdistrict.geo.units import Units
 from fairdistrict.read.formats.files import File, file_name
-from fairdistrict.read.roles.slates import collections, lines, tables
+from fairdistrict.read.roles.slates import one_by_one, tables
 from fairdistrict.read.roles.slates.contents import content_of, files_in_folder, files_in_zip, is_archive
 from fairdistrict.read.roles.slates.gathering import Gathering, GivenSlate
 from fairdistrict.read.table import Upload
@@ -38,7 +38,7 @@ def read_slate(units: Units, source: SlateSource, graph: File | None = None) -> 
             tables.read_frame(slate, source)
         else:
             slate = Gathering(units, "the list of maps")
-            collections.read_mappings(slate, source)
+            one_by_one.read_mappings(slate, source)
     return slate.finished({"slate": slate.name, "slate_graph": None if graph is None else file_name(graph)})
 
 
@@ -54,12 +54,12 @@ def _read_file(slate: Gathering, source: File, graph: File | None) -> None:
         [(name, read)] = files.items()
         return _read_one(slate, name, read(), graph)
     _refuse_graph(graph)
-    return collections.read_assignment_files(slate, files)
+    return one_by_one.read_assignment_files(slate, files)
 
 
 def _read_one(slate: Gathering, name: str, content: bytes, graph: File | None) -> None:
-    if lines.are_json_lines(content):
-        lines.read_lines(slate, name, content, graph)
+    if one_by_one.are_json_lines(content):
+        one_by_one.read_lines(slate, name, content, graph)
     else:
         _refuse_graph(graph)
         tables.read_file(slate, name, content)
@@ -69,5 +69,5 @@ def _refuse_graph(graph: File | None) -> None:
     if graph is not None:
         raise InputError(
             "--slate-graph goes only with one file of JSON lines, and the slate does not begin like one. "
-            f"Leave it out, or correct the slate. {lines.LAYOUT}"
+            f"Leave it out, or correct the slate. {one_by_one.LAYOUT}"
         )

@@ -1,13 +1,18 @@
-"""Tracts and block groups as points: the Census Bureau's Centers of Population."""
+"""The Census Bureau's units: tracts and block groups as its Centers of Population, and blocks from TIGER/Line."""
 
 import re
 import tomllib
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from pathlib import Path
 
 import pandas as pd
+import pyogrio
 
+from fairdistrict.errors import InputError
+from fairdistrict.limits import MAX_BYTES
 from fairdistrict.paths import DATA
+from fairdistrict.progress import report
 from fairdistrict.read.formats.files import Opening, read_table
 from fairdistrict.read.sources import bundled, bureau
 from fairdistrict.read.sources.download import fetch_checked, mirrored
@@ -62,3 +67,38 @@ def _is_whole(state_code: str, file: Path, vouched: bool) -> bool:
 def _people_by_tract(file: Path) -> pd.Series:
     rows = pd.read_csv(file, usecols=["COUNTYFP", "TRACTCE", "POPULATION"], dtype=int, encoding="utf-8-sig")
     return rows.groupby(["COUNTYFP", "TRACTCE"]).POPULATION.sum()
+
+
+# The shapes are nearly all of a file of blocks. So its table is read first, the wanted blocks are chosen from that, and
+# only their shapes are read.
+
+NEEDED = ["GEOID20", "POP20", "INTPTLAT20", "INTPTLON20"]
+WELCOME = ["HOUSING20", "ALAND20", "AWATER20"]
+
+
+@dataclass(frozen=True)
+class StateBlocks:
+    path: str
+    shape_bytes: int
+    table: Table
+    """Every block, with its inner point and without its shape."""
+
+    def with_shapes(self, chosen: Table) -> Table:
+        """``chosen`` holds some rows of ``table``."""
+        if self.shape_bytes * len(chosen.frame) / len(self.table.frame) > MAX_BYTES:
+            raise InputError(
+                f"The shapes of these {len(chosen.frame):,} blocks are over the limit of 1 GB. "
+                "Choose a county, a city or a school district with --within, or use larger units."
+            )
+        report(f"Reading the shapes of {len(chosen.frame):,} blocks")
+        shapes = pyogrio.read_dataframe(self.path, columns=[], fids=chosen.row_numbers - 1, on_invalid="fix")
+        return replace(chosen, geometry=shapes.geometry.to_numpy(), crs=shapes.crs)
+
+
+def state_blocks(state_code: str) -> StateBlocks:
+    name = f"tl_2020_{bundled.state_fips(state_code)}_tabblock20.zip"
+    remedy = f"Try again, or use the much smaller census:{state_code}-block-groups."
+    path, shape_bytes = bureau.fetch_shapefile(f"geo/tiger/TIGER2020/TABBLOCK20/{name}", remedy)
+    report("Reading the list of blocks")
+    frame = bureau.read_shapefile(path, NEEDED, WELCOME, read_geometry=False)
+    return StateBlocks(path, shape_bytes, Table.of_features(name, frame, None, None))
