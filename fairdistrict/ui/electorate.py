@@ -6,7 +6,7 @@ import streamlit as st
 
 from fairdistrict.errors import InputError
 from fairdistrict.scores import read_electorate
-from fairdistrict.scores.suggestions import Pair, suggested_groups, suggested_votes
+from fairdistrict.scores.electorate import Pair, suggested_groups, suggested_votes
 from fairdistrict.study.workbench import Workbench
 from fairdistrict.ui import state
 

@@ -7,8 +7,8 @@ from fairdistrict.cluster.solvers import solve
 from fairdistrict.cluster.solvers.lower_bound import lower_bound
 from fairdistrict.cluster.solvers.scr import scr_for_each
 from fairdistrict.paper import instances
-from fairdistrict.paper.experiments import measure
 from fairdistrict.paper.plots import stored_results
+from fairdistrict.paper.reproduce import measure
 
 MEASURES = ["radius", "worst_separation_ratio", "worst_mean_pieces"]
 

@@ -1,6 +1,6 @@
 import pytest
 
-from fairdistrict.scores.suggestions import suggested_groups, suggested_votes
+from fairdistrict.scores.electorate import suggested_groups, suggested_votes
 from tests.samples import loaded, town
 
 
