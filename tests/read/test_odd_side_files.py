@@ -4,7 +4,6 @@ import pandas as pd
 import pytest
 
 from fairdistrict import InputError, compare, load
-from fairdistrict.read import nested
 from fairdistrict.read.roles.plans import read_plan
 from fairdistrict.read.roles.side_files import SideFile
 from tests.samples import loaded, town, upload
@@ -29,7 +28,7 @@ def test_a_join_takes_whole_ids_that_are_written_with_an_exponent():
 
 
 def test_one_very_wide_row_counts_against_the_limit(monkeypatch):
-    monkeypatch.setattr(nested, "MAX_BYTES", 100_000)
+    monkeypatch.setattr("fairdistrict.read.table.MAX_BYTES", 100_000)
     with pytest.raises(InputError, match="over the limit"):
         loaded(town(60).to_csv(index=False) + "x,1,1,1,a,1" + "," * 500 + "9\n")
 
