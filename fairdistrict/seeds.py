@@ -69,8 +69,8 @@ def _is_mistakable(character: str) -> bool:
     """Anything but printable ASCII, and Latin letters with an accent."""
     if character.isascii():
         return not character.isprintable()
-    letter, *accents = unicodedata.normalize("NFD", character)
-    has_accent = letter.isascii() and letter.isalpha() and bool(accents)
+    parts = unicodedata.normalize("NFD", character)
+    has_accent = len(parts) > 1 and parts[0].isascii() and parts[0].isalpha()
     return not (has_accent and unicodedata.is_normalized("NFKC", character))
 
 

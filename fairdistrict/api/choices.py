@@ -119,7 +119,7 @@ def settings_from(units: Units, options: Mapping[str, Any], given: GivenPlan | N
 
 def _without_effect(settings: Settings) -> dict[str, str]:
     """The options that were always accepted with these settings, and so are not refused. Each has the reason."""
-    reasons = {}
+    reasons: dict[str, str] = {}
     if settings.sites is None:
         reasons |= dict.fromkeys(["sites_column", "sites_layer", "sites_crs"], "there are no --sites")
     else:

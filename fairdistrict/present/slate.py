@@ -1,5 +1,7 @@
 """A slate in plain words: what was gained, what it cost, what was struck, and which map was drawn."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from fairdistrict.errors import counted
@@ -122,12 +124,12 @@ def variety(comparison: Comparison) -> str:
     )
 
 
-def strikes(comparison: Comparison) -> list[str]:
+def strikes(comparison: Comparison, outlook_of: Callable[[Comparison], Outlook] = outlook) -> list[str]:
     """Whoever strikes has power, so every commitment and result says what the strikes did."""
     slate = slate_of(comparison)
     if not slate.struck:
         return ["No map was struck."]
-    before, after = outlook(comparison.before_strikes), outlook(comparison)
+    before, after = outlook_of(comparison.before_strikes), outlook_of(comparison)
     changes = "; ".join(f"{title} from {was} to {now}" for title, was, now in strike_effects(comparison, before, after))
     return [
         f"{len(slate.struck):,} of the {before.maps:,} maps {'was' if len(slate.struck) == 1 else 'were'} struck, "

@@ -38,8 +38,10 @@ def public_warnings(private: ZonesOnly, withheld: int) -> list[str]:
     """In place of a result's own warnings, of which there were so many."""
     comparison = private.comparison
     notes = [*([] if comparison.slate else [NOT_SAFE]), blurring_note(private), ROUNDING]
-    notes += seed_notes(comparison.settings.seed)
-    if withheld:
+    of_the_seed = list(seed_notes(comparison.settings.seed))
+    notes += of_the_seed
+    withheld -= len(of_the_seed)
+    if withheld > 0:
         notes.append(f"Left out, as they may name homes: {counted(withheld, 'warning')}. The full result has them.")
     if comparison.slate and comparison.slate.different < FEW_MAPS:
         notes.append(
@@ -58,7 +60,7 @@ def public_findings(private: ZonesOnly) -> list[str]:
     told = [slate.variety(comparison)]
     if not math.isnan(worst):
         told.append(f"No two close neighbors have more than a {percent(worst)} chance of being separated (a bound).")
-    return told + slate.strikes(comparison)[:1]  # What the strikes did is in the record, rounded.
+    return told + slate.strikes(comparison, private.outlook)
 
 
 def credits(comparison: Comparison) -> str:

@@ -108,7 +108,7 @@ class Publishable:
 
     def figures(self, figures: Mapping[str, Any]) -> dict[str, Any]:
         """Of summary.json, or of one of its sections."""
-        public = {}
+        public: dict[str, Any] = {}
         for name, value in figures.items():
             if isinstance(value, Mapping):
                 public |= {name: self.figures(value)} if name in SECTIONS else {}

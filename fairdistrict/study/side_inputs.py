@@ -98,11 +98,11 @@ def _holds_plan(file: File, units: Units, sha256: str) -> bool:
     try:
         given = read_plan(units, SideFile("plan", file))
         # By their own numbers, which have a gap where a district came out empty.
-        labels = np.array([*(int(district) - 1 for district in given.plan.districts), -1])[given.plan.labels]
-    except (OverflowError, ValueError):
+        labels = np.array([*map(float, given.plan.districts), 0])[given.plan.labels] - 1
+    except ValueError:
         return False
-    is_whole = not given.unmatched_ids and 0 <= labels.min() <= labels.max() < MAX_K
-    return is_whole and plan_hashes(units, labels[None]) == [sha256]
+    is_whole = not given.unmatched_ids and bool(np.isin(labels, np.arange(MAX_K)).all())
+    return is_whole and plan_hashes(units, labels[None].astype(np.intp)) == [sha256]
 
 
 def _side_file(stored: Stored, units: Units, kind: str, name: str) -> SideFile | None:

@@ -3,6 +3,8 @@
 ``publishable`` lists the tables, columns and keys. This adds the shapes, and hides the smallest districts.
 """
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import shapely
@@ -17,6 +19,7 @@ from fairdistrict.methods.settings import Settings
 from fairdistrict.study.catalog import tables_of
 from fairdistrict.study.comparison import Comparison
 from fairdistrict.study.publishable import HEAD_COUNTS, TABLES, Publishable
+from fairdistrict.study.slate import Outlook, outlook
 from fairdistrict.study.tables import plan_table
 
 MOST_IN_A_HOME = 4
@@ -60,6 +63,13 @@ class ZonesOnly:
     def plan_table(self, name: str) -> pd.DataFrame:
         table = self.publishable.table(plan_table(self.comparison, name))
         return _without_small_districts(table, [self.comparison.plans[name]])
+
+    def outlook(self, comparison: Comparison) -> Outlook:
+        """That of this slate, with or without its strikes, rounded as the record has it."""
+        exact = outlook(comparison)
+        worst = {"worst_community": exact.worst_community, "worst_close_pair": exact.worst_close_pair}
+        rounded = dict.fromkeys(exact.means, np.nan) | self.publishable.figures(exact.means)
+        return replace(exact, **self.publishable.figures(worst), means=rounded, pair=None)
 
     def shapes(self, name: str) -> list[shapely.Geometry]:
         return self.zones.shapes(self.comparison.plans[name])

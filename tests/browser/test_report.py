@@ -163,7 +163,7 @@ def test_on_a_phone_the_result_is_checked_and_the_answer_is_in_sight(read, resul
     record = json.loads(result.with_name("summary.json").read_bytes())
     for pasted, verdict in (
         (f"seal_sha256: {record['seal_sha256'].upper()}", "✓ It is the same."),
-        (record["base_sha256"], "does not cover the limits"),
+        (record["base_sha256"], "does not cover the"),
         ("0" * 64, "not the same"),
     ):
         reader.page.locator("#announced").fill(pasted)

@@ -153,6 +153,7 @@ def test_moving_one_home_a_few_meters_changes_nothing_public(tmp_path):
     homes = private_homes(300)
     maps = compare(loaded(homes), sites=upload(private_schools().drop(columns="capacity")), method="slate", maps=3).maps
     study, before = published(homes, maps, tmp_path / "before")
+    assert "The strikes take" in before["report.html"]
     farthest = study.units.trip_classic.idxmax()  # It sets the radii, and the size of the balls round every home.
     for row in (farthest, 0, 1, 2):
         moved = homes.copy()

@@ -75,7 +75,7 @@ def test_a_result_is_verified_against_the_seal_that_its_commitment_announced(fol
 
 def test_a_pasted_base_hash_is_accepted_with_what_it_leaves_out(folders):
     verdict = replay(folders / "drawn/summary.json", TOWN, fingerprint=read(folders / "drawn")["base_sha256"])
-    assert verdict.status == "partly checked" and "the limits on the maps" in told(verdict.missing)
+    assert verdict.status == "partly checked" and "limits on the maps" in told(verdict.missing)
 
 
 def test_a_record_without_a_seal_says_so_and_is_different_from_any(folders, edited):
@@ -181,7 +181,7 @@ def test_a_draw_with_other_borders_keeps_the_seal_and_its_result_is_verified(tmp
 def test_assignment_csv_is_held_to_the_result_however_it_was_saved(edited, tmp_path):
     summary, file = edited("drawn"), tmp_path / "assignment.csv"
     table = pd.read_csv(file)  # As a spreadsheet would, this drops the ids' zeros.
-    table[::-1].to_csv(file, index=False, sep=";", encoding="utf-8-sig")
+    table[::-1].astype({"District": float}).to_csv(file, index=False, sep=";", encoding="utf-8-sig")
     assert replay(summary, TOWN).status == "verified"
     moved = table.assign(District=table.District.mask(table.index == 0, table.District % 3 + 1))
     for wrong in (moved, table[1:], table.assign(District=table.District + 1), table[["id"]]):

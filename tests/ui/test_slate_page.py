@@ -204,7 +204,7 @@ def test_the_page_draws_with_the_plain_seed_and_offers_only_the_first_draw(town,
     def offered(app):
         return any("Download the result" in button.proto.label for button in app.get("download_button"))
 
-    app = hand_over(with_slates(town, "slate"), "The published commitment", committed[1])
+    app = hand_over(with_slates(TOWN, "slate"), "The published commitment", committed[1])
     told = drawn_with(app, "a  b\u200b")
     assert "With the seed “a b”" in told and "was typed as" in told and offered(app)
     assert "not the result" in drawn_with(app, "c") and not offered(app)
@@ -215,7 +215,7 @@ def test_a_commitment_with_another_population_column_holds(tmp_path):
     table = grid_town().assign(adults=lambda table: table.population - 30)
     compare(loaded(table, population="adults"), 4, method="slate", maps=2).save(tmp_path, [])
     files = {name: (tmp_path / name).read_bytes() for name in ("summary.json", "maps.csv.gz")}
-    app = hand_over(with_slates(loaded(table), "slate"), "The published commitment", files)
+    app = hand_over(with_slates({"data": upload(table)}, "slate"), "The published commitment", files)
     assert "The commitment holds" in words(app) and "The result: map" in drawn_with(app, "seed")
 
 
