@@ -10,7 +10,7 @@ from gerrychain.proposals import recom
 
 from benchmarks.measuring import TEXAS_TRACTS, US_BLOCK_GROUPS, show, timed
 from fairdistrict import load
-from fairdistrict.cluster.lotteries.tickets import random_tickets
+from fairdistrict.cluster.lotteries.lottery import random_tickets
 from fairdistrict.geo.plans import Plan
 from fairdistrict.geo.units import Units
 from fairdistrict.methods.balanced import BalancedBase

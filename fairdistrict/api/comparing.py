@@ -10,8 +10,8 @@ from fairdistrict.api.saving import Saving
 from fairdistrict.api.study import Study
 from fairdistrict.errors import warn
 from fairdistrict.geo.units import Units
-from fairdistrict.options.docstrings import documents
 from fairdistrict.options.lottery import PLAN
+from fairdistrict.options.option import documents
 from fairdistrict.options.saving import SAVE_DEFAULTS
 from fairdistrict.options.study import STUDY
 from fairdistrict.present.caveats import caveats

@@ -4,7 +4,7 @@ import pandas as pd
 
 from fairdistrict.errors import InputError, warn
 from fairdistrict.geo.units import Units
-from fairdistrict.options.docstrings import documents
+from fairdistrict.options.option import documents
 from fairdistrict.options.reading import READING
 from fairdistrict.read.formats.files import File
 from fairdistrict.read.load import read_units

@@ -14,7 +14,7 @@ from fairdistrict.cluster.arrays import Floats, Ints, chunks
 from fairdistrict.cluster.clustering import Clustering
 from fairdistrict.cluster.groups import Groups
 from fairdistrict.cluster.lotteries import LOTTERIES
-from fairdistrict.cluster.lotteries.tickets import random_tickets
+from fairdistrict.cluster.lotteries.lottery import random_tickets
 from fairdistrict.cluster.solvers import solve, solver_named
 from fairdistrict.cluster.solvers.lower_bound import lower_bound
 from fairdistrict.cluster.spaces import Space, Vectors

@@ -9,7 +9,7 @@ import numpy as np
 
 from fairdistrict.cluster.arrays import Floats, Ints
 from fairdistrict.cluster.extent import largest_radii
-from fairdistrict.cluster.lotteries.tickets import ticket_from_seed
+from fairdistrict.cluster.lotteries.lottery import ticket_from_seed
 from fairdistrict.errors import InputError, counted
 from fairdistrict.geo.plans import Plan
 from fairdistrict.geo.trips import Trips

@@ -14,7 +14,7 @@ import pandas as pd
 from fairdistrict.caching import Memory, cached_property
 from fairdistrict.cluster.arrays import Floats, Ints, chunks
 from fairdistrict.cluster.groups import Groups
-from fairdistrict.cluster.lotteries.tickets import random_tickets
+from fairdistrict.cluster.lotteries.lottery import random_tickets
 from fairdistrict.errors import InputError, counted
 from fairdistrict.geo.communities import Communities
 from fairdistrict.limits import MAX_SAMPLED_LABELS

@@ -21,7 +21,7 @@ from fairdistrict.cluster.clustering import Clustering
 from fairdistrict.cluster.extent import largest_radii
 from fairdistrict.cluster.groups import Groups
 from fairdistrict.cluster.lotteries import LOTTERIES, PRESETS
-from fairdistrict.cluster.lotteries.tickets import random_tickets
+from fairdistrict.cluster.lotteries.lottery import random_tickets
 from fairdistrict.cluster.solvers import solve
 from fairdistrict.cluster.solvers.scr import scr_for_each
 from fairdistrict.errors import InputError

@@ -1,11 +1,12 @@
-"""How a plan treats people: how equal its districts are, and how many communities it splits."""
+"""How a plan treats people: how equal its districts are, how it splits communities, and where a group is a majority."""
 
 import numpy as np
 
 from fairdistrict import wording
 from fairdistrict.cluster.arrays import Floats
 from fairdistrict.scores.batch import Batch, district_totals, ratio
-from fairdistrict.scores.score import count_text, score
+from fairdistrict.scores.electorate import Group
+from fairdistrict.scores.score import Score, count_text, score
 
 
 @score(
@@ -30,3 +31,14 @@ def communities_split(batch: Batch) -> Floats:
 @score("Cuts", "The communities' pieces, less one for each: one in three districts has two.", count_text, is_count=True)
 def cuts(batch: Batch) -> Floats:
     return np.maximum(batch.communities.inhabited.pieces(batch.labels) - 1, 0).sum(axis=1)
+
+
+def majority(group: Group) -> Score:
+    return Score(
+        group.majority_name,
+        f"Districts with a {group.part_column} majority",
+        f"Districts where {group.part_column} is more than half of {group.whole_column}.",
+        count_text,
+        lambda batch: batch.majorities(group.share_name),
+        is_count=True,
+    )

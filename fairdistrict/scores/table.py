@@ -10,7 +10,7 @@ from fairdistrict.geo.communities import Communities
 from fairdistrict.geo.plans import Plan
 from fairdistrict.geo.units import Units
 from fairdistrict.progress import report
-from fairdistrict.scores import compactness, groups, population, votes
+from fairdistrict.scores import compactness, population, votes
 from fairdistrict.scores.batch import Batch, district_totals, ratio
 from fairdistrict.scores.electorate import Electorate
 from fairdistrict.scores.score import Score
@@ -30,7 +30,7 @@ OF_VOTES = (
     votes.declination,
 )
 """Their meanings say {first} and {second} for the parties' columns."""
-OF_EACH_GROUP = (groups.majority,)
+OF_EACH_GROUP = (population.majority,)
 
 
 def scores_for(electorate: Electorate) -> dict[str, Score]:

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from fairdistrict.cluster.lotteries.tickets import ticket_from_seed
+from fairdistrict.cluster.lotteries.lottery import ticket_from_seed
 from fairdistrict.options.lottery import DEFAULT_METHOD
 from fairdistrict.paper import figure_one
 from fairdistrict.paper.plots import PLOTS, stored_command, stored_results

@@ -11,7 +11,7 @@ from fairdistrict import FairKCenter
 from fairdistrict.cluster import arrays, clustering
 from fairdistrict.cluster.clustering import Clustering
 from fairdistrict.cluster.lotteries import LOTTERIES, lottery
-from fairdistrict.cluster.lotteries.tickets import ticket_from_seed
+from fairdistrict.cluster.lotteries.lottery import ticket_from_seed
 from fairdistrict.cluster.spaces import Vectors
 from fairdistrict.paper.figure_one import MIDDLE, POINTS
 

@@ -11,7 +11,7 @@ from fairdistrict.cluster import arrays
 from fairdistrict.cluster.clustering import Clustering
 from fairdistrict.cluster.groups import Groups
 from fairdistrict.cluster.lotteries import LOTTERIES, lottery
-from fairdistrict.cluster.lotteries.tickets import random_tickets
+from fairdistrict.cluster.lotteries.lottery import random_tickets
 from fairdistrict.cluster.partition.transport import NoTransportError, least_transport
 from fairdistrict.cluster.solvers.keep_sites import keep_sites
 from fairdistrict.cluster.spaces import TripTable

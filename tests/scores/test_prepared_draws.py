@@ -1,6 +1,6 @@
 import numpy as np
 
-from fairdistrict.cluster.lotteries.tickets import random_tickets
+from fairdistrict.cluster.lotteries.lottery import random_tickets
 from fairdistrict.methods.settings import Settings
 from fairdistrict.options.lottery import AUDIT_METHOD, AUDIT_PSI, DEFAULT_DRAWS
 from fairdistrict.study.prepared import adopt_centers, adopt_prepared

@@ -1,9 +1,12 @@
-"""What the lotteries with a guarantee share: the bound, and working through the points a block at a time.
+"""What the lotteries with a guarantee share: tickets, the bound, and working through the points a block at a time.
+
+A draw's random numbers are its *ticket*: two numbers strictly between 0 and 1 for each center.
 
 A lottery reads only the distances from points to centers. They may be any table of trips, with infinite entries where
 a center cannot be reached, as long as every point can reach one.
 """
 
+import hashlib
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 
@@ -110,3 +113,18 @@ class Lottery(ABC):
             kept = np.concatenate([kept, rows[part]])
             kept = kept[self._decisive(self.classic.to_centers(kept))]
         return kept
+
+
+def ticket_from_seed(seed: str, k: int) -> Floats:
+    """The ticket of a public draw, shape (k, 2). docs/public-draw.md states this rule, and it never changes."""
+    ticket = np.empty((k, 2))
+    for center in range(k):
+        digest = hashlib.sha256(f"{center + 1}:{seed}".encode()).hexdigest()
+        ticket[center] = int(digest[:13], 16), int(digest[13:26], 16)
+    # 13 hexadecimal digits are 52 bits, which a float holds exactly. The half keeps 0 out of the logarithms.
+    return (ticket + 0.5) / 2**52
+
+
+def random_tickets(generator: np.random.Generator, draws: int, k: int) -> Floats:
+    """Tickets for sampled figures, shape (draws, k, 2)."""
+    return (generator.integers(2**52, size=(draws, k, 2)) + 0.5) / 2**52
