@@ -26,6 +26,15 @@ def compiled(function: Function) -> Function:
         return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
 
 
+def inlined(function: Function) -> Function:
+    """Compile a step of a hot loop, which only compiled functions call. It may not make arrays.
+
+    It is copied into its caller and counts no references, which would otherwise take longer than the step itself.
+    """
+    options = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(error_model="numpy", **options)(function))
+
+
 def chunks(count: int, width: int, cells: int = BLOCK_CELLS) -> Iterator[slice]:
     """Slices of ``count`` rows, each small enough that rows × ``width`` fits in one block."""
     step = max(1, cells // max(1, width))

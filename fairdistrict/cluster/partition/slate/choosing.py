@@ -1,6 +1,6 @@
-"""Chooses a slate from more maps than it has seats.
+"""Chooses a slate from more maps than it has places.
 
-One seat at a time is emptied, and given to whichever map is cheapest at the prices that the other seats set. Since
+One place at a time is emptied, and given to whichever map is cheapest at the prices that the other places set. Since
 prices rise steeply with losses, that lowers the worst chances first.
 """
 
@@ -14,7 +14,7 @@ from fairdistrict.cluster.partition.slate.prices import Aim, LossCounts, Losses,
 from fairdistrict.cluster.partition.slate.problem import Problem
 
 REPEAT = 0.2
-"""The cost, for each district, of seating a second version of a map. A copy costs twice that."""
+"""The cost, for each district, of choosing a second version of a map. A copy costs twice that."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +26,8 @@ class Candidate:
     plain_cost: float
     node_cost: float
     fingerprint: bytes
+    cuts: tuple[int, ...]
+    """In each layer."""
     family: int
     """Is shared by a fresh map and all its revisions."""
 
@@ -35,7 +37,11 @@ class Candidate:
         if problem.interchangeable:
             grouping = np.unique(labels, return_index=True)[1].astype(np.int32)[labels]
         fingerprint = hashlib.sha256(grouping.tobytes()).digest()
-        return cls(labels, Losses.of(problem, labels), plain_cost, problem.cost(labels), fingerprint, family)
+        cuts = tuple(int(layer.cuts(labels).sum()) for layer in problem.layers)
+        return cls(labels, Losses.of(problem, labels), plain_cost, problem.cost(labels), fingerprint, cuts, family)
+
+    def is_within(self, max_cuts: list[int | None]) -> bool:
+        return all(limit is None or cuts <= limit for cuts, limit in zip(self.cuts, max_cuts, strict=True))
 
 
 def within_tolerance(problem: Problem, candidates: list[Candidate]) -> Ints:
@@ -50,55 +56,70 @@ class Selection:
     """The slate so far, and every different map that has been found for it."""
 
     def __init__(self, problem: Problem, aim: Aim, size: int) -> None:
-        self._problem, self.size = problem, size
+        self._problem, self._aim, self.size = problem, aim, size
         self.losses = LossCounts(problem, aim, size)
         self.found: list[Candidate] = []
-        self.seated: list[int] = []
+        self.chosen: list[int] = []
         """Positions in ``found``."""
         self._positions: dict[bytes, int] = {}
 
-    def __getitem__(self, seat: int) -> Candidate:
-        return self.found[self.seated[seat]]
+    def __getitem__(self, place: int) -> Candidate:
+        return self.found[self.chosen[place]]
 
     @property
     def full(self) -> bool:
-        return len(self.seated) == self.size
+        return len(self.chosen) == self.size
 
-    def offer(self, candidate: Candidate, seat: int | None = None) -> None:
-        """Give a map a free seat, or the given seat if it is the cheaper there. Either way it is remembered."""
+    def remember(self, candidate: Candidate) -> int:
+        """Let a map compete from now on, and return its position."""
         position = self._positions.setdefault(candidate.fingerprint, len(self.found))
         if position == len(self.found):
             self.found.append(candidate)
-        if seat is not None:
-            self._reseat(seat, np.array([self.seated[seat], position]))
+        return position
+
+    def with_rivals(self, rivals: list[Candidate]) -> "Selection":
+        """The slate that would be chosen if these maps competed too."""
+        selection = Selection(self._problem, self._aim, self.size)
+        for place in range(self.size):
+            selection.offer(self[place])
+        for rival in rivals:
+            selection.remember(rival)
+        selection.choose()
+        return selection
+
+    def offer(self, candidate: Candidate, place: int | None = None) -> None:
+        """Give a map a free place, or the given place if it is the cheaper there. Either way it is remembered."""
+        position = self.remember(candidate)
+        if place is not None:
+            self._refill(place, np.array([self.chosen[place], position]))
         elif not self.full:
-            self.seated.append(position)
+            self.chosen.append(position)
             self.losses.add(candidate.losses)
 
-    def prices_without(self, seat: int) -> Prices:
-        self.losses.remove(self[seat].losses)
+    def prices_without(self, place: int) -> Prices:
+        self.losses.remove(self[place].losses)
         prices = self.losses.prices(damped=True)
-        self.losses.add(self[seat].losses)
+        self.losses.add(self[place].losses)
         return prices
 
     def choose(self) -> None:
-        """Fill the free seats, and then let every map compete for every seat."""
+        """Fill the free places, and then let every map compete for every place."""
         eligible = within_tolerance(self._problem, self.found)
         while not self.full:
-            self.seated.append(self._cheapest(eligible))
+            self.chosen.append(self._cheapest(eligible))
             self.losses.add(self[-1].losses)
-        for seat in range(self.size):
-            self._reseat(seat, eligible)
+        for place in range(self.size):
+            self._refill(place, eligible)
 
-    def _reseat(self, seat: int, rivals: Ints) -> None:
-        self.losses.remove(self[seat].losses)
-        del self.seated[seat]
-        self.seated.insert(seat, self._cheapest(rivals))
-        self.losses.add(self[seat].losses)
+    def _refill(self, place: int, rivals: Ints) -> None:
+        self.losses.remove(self[place].losses)
+        del self.chosen[place]
+        self.chosen.insert(place, self._cheapest(rivals))
+        self.losses.add(self[place].losses)
 
     def _cheapest(self, rivals: Ints) -> int:
         prices = self.losses.prices(damped=False)
-        copies, families = set(self.seated), {self.found[position].family for position in self.seated}
+        copies, families = set(self.chosen), {self.found[position].family for position in self.chosen}
 
         def cost(position: int) -> float:
             rival = self.found[position]

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from scipy.sparse import csr_array, triu
 
 from fairdistrict.cluster.arrays import Bools, Floats, Ints, sums_by
@@ -50,21 +51,54 @@ class Layer:
     min_piece: float | None = None
 
     @property
-    def is_limited(self) -> bool:
-        limits = self.max_cuts, self.max_split, self.max_shared, self.max_span, self.min_piece
+    def limits(self) -> list[str]:
+        """The names of those that are set."""
+        names = ["max_cuts", "max_split", "max_shared", "max_span", "min_piece"]
         any_whole = self.whole is not None and bool(self.whole.any())
-        return self.fewest or any_whole or any(limit is not None for limit in limits)
+        return [name for name in names if getattr(self, name) is not None] + ["whole"] * any_whole
+
+    @property
+    def is_limited(self) -> bool:
+        return self.fewest or bool(self.limits)
+
+    @property
+    def nests(self) -> bool:
+        """Whether no district may reach into two communities."""
+        return self.max_shared == 0 or self.max_span == 1
 
     def member_masses(self, node_masses: Floats) -> Floats:
         return node_masses[self.communities.members] if self.masses is None else self.masses
+
+    def community_masses(self, node_masses: Floats) -> Floats:
+        return sums_by(self.communities.owners, self.member_masses(node_masses), len(self.communities))
+
+    def dividing(self, groups: Ints) -> Ints:
+        """Each node's group, numbered from 0, once every community has divided the groups that it meets."""
+        groups = groups.astype(np.int64)
+        unused = groups.max() + 1
+        for members in self.communities:
+            inside, met = pd.factorize(groups[members])
+            groups[members] = unused + inside
+            unused += len(met)
+        return np.unique(groups, return_inverse=True)[1]
 
     def cuts(self, labels: Ints) -> Ints:
         """Each community's cuts."""
         return np.maximum(self.communities.pieces(labels[None])[0] - 1, 0)
 
+    def spans(self, labels: Ints, k: int) -> Floats:
+        """How many communities each district reaches into."""
+        cells = np.unique(self.communities.owners * k + labels[self.communities.members])
+        return np.bincount(cells % k, minlength=k).astype(float)
+
+    def least_cuts(self, node_masses: Floats, heaviest_district: float) -> int:
+        """A bound that no map can beat, from the communities that are too heavy for one district."""
+        pieces = np.ceil(self.community_masses(node_masses) / heaviest_district * (1 - ROUNDING))
+        return int(np.maximum(pieces - 1, 0).sum())
+
     def breaches(self, labels: Ints, node_masses: Floats, k: int) -> dict[str, float]:
         """By how many cuts, communities, districts or pieces a map exceeds each limit."""
-        if not self.is_limited:
+        if not self.limits:
             return {}
         groups, cuts, over = self.communities, self.cuts(labels), {}
         if self.whole is not None:
@@ -82,7 +116,7 @@ class Layer:
             reaches = csr_array((np.ones(len(cells), np.intp), (community, district)), (len(groups), k))
             over["max_shared"] = np.maximum(triu(reaches @ reaches.T, 1).data - self.max_shared, 0).sum()
         if self.min_piece is not None:
-            least = self.min_piece * sums_by(groups.owners, masses)[community]
+            least = self.min_piece * self.community_masses(node_masses)[community]
             over["min_piece"] = np.count_nonzero(sums_by(piece, masses) < least * (1 - ROUNDING))
         return {limit: float(excess) for limit, excess in over.items() if excess > 0}
 

@@ -1,23 +1,32 @@
 """Makes one map as cheap as it can, at given prices.
 
-A cycle coarsens the map as far as it will go, and anneals each level on the way back. Early cycles are hot and let
-districts stray from their bounds; later ones are cooler and stiffer. Most cycles come back only to a working level of
-a few dozen nodes a district, so that their cost does not grow with the data. The last goes down to the nodes.
+A fresh map starts from ``clusters`` that are divided along ``trees``, or else from the problem's own start. A cycle
+coarsens it as far as it will go, and anneals each level on the way back. Early cycles are hot and let districts stray
+from their bounds; later ones are cooler and stiffer. Most cycles come back only to a working level of a few dozen nodes
+a district, so that their cost does not grow with the data. The last goes down to the nodes.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fairdistrict.cluster.arrays import Ints
+from fairdistrict.cluster.arrays import Bools, Floats, Ints, sums_by
+from fairdistrict.cluster.partition.matching import matched_labels
+from fairdistrict.cluster.partition.rounding import Graph
 from fairdistrict.cluster.partition.slate.annealing import anneal
+from fairdistrict.cluster.partition.slate.clusters import Clusterer, Clustering
+from fairdistrict.cluster.partition.slate.cost import Sums, sums_of
+from fairdistrict.cluster.partition.slate.fines import Fines, excesses
 from fairdistrict.cluster.partition.slate.levels import Ladder
 from fairdistrict.cluster.partition.slate.limits import ROUNDING
 from fairdistrict.cluster.partition.slate.objective import Objective
-from fairdistrict.cluster.partition.slate.prices import Prices
+from fairdistrict.cluster.partition.slate.prices import Aim, Prices
+from fairdistrict.cluster.partition.slate.problem import Limit, Problem
 from fairdistrict.cluster.partition.slate.settling import settled
 from fairdistrict.cluster.partition.slate.starts import made_connected
+from fairdistrict.cluster.partition.slate.trees import divided
+from fairdistrict.cluster.partition.slate.water import with_few_crossings, within
 
 WORKING_NODES = 80
 """The size of the working level, for each district."""
@@ -25,12 +34,13 @@ COARSEST_SWEEPS, SWEEPS = 170, 16
 COOLING, STIFFENING = 1.8, 6.0
 """By what factors heat falls and stiffness rises during the visit to one level."""
 RESCUES = 3
-"""How many more cycles, ever stiffer, a map is given if it has missed its bounds."""
+"""How many more cycles, ever stiffer, a map is given if it has missed its bounds. Other limits get as many again."""
+FEW_NODES = 60
+"""On so small a graph every move is a large one, and high fines would freeze a map that was not heated with them."""
 PULL = 0.1
 """The share of the price of moving people that is added to each unit of stiffness, or nobody would move at all."""
-
-Check = Callable[[], None]
-"""Is called often, and may raise to stop the work."""
+FINEST_WINDOW = 5e-4
+"""In mean districts. Whole communities hardly ever add up to a narrower one."""
 
 
 @dataclass(frozen=True)
@@ -43,77 +53,251 @@ class Schedule:
 
 
 FRESH = Schedule(cycles=16, heat=(1.3, 0.6), stiffness=(0.9, 4.0))
+CLUSTERED = Schedule(cycles=12, heat=(1.3, 0.6), stiffness=(1.5, 4.0))
 REVISION = Schedule(cycles=3, heat=(0.7, 0.6), stiffness=(3.0, 4.0))
 
 
-def fresh_map(objective: Objective, prices: Prices, generator: np.random.Generator, check: Check) -> Ints:
-    """A new map. It is connected, but may miss its bounds."""
-    start = made_connected(objective.problem, objective.problem.start(generator), generator)
-    return _Attempt(objective, start, prices, generator, check).run(FRESH)
+@dataclass(frozen=True)
+class Walk:
+    """How many steps a walk among clusterings takes for each atom, and the heat of the first and the last."""
+
+    steps: int
+    heat: tuple[float, float]
 
 
-def revised_map(
-    labels: Ints, objective: Objective, prices: Prices, generator: np.random.Generator, check: Check
-) -> Ints:
-    """A map much like the given one, adapted to the prices."""
-    return _Attempt(objective, labels.copy(), prices, generator, check).run(REVISION)
+SHORT_WALK, LONG_WALK = Walk(120, (1.5, 0.3)), Walk(1500, (3.5, 1.0))
+
+
+@dataclass(frozen=True, eq=False)
+class Order:
+    """What one map is made under."""
+
+    prices: Prices
+    fines: Fines
+    generator: np.random.Generator
+    check: Callable[[], None]
+    """Is called often, and may raise to stop the work."""
+
+
+@dataclass(frozen=True, eq=False)
+class Made:
+    """A map, the limits that it breaks, and the fines that it ended with."""
+
+    labels: Ints
+    breaches: dict[Limit, float]
+    fines: Fines
+
+    @property
+    def distance(self) -> tuple[int, float]:
+        """Orders maps by how near they are to valid: first by how many limits they break, then by how much."""
+        return len(self.breaches), sum(self.breaches.values())
+
+
+class Mapmaker:
+    """Makes maps for one problem, on any number of threads."""
+
+    def __init__(self, problem: Problem, aim: Aim) -> None:
+        self.problem, self.objective = problem, Objective(problem, aim)
+        layers = [number for number, layer in enumerate(problem.layers) if len(layer.communities)]
+        limited = [number for number in layers if problem.layers[number].is_limited]
+        self.clusterer = Clusterer(problem, next(iter(limited + layers), None))
+        fixed = np.empty(0, np.intp) if problem.fixed is None else problem.fixed[problem.fixed >= 0]
+        has_open_fixed = len(fixed) > 0 and (problem.closed is None or not problem.closed[fixed].all())
+        self._is_tied = has_open_fixed or problem.costs is not None
+        """Whether districts belong in certain places, which clusters know nothing of."""
+        self.is_anchored = self._is_tied or problem.today is not None
+        parts = self.clusterer.coarsest(np.random.default_rng(0))
+        self._held = None if parts is None else self.clusterer.masses_a_seat(parts)
+
+    def fresh(self, order: Order, parent: Ints | None = None, unusual: bool = False) -> Made:
+        """A new map, whose clusters set out from the ``parent``'s.
+
+        An ``unusual`` one ignores today's map, open water and the usual fines, in case those lead to a dead end.
+        """
+        problem, clusterer = self.problem, self.clusterer
+        if unusual:
+            order = replace(order, fines=order.fines.shaken(order.generator))
+        attempt = _Attempt(self, order, may_cross=unusual)
+        wants_clusters = unusual or (not self.is_anchored and (clusterer.is_useful or not clusterer.is_one_piece))
+        if wants_clusters and not self._is_tied:
+            clustering = clusterer.coarsest(order.generator) if parent is None else clusterer.of_map(parent)
+            if clustering is not None:
+                attempt.start_in(clustering)
+                return attempt.run(CLUSTERED, parent)
+        start = np.full(problem.size, -1) if unusual else problem.start(order.generator)
+        attempt.start_near(start, self._held)
+        return attempt.run(FRESH)
+
+    def revised(self, labels: Ints, order: Order, keep_clusters: bool) -> Made:
+        """A map much like the given one, which is valid, adapted to the prices."""
+        attempt = _Attempt(self, order, may_cross=False)
+        attempt.start_at(labels, keep_clusters and self.clusterer.is_useful and not self.is_anchored)
+        return attempt.run(REVISION, labels)
 
 
 class _Attempt:
     """One map on its way up and down the levels."""
 
-    def __init__(
-        self, objective: Objective, labels: Ints, prices: Prices, generator: np.random.Generator, check: Check
-    ) -> None:
-        self._problem, self._generator, self._check = objective.problem, generator, check
-        level, self._terms = objective.priced(prices)
-        self._ladder = Ladder(level, labels, objective.heaviest, generator)
-        self._bounds = self._problem.window(self._problem.ideal)
-        self._leeway = objective.typical_mass / 2
+    _ladder: Ladder
+    _bounds: tuple[Floats, Floats]
 
-    def run(self, schedule: Schedule) -> Ints:
+    def __init__(self, maker: Mapmaker, order: Order, may_cross: bool) -> None:
+        self._maker, self._problem, self._objective = maker, maker.problem, maker.objective
+        self._order, self._generator, self._may_cross = order, order.generator, may_cross
+        self._weights = self._objective.edge_weights(order.prices)
+        self._fine(order.fines)
+        self._leeway = self._objective.typical_mass / 2
+        self._is_walled = False
+
+    def start_near(self, plan: Ints, held: Floats | None) -> None:
+        """From any plan. Only where districts belong in certain places are its crossings of water kept."""
+        usable = self._usable(None, plan if self._maker.is_anchored else None)
+        self._stand(made_connected(self._problem, plan, usable, self._generator), usable)
+        self._bounds = self._problem.window(held)
+
+    def start_at(self, labels: Ints, keep_clusters: bool) -> None:
+        clusterer = self._maker.clusterer
+        clustering = clusterer.of_map(labels)
+        self._stand(labels.copy(), self._usable(clustering if keep_clusters else None, labels))
+        self._bounds = self._window(clusterer.masses_a_seat(clustering))
+
+    def start_in(self, clustering: Clustering) -> None:
+        """From clusters, which are first improved and then divided into districts."""
+        problem, clusterer = self._problem, self._maker.clusterer
+        clustering = self._walked(clustering)
+        usable = self._usable(clustering, None)
+        self._stand(clustering.of_atom[clusterer.atom_of].astype(np.int16), usable)
+        ladder = self._ladder
+        ladder.climb(WORKING_NODES * problem.k)
+        atoms = ladder.lifted(clusterer.atom_of)
+        prices = clusterer.atom_prices(self._terms)[atoms]
+        ladder.labels = divided(
+            ladder.level, ladder.labels, clustering.of_district, problem.sizes, atoms, prices, self._generator
+        )
+        if problem.today is not None and problem.closed is None and problem.has_equal_districts:
+            labels = matched_labels(ladder.finest_labels, problem.today, problem.masses, problem.k)
+            ladder.labels = ladder.lifted(labels).astype(np.int16)
+        if len(np.unique(ladder.labels)) < problem.k:
+            self._stand(made_connected(problem, ladder.finest_labels, usable, self._generator), usable)
+
+    def _walked(self, clustering: Clustering) -> Clustering:
+        """Better clusters. This also sets the bounds, since a window may be moved to suit them."""
+        problem, clusterer = self._problem, self._maker.clusterer
+        held = clusterer.masses_a_seat(clustering)
+        self._bounds = low, high = self._window(held)
+        if clusterer.layer is None or not clusterer.is_useful or (high - low).max() < FINEST_WINDOW * problem.ideal:
+            return clustering
+        layer = problem.layers[clusterer.layer]
+        max_cuts = np.inf if layer.max_cuts is None else layer.max_cuts
+        if layer.nests:
+            masses = layer.community_masses(problem.masses)
+            seats = np.maximum(np.round(masses * problem.district_seats.sum() / problem.masses.sum()), 1)
+            self._bounds = problem.window(np.concatenate([held, (masses / seats)[masses > problem.low.min()]]))
+            max_cuts = min(max_cuts, problem.k - len(masses))
+        for walk in (LONG_WALK,) if layer.fewest else (SHORT_WALK, LONG_WALK):
+            self._order.check()
+            heats = np.geomspace(*walk.heat, walk.steps * clusterer.size)
+            clustering, cuts = clusterer.walked(
+                clustering, self._terms, self._weights, self._bounds, max_cuts, heats, self._generator
+            )
+            if cuts <= max_cuts:
+                break
+        return clustering
+
+    def _window(self, held: Floats) -> tuple[Floats, Floats]:
+        return self._problem.window(held)
+
+    def _usable(self, walls: Clustering | None, plan: Ints | None) -> Bools:
+        """The edges within any clusters, with few crossings of water beside those that a ``plan`` needs."""
+        problem, clusterer = self._problem, self._maker.clusterer
+        usable, self._is_walled = problem.open_edges, walls is not None
+        if walls is not None:
+            usable = usable & within(problem, walls.of_atom[clusterer.atom_of])
+        if problem.across_water is None or self._may_cross:
+            return usable
+        # A crossing is best where splitting is cheap, and where it keeps close neighbors together.
+        ends = problem.edges[problem.across_water]
+        prices = self._objective.node_prices(self._terms)[ends].sum(axis=1)
+        reluctance = prices + 2 * self._generator.gumbel(size=len(ends)) - self._weights[problem.across_water]
+        groupings = [clusterer.atom_of, np.zeros(problem.size, np.int8)]
+        return with_few_crossings(problem, usable, groupings if plan is None else [plan, *groupings], reluctance)
+
+    def _stand(self, labels: Ints, usable: Bools) -> None:
+        level = self._objective.level(self._weights, usable)
+        self._ladder = Ladder(level, labels, self._objective.tiers, self._generator)
+
+    def _fine(self, fines: Fines) -> None:
+        self._fines, self._terms = fines, self._objective.terms(self._order.prices, fines)
+
+    def run(self, schedule: Schedule, parent: Ints | None = None) -> Made:
+        """The map, or the nearest to a valid one. Where it fails, it may take a region from a valid ``parent``."""
         ladder, problem = self._ladder, self._problem
         ladder.climb(WORKING_NODES * problem.k)
         working = ladder.height
         heats = np.geomspace(*schedule.heat, schedule.cycles)
         stiffnesses = np.geomspace(*schedule.stiffness, schedule.cycles)
         for heat, stiffness in zip(heats, stiffnesses, strict=True):
-            self._cycle(working, heat, stiffness)
+            sums = self._cycle(working, heat, stiffness)
+            if problem.limits:
+                self._fine(self._fines.after(excesses(problem, self._terms, sums)))
         stiffness *= 2
         while ladder.height:
             ladder.descend()
             self._anneal(heat, stiffness)
+        return self._rescued(heat, stiffness, parent)
 
-        for _ in range(RESCUES):
-            if self._finish(heat, stiffness):
-                return ladder.labels
-            stiffness *= 3
-            self._leeway /= 3
+    def _rescued(self, heat: float, stiffness: float, parent: Ints | None) -> Made:
+        """Raise the price of whatever is still broken, and try again."""
+        problem = self._problem
+        best = made = self._finish(heat, stiffness)
+        rescues = RESCUES * (2 if problem.limits else 1)
+        for rescue in range(rescues):
+            if made.breaches and rescue and parent is not None:
+                labels = _mended(problem, made.labels, parent, self._bounds)
+                if not np.array_equal(labels, parent) and not problem.breaches(labels):
+                    return Made(labels, {}, made.fines)
+            if not made.breaches or ("connected", 0) in made.breaches:
+                break
+            if rescue == rescues - 1 and problem.limits and best.distance[0] > 1:
+                self._fine(
+                    self._order.fines
+                )  # The limits may conflict. A map that keeps some tells more than one of none.
+            else:
+                self._fine(self._fines.after(made.breaches, step=3.0))
+            if ("mass", 0) in made.breaches:
+                stiffness *= 3
+                self._leeway /= 3
+            if self._is_walled and rescue == 1:
+                self._stand(made.labels.copy(), self._usable(None, made.labels))
+            if problem.size <= FEW_NODES:
+                self._cycle(0, heat * 3**rescue, stiffness)
             self._cycle(0, heat, stiffness)
-        self._finish(heat, stiffness)
-        return ladder.labels
+            made = self._finish(heat, stiffness)
+            best = min(made, best, key=lambda each: each.distance)
+        return best
 
-    def _finish(self, heat: float, stiffness: float) -> bool:
-        """Press the districts into their bounds on the finest level, and say whether that worked."""
+    def _finish(self, heat: float, stiffness: float) -> Made:
+        """Press the districts into their bounds on the finest level."""
         ladder, problem = self._ladder, self._problem
         self._anneal(heat / 2, stiffness * 2, stiffening=5 * STIFFENING)
         if problem.excess(ladder.labels) > ROUNDING:
-            totals = problem.totals(ladder.labels)
-            self._bounds = problem.window((totals.min() + totals.max()) / 2)
+            if not self._is_walled and problem.closed is None:
+                self._bounds = problem.window(problem.totals(ladder.labels) / problem.district_seats)
             ladder.labels = settled(problem, ladder.labels, ladder.level, self._terms, *self._bounds)
-        return problem.excess(ladder.labels) <= ROUNDING
+        return Made(ladder.labels.copy(), problem.breaches(ladder.labels), self._fines)
 
-    def _cycle(self, height: int, heat: float, stiffness: float) -> None:
+    def _cycle(self, height: int, heat: float, stiffness: float) -> Sums:
         """Go up to the coarsest level, and anneal each on the way down to this height."""
         ladder = self._ladder
         ladder.climb()
-        self._anneal(heat, stiffness, COARSEST_SWEEPS)
+        sums = self._anneal(heat, stiffness, COARSEST_SWEEPS)
         while ladder.height > height:
             ladder.descend()
-            self._anneal(heat, stiffness)
+            sums = self._anneal(heat, stiffness)
+        return sums
 
-    def _anneal(self, heat: float, stiffness: float, sweeps: int = SWEEPS, stiffening: float = STIFFENING) -> None:
-        self._check()
+    def _anneal(self, heat: float, stiffness: float, sweeps: int = SWEEPS, stiffening: float = STIFFENING) -> Sums:
+        self._order.check()
         ladder, ideal = self._ladder, self._problem.ideal
         # A node's width, in districts. Its edges weigh about that much, and its mass is the square of it.
         grain = np.sqrt(self._problem.k / ladder.level.size)
@@ -124,4 +308,32 @@ class _Attempt:
         # Bounds much narrower than a node would freeze the borders. They are widened here, and met by settling.
         widening = np.maximum(self._leeway - (high - low), 0) / 2
         seed = int(self._generator.integers(2**62))
-        anneal(ladder.level, self._terms, ladder.labels, low - widening, high + widening, heats, stiffnesses, seed)
+        sums = sums_of(ladder.level, self._terms, ladder.labels)
+        anneal(
+            ladder.level, self._terms, sums, ladder.labels, low - widening, high + widening, heats, stiffnesses, seed
+        )
+        return sums
+
+
+def _mended(problem: Problem, labels: Ints, parent: Ints, bounds: tuple[Floats, Floats]) -> Ints:
+    """A map that has the parent's districts in each region where its own miss their bounds, or have more cuts.
+
+    A region is an area that whole districts make up in both maps.
+    """
+    k = problem.k
+    overlaps = np.column_stack(np.divmod(np.flatnonzero(np.bincount(labels.astype(np.intp) * k + parent)), k))
+    regions = Graph(2 * k, overlaps + np.array([0, k])).parts(np.zeros(2 * k))
+    own, parents = regions[:k], regions[k:]
+    totals = problem.totals(labels)
+    failed = sums_by(own, 1.0 * ((totals < bounds[0]) | (totals > bounds[1])), 2 * k) > 0
+    for layer in problem.layers:
+        if layer.is_limited:
+            failed |= sums_by(own, layer.spans(labels, k), 2 * k) > sums_by(parents, layer.spans(parent, k), 2 * k)
+    if np.count_nonzero(failed[own]) != np.count_nonzero(failed[parents]) or failed[own].all():
+        return parent
+    freed, returning = np.flatnonzero(failed[own]), np.flatnonzero(failed[parents])
+    numbers = np.zeros(k, np.int16)
+    numbers[returning[np.argsort(problem.sizes[returning], kind="stable")]] = freed[
+        np.argsort(problem.sizes[freed], kind="stable")
+    ]
+    return np.where(failed[own][labels], numbers[parent], labels)

@@ -9,7 +9,7 @@ Prices for choosing among finished maps go on rising in a straight line, since d
 off from the next.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,6 +20,8 @@ SHARPNESS = 0.7
 """Below the threshold, each loss multiplies a price by e to this power, on a slate of 100 maps."""
 STEEPEST = 4.0
 """About twice the price at the threshold."""
+OUTRANKS = 1.5
+"""How many times more a layer counts than the next."""
 ALWAYS_MOVED = 1.0
 """How much dearer it is to move those who are moved in every map, as a share of the plain price."""
 
@@ -37,25 +39,29 @@ class Protection:
 
 @dataclass(frozen=True)
 class Aim:
-    """The cost of any ``split`` community, the protection of the worst off, and the cost of ``moving`` a district.
-
-    Every cost is on one scale, on which the borders of one district cost about 4.
-    """
+    """What a good slate is. Every cost is on one scale, on which the borders of one district cost about 4."""
 
     split: float
+    """The cost of any split community."""
+    cut: float
+    """The cost of each cut besides, even in a community that cannot stay whole."""
     communities: Protection
     pairs: Protection
-    moving: float = 420.0
+    moving: float = 120.0
+    """The cost of moving a whole district's people."""
+
+    def for_layer(self, number: int, layers: int) -> "Aim":
+        """The last layer is the communities. Any earlier one counts for more, even if they count for nothing."""
+        if number == layers - 1:
+            return self
+        aim, weight = self if self.split else AIMS["both"], OUTRANKS ** (layers - 1 - number)
+        return replace(aim, split=weight * aim.split, cut=weight * aim.cut)
 
 
 AIMS = {
-    "communities": Aim(
-        split=2.5, communities=Protection(budget=1.5, enough=0.10), pairs=Protection(budget=0.05, enough=0.5)
-    ),
-    "both": Aim(split=1.5, communities=Protection(budget=1.5, enough=0.42), pairs=Protection(budget=3.0, enough=0.38)),
-    "neighbors": Aim(
-        split=0.0, communities=Protection(budget=0.0, enough=1.0), pairs=Protection(budget=2.0, enough=0.0)
-    ),
+    "communities": Aim(2.0, 1.0, communities=Protection(1.5, enough=0.10), pairs=Protection(0.05, enough=0.5)),
+    "both": Aim(1.3, 0.4, communities=Protection(1.5, enough=0.42), pairs=Protection(3.0, enough=0.38)),
+    "neighbors": Aim(0.0, 0.0, communities=Protection(0.0, enough=1.0), pairs=Protection(2.0, enough=0.0)),
 }
 
 
@@ -115,8 +121,13 @@ class LossCounts:
     def prices(self, *, damped: bool) -> Prices:
         problem, aim = self._problem, self._aim
         moving = aim.moving * (1 + ALWAYS_MOVED * (self.moved / max(self.maps, 1)) ** 2)
+        communities, first = np.empty(len(self.communities)), 0
+        for number, layer in enumerate(problem.layers):
+            own, layer_aim = slice(first, first + len(layer.communities)), aim.for_layer(number, len(problem.layers))
+            communities[own] = layer_aim.split + self._surcharges(self.communities[own], layer_aim.communities, damped)
+            first = own.stop
         return Prices(
-            aim.split + self._surcharges(self.communities, aim.communities, damped),
+            communities,
             self._surcharges(self.pairs, aim.pairs, damped),
             moving * problem.masses[: len(moving)] / problem.ideal,
         )

@@ -4,14 +4,18 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
-import pandas as pd
-from scipy.sparse import csr_array
 
 from fairdistrict.caching import cached_property
 from fairdistrict.cluster.arrays import Bools, Floats, Ints, sums_by
 from fairdistrict.cluster.groups import Groups
 from fairdistrict.cluster.partition.rounding import Graph
 from fairdistrict.cluster.partition.slate.limits import ROUNDING, Layer, Tally
+
+PLAIN_COAST = 2.0
+"""The longest outer border that counts in full toward a node's sprawl, in widths of the node."""
+
+Limit = tuple[str, int]
+"""A limit's name, and the number of its layer or tally."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +52,8 @@ class Problem:
         The cost of each node in each district, where the borders of a plain map cost k in all. Infinity forbids.
     cost_tolerance : float, optional
         The share by which a map's sum of ``costs`` may exceed the least on the slate.
+    max_cost : float, optional
+        The most that a map's sum of ``costs`` may be.
     mean_compactness, least_compactness : float, optional
         The least Polsby-Popper score of the districts on average, and of each.
     today : array of shape (nodes,), optional
@@ -77,6 +83,7 @@ class Problem:
     closed: Bools | None = None
     costs: Floats | None = None
     cost_tolerance: float | None = None
+    max_cost: float | None = None
     mean_compactness: float | None = None
     least_compactness: float | None = None
     today: Ints | None = None
@@ -93,11 +100,14 @@ class Problem:
         return len(self.masses)
 
     @property
+    def has_equal_districts(self) -> bool:
+        bounds = [bound for each in (self, *self.tallies) for bound in (each.low, each.high)]
+        return all((values == values[0]).all() for values in (*bounds, self.district_seats))
+
+    @property
     def interchangeable(self) -> bool:
         """Whether the districts' numbers mean nothing."""
-        bounds = [bound for each in (self, *self.tallies) for bound in (each.low, each.high)]
-        alike = all((values == values[0]).all() for values in (*bounds, self.district_seats))
-        return alike and self.fixed is None and self.costs is None and self.today is None
+        return self.has_equal_districts and self.fixed is None and self.costs is None and self.today is None
 
     @property
     def district_seats(self) -> Floats:
@@ -125,52 +135,67 @@ class Problem:
         return Groups.from_lists(members for layer in self.layers for members in layer.communities)
 
     @cached_property
-    def community_masses(self) -> Floats:
-        return sums_by(self.communities.owners, self.masses[self.communities.members], len(self.communities))
-
-    @cached_property
     def forced(self) -> Bools:
         """Which communities are too heavy for any district."""
-        return self.community_masses > self.high.max()
+        masses = [layer.community_masses(self.masses) for layer in self.layers]
+        return np.concatenate([np.empty(0), *masses]) > self.high.max()
 
     @cached_property
-    def kinds(self) -> tuple[Ints, Groups]:
-        """Each node's kind, and each kind's communities. Nodes are of one kind if nothing but place tells them apart.
-
-        They then have the same communities and the same district today, and are fixed to the same one or to none.
-        """
-        kinds = np.zeros(self.size, np.int64) if self.today is None else self.today.astype(np.int64) + 1
-        unused = self.k + 1
-        fixed = [] if self.fixed is None else Groups.from_labels(self.fixed, self.k)
-        for members in (*self.communities, *fixed):
-            # Each set divides every kind that it meets into those inside it and those outside.
-            inside, met = pd.factorize(kinds[members])
-            kinds[members] = unused + inside
-            unused += len(met)
-        _, examples, kinds = np.unique(kinds, return_index=True, return_inverse=True)
-        owners, members = self.communities.owners, self.communities.members
-        belongs = csr_array((np.ones(len(owners), bool), (members, owners)), (self.size, len(self.communities)))
-        of_kind = belongs[examples]
-        return kinds.astype(np.int32), Groups(of_kind.indptr.astype(np.int64), of_kind.indices.astype(np.int64))
+    def limits(self) -> list[Limit]:
+        """Those that are set, beside the bounds on mass and on where a node may be."""
+        limits = [(name, number) for number, layer in enumerate(self.layers) for name in layer.limits]
+        limits += [("tally", number) for number in range(len(self.tallies))]
+        names = ["mean_compactness", "least_compactness", "max_cost"] + ["max_moved"] * (self.today is not None)
+        return limits + [(name, 0) for name in names if getattr(self, name) is not None]
 
     @cached_property
-    def whole(self) -> bool:
+    def sizes(self) -> Floats:
+        """About how much mass each district will have."""
+        middles = (self.low + np.minimum(self.high, self.masses.sum())) / 2
+        sizes = middles if self.gap is None else self.district_seats
+        return sizes * (self.masses.sum() / sizes.sum())
+
+    @cached_property
+    def fringes(self) -> Floats:
+        """How much longer each node's part of the outer border is than a plain one, for its creeks and piers."""
+        outer = self.perimeters - sums_by(self.edges.ravel(), np.repeat(self.lengths, 2), self.size)
+        return np.maximum(outer - PLAIN_COAST * np.sqrt(self.areas.clip(min=0)), 0)
+
+    @cached_property
+    def open_edges(self) -> Bools:
+        """All the edges but those between a closed district and the rest."""
+        if self.closed is None or self.fixed is None:
+            return np.ones(len(self.edges), bool)
+        closed_in = np.where(self.closed[self.fixed], self.fixed, -1)
+        return closed_in[self.edges[:, 0]] == closed_in[self.edges[:, 1]]
+
+    @cached_property
+    def in_whole_numbers(self) -> bool:
         """Whether every mass is a whole number, as people are."""
         return bool((self.masses == self.masses.round()).all())
 
-    def window(self, middle: float) -> tuple[Floats, Floats]:
-        """Bounds that imply every limit on mass: a ``gap`` becomes a window that wide, as near ``middle`` as may be."""
-        slack = ROUNDING * self.ideal
+    def window(self, held: Floats | None = None) -> tuple[Floats, Floats]:
+        """Bounds that imply every limit on mass: a ``gap`` becomes a window that wide.
+
+        It lies round the mean, or as near that as leaves room for these masses a seat, which are to be ``held``.
+        """
+        slack, seats = ROUNDING * self.ideal, self.district_seats
         low, high = self.low, self.high
-        if self.gap is not None and self.seats is None:
+        if self.gap is not None:
+            middle = mean = self.masses.sum() / seats.sum()
+            if held is not None and len(held):
+                reach = max(0.35 * self.gap, np.ptp(held) / 2)
+                middle = min(max(middle, held.max() - reach), held.min() + reach)
+            whole = self.in_whole_numbers and self.seats is None
             # A map right at the limit may be measured a last digit over it, so the window is a little narrower.
-            width = self.gap if self.gap == 1 and self.whole else max(self.gap - slack, 0)
-            width = np.floor(width) if self.whole else width
-            top = max(middle + width / 2, self.masses.max())
-            top = np.clip(top, self.ideal + width / self.k, self.ideal + width * (self.k - 1) / self.k)
-            top = max(np.floor(top), np.ceil(self.ideal)) if self.whole else top
-            low, high = np.maximum(low, top - width), np.minimum(high, top)
-        return (np.ceil(low - slack), np.floor(high + slack)) if self.whole else (low, high)
+            width = self.gap if self.gap == 1 and whole else max(self.gap - slack, 0)
+            width = np.floor(width) if whole else width
+            top = max(middle + width / 2, self.masses.max() / seats.max())
+            least_share = seats.min() / seats.sum()
+            top = np.clip(top, mean + width * least_share, mean + width * (1 - least_share))
+            top = max(np.floor(top), np.ceil(mean)) if whole else top
+            low, high = np.maximum(low, (top - width) * seats), np.minimum(high, top * seats)
+        return (np.ceil(low - slack), np.floor(high + slack)) if self.in_whole_numbers else (low, high)
 
     def totals(self, labels: Ints) -> Floats:
         return sums_by(labels, self.masses, self.k)
@@ -201,8 +226,8 @@ class Problem:
         placed = self.today >= 0
         return float(self.masses[placed & (labels != self.today)].sum() / (self.masses[placed].sum() or 1.0))
 
-    def breaches(self, labels: Ints) -> dict[tuple[str, int], float]:
-        """The limits that a map breaks, each by its name and the number of its layer or tally, and by how much."""
+    def breaches(self, labels: Ints) -> dict[Limit, float]:
+        """The limits that a map breaks, and by how much."""
         over = {("mass", 0): self.excess(labels)}
         used = len(np.unique(labels))
         over["connected", 0] = self.graph.parts(labels).max() + 1 - used + self.k - used
@@ -215,6 +240,8 @@ class Problem:
             scores = self.compactness(labels)
             over["mean_compactness", 0] = (self.mean_compactness or 0) - scores.mean()
             over["least_compactness", 0] = (self.least_compactness or 0) - scores.min()
+        if self.max_cost is not None and np.isfinite(self.cost(labels)):
+            over["max_cost", 0] = (self.cost(labels) - self.max_cost) / (abs(self.max_cost) or 1.0)
         if self.max_moved is not None:
             over["max_moved", 0] = self.moved(labels) - self.max_moved
         for number, tally in enumerate(self.tallies):
@@ -222,11 +249,6 @@ class Problem:
         for number, layer in enumerate(self.layers):
             over |= {(name, number): by for name, by in layer.breaches(labels, self.masses, self.k).items()}
         return {limit: float(by) for limit, by in over.items() if by > ROUNDING}
-
-    def distance(self, labels: Ints) -> tuple[float, float]:
-        """Orders maps by how near they are to valid: first by how many limits they break, then by how much."""
-        breaches = self.breaches(labels)
-        return len(breaches), sum(breaches.values())
 
     def is_valid(self, labels: Ints) -> bool:
         return not self.breaches(labels) and (self.accept is None or self.accept(labels))

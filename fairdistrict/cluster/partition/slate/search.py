@@ -1,8 +1,9 @@
 """The search for a slate, from start to finish.
 
-Fresh maps are made until every seat is filled, each at the prices that the maps before it set. The first of them knew
-little of the others, so each map is then revised at the prices that all the others set, for a few rounds. After each
-round, all the maps ever found compete for the selection.
+Where a layer asks for the fewest cuts, scouts first find out how few there can be. Then fresh maps are made until the
+slate is full, each at the prices that the maps before it set. The first of them knew little of the others, so each map
+is then revised at the prices that all the others set, for a few rounds. After each round, all the maps ever found
+compete for the places.
 """
 
 import math
@@ -13,10 +14,12 @@ from functools import partial
 import numpy as np
 
 from fairdistrict.cluster.arrays import Ints
+from fairdistrict.cluster.groups import Groups
 from fairdistrict.cluster.partition.slate.choosing import Candidate, Selection, within_tolerance
-from fairdistrict.cluster.partition.slate.objective import Objective
-from fairdistrict.cluster.partition.slate.one_map import Check, fresh_map, revised_map
-from fairdistrict.cluster.partition.slate.prices import Aim
+from fairdistrict.cluster.partition.slate.fines import Fines
+from fairdistrict.cluster.partition.slate.limits import Layer
+from fairdistrict.cluster.partition.slate.one_map import Made, Mapmaker, Order
+from fairdistrict.cluster.partition.slate.prices import Aim, LossCounts, Prices
 from fairdistrict.cluster.partition.slate.problem import Problem
 from fairdistrict.cluster.partition.slate.workers import Workers
 from fairdistrict.progress import report
@@ -25,11 +28,19 @@ ROUNDS = 2
 LARGEST_PART = 200
 """A larger slate is made in parts, so that time and memory grow only in proportion. No chance in it is worse than the
 worst in any part."""
+SCOUTS = 24
+"""How many maps are made to find a layer's fewest cuts, unless one meets the bound."""
+MORE_SLACK = (1, 2, 4)
+"""A few maps are made with each of these many cuts more than the fewest, to show what they would buy."""
+ALLOWED_MOVING = 3.0
+"""The cost of moving a whole district's people, when maps that keep a limit on that are compared."""
+PARALLEL_NODES = 80
+"""On a smaller graph, threads would spend more time waiting for each other than working."""
 PATIENCE = 400_000
 """The search gives up when it has made maps of this many nodes in all, and none was valid."""
 LEAST_NODES_A_DISTRICT = 200
 """A smaller district takes about as long to make, and so uses up as much of that patience."""
-FEWEST_ATTEMPTS, MOST_ATTEMPTS = 4, 64
+FEWEST_ATTEMPTS, MOST_ATTEMPTS = 6, 64
 
 
 class NoValidMap(Exception):
@@ -83,104 +94,207 @@ def find_maps(problem: Problem, count: int, aim: Aim, on_map: Callable[[Ints], N
             raise NoValidMap(only_map)
         if on_map:
             on_map(only_map)
-        maps = np.tile(only_map, (count, 1))
-    else:
+        max_cuts = tuple(layer.slack if layer.fewest else layer.max_cuts for layer in problem.layers)
+        return FoundMaps(np.tile(only_map, (count, 1)), max_cuts, ((),) * len(max_cuts))
+    if problem.max_moved is not None:
+        aim = replace(aim, moving=ALLOWED_MOVING)
+    if not aim.split and problem.layers and not problem.layers[-1].is_limited:
         # Communities that count for nothing would only hinder the coarsening.
-        layers = tuple(layer for layer in problem.layers if aim.split or layer.is_limited)
-        maps = _Search(replace(problem, layers=layers), count, aim, on_map).run()
-    max_cuts = tuple(
-        max(int(layer.cuts(labels).sum()) for labels in maps) if layer.fewest else layer.max_cuts
-        for layer in problem.layers
-    )
-    return FoundMaps(maps, max_cuts, ((),) * len(max_cuts))
+        nothing = Layer(Groups.from_lists([]))
+        problem = replace(problem, layers=(*problem.layers[:-1], nothing))
+    return _Search(problem, count, aim, on_map).run()
 
 
 @dataclass(frozen=True, eq=False)
 class _Outcome:
-    labels: Ints
+    made: Made
     candidate: Candidate | None
     """None if the map is not valid."""
-    seat: int | None
-    """The seat whose map was revised, or None for a fresh map."""
+    place: int | None
+    """The place on the slate whose map was revised, or None for a fresh map."""
 
 
 Job = Callable[[], _Outcome]
 
 
 class _Search:
+    _maker: Mapmaker
+    _fines: Fines
+
     def __init__(self, problem: Problem, count: int, aim: Aim, on_map: Callable[[Ints], None] | None) -> None:
-        self._problem, self._count, self._aim, self._on_map = problem, count, aim, on_map
-        self._workers: Workers[_Outcome] = Workers(self._report)
-        self._objective = Objective(problem, aim)
-        self._jobs_planned = self._steps_done = 0
-        self._closest: Ints | None = None
-        self._least_distance = (np.inf, np.inf)
+        self._asked, self._count, self._aim, self._on_map = problem, count, aim, on_map
+        self._workers: Workers[_Outcome] = Workers(self._report, in_parallel=problem.size >= PARALLEL_NODES)
+        self._fewest = [number for number, layer in enumerate(problem.layers) if layer.fewest]
+        self._max_cuts = [layer.max_cuts for layer in problem.layers]
+        self._jobs_planned = self._steps_done = self._failures = self._successes = 0
+        self._closest: Made | None = None
+        self._seen: list[Candidate] = []
+        """Every map that keeps the limits that were asked for. It may have more cuts than those worked out."""
+        self._parents: list[Candidate] = []
+        """Those of them that keep the present limits."""
 
-    def run(self) -> Ints:
-        slate: list[Candidate] = []
+    def run(self) -> FoundMaps:
         with self._workers:
+            for number in self._fewest:
+                self._scout(number)
+            self._pose()
+            slate: list[Candidate] = []
             for part in np.array_split(np.arange(self._count), math.ceil(self._count / LARGEST_PART)):
-                selection = Selection(self._problem, self._aim, len(part))
-                self._fill(selection, slate)
-                for _ in range(ROUNDS):
-                    self._work(selection, self._revisions(selection))
+                selection = self._filled(len(part))
+                for round_ in range(ROUNDS):
+                    self._work(self._revisions(selection, keep_clusters=round_ > 0), selection)
                     selection.choose()
-                slate += [selection[seat] for seat in range(selection.size)]
+                slate += [selection[place] for place in range(selection.size)]
+            gains = tuple(self._slack_gains(number, selection) for number in range(len(self._max_cuts)))
         # A later part may have found a map so cheap that it rules out some of an earlier one's.
-        eligible = [slate[place].labels for place in within_tolerance(self._problem, slate)]
-        return np.array([eligible[place % len(eligible)] for place in range(self._count)], np.int16)
+        eligible = [slate[place].labels for place in within_tolerance(self._asked, slate)]
+        maps = np.array([eligible[place % len(eligible)] for place in range(self._count)], np.int16)
+        return FoundMaps(maps, tuple(self._max_cuts), gains)
 
-    def _fill(self, selection: Selection, earlier: list[Candidate]) -> None:
-        """Give every seat a fresh map, or a copy if valid maps are too rare for that."""
-        attempts = FEWEST_ATTEMPTS
-        if not self._problem.plainly_impossible:
-            effort = max(self._problem.size, LEAST_NODES_A_DISTRICT * self._problem.k)
+    def _pose(self, scouted: int | None = None, max_cuts: list[int | None] | None = None) -> None:
+        """Work under the limits on cuts so far, or under these, and for the fewest cuts in a ``scouted`` layer."""
+        problem, max_cuts = self._asked, max_cuts or self._max_cuts
+        if self._fewest:
+            layers = [
+                replace(layer, max_cuts=max_cuts[number], fewest=number == scouted)
+                for number, layer in enumerate(problem.layers)
+            ]
+            problem = replace(problem, layers=tuple(layers))
+        self._maker, self._fines = Mapmaker(problem, self._aim), Fines.first(problem)
+        self._parents = [candidate for candidate in self._seen if candidate.is_within(max_cuts)]
+        self._failures = self._successes = 0
+
+    def _scout(self, number: int) -> None:
+        """Work out a layer's limit on cuts."""
+        self._pose(number)
+        problem, layer = self._asked, self._asked.layers[number]
+        bound = layer.least_cuts(problem.masses, problem.high.max())
+        prices = LossCounts(problem, self._aim, self._count).prices(damped=True)
+
+        def best() -> Candidate:
+            return min(reversed(self._parents), key=lambda candidate: candidate.cuts[number])
+
+        def scouts() -> Iterator[Job]:
+            for scout in range(SCOUTS):
+                if best().cuts[number] <= bound:
+                    return
+                # Every other scout goes on from the best so far. The rest start afresh, in case that is a dead end.
+                unusual = scout % 4 == 3 or (self._maker.is_anchored and scout % 2 == 1)
+                if self._maker.is_anchored and scout % 4 == 2:
+                    yield self._job(partial(self._maker.revised, best().labels, keep_clusters=False), prices)
+                else:
+                    parent = None if scout % 2 else best().labels
+                    yield self._job(partial(self._maker.fresh, parent=parent, unusual=unusual), prices)
+
+        self._find_a_first_map(prices)
+        self._work(scouts())
+        worked_out = best().cuts[number] + layer.slack
+        self._max_cuts[number] = worked_out if layer.max_cuts is None else min(worked_out, layer.max_cuts)
+
+    def _find_a_first_map(self, prices: Prices, selection: Selection | None = None) -> None:
+        problem, attempts = self._asked, FEWEST_ATTEMPTS
+        if not problem.plainly_impossible:
+            effort = max(problem.size, LEAST_NODES_A_DISTRICT * problem.k) * (2 if problem.limits else 1)
             attempts = min(max(PATIENCE // effort, FEWEST_ATTEMPTS), MOST_ATTEMPTS)
-        self._work(selection, self._fresh_maps(selection, attempts))
-        if not selection.found and not earlier:
-            assert self._closest is not None
-            raise NoValidMap(self._closest)
-        self._work(selection, self._fresh_maps(selection, 3 * selection.size))
-        if not selection.found:
-            selection.offer(earlier[0])
-        self._steps_done += selection.size - len(selection.seated)
-        selection.choose()
 
-    def _fresh_maps(self, selection: Selection, attempts: int) -> Iterator[Job]:
-        for _ in range(attempts):
+        def jobs() -> Iterator[Job]:
+            for _ in range(attempts):
+                if self._parents:
+                    return
+                unusual = self._failures > 0 and self._jobs_planned % 2 == 0
+                yield self._job(partial(self._maker.fresh, unusual=unusual), prices)
+
+        self._work(jobs(), selection)
+        if not self._parents:
+            assert self._closest is not None
+            raise NoValidMap(self._closest.labels)
+
+    def _filled(self, size: int) -> Selection:
+        """A slate of fresh maps, with copies if valid maps are too rare for that."""
+        selection = Selection(self._asked, self._aim, size)
+        self._find_a_first_map(selection.losses.prices(damped=True), selection)
+        self._work(self._fresh_maps(selection), selection)
+        self._steps_done += size - len(selection.chosen)
+        if self._fewest or not selection.found:
+            for candidate in self._parents[:SCOUTS]:
+                selection.remember(candidate)
+        selection.choose()
+        return selection
+
+    def _fresh_maps(self, selection: Selection) -> Iterator[Job]:
+        for attempt in range(3 * selection.size):
             if selection.full:
                 return
-            yield self._job(partial(fresh_map, self._objective, selection.losses.prices(damped=True)))
+            prices = selection.losses.prices(damped=True)
+            parent = self._parents[np.random.default_rng(attempt).integers(len(self._parents))]
+            if self._failures > self._successes / 2 + 4 and attempt % 3:  # Fresh maps seldom come out valid.
+                yield self._job(partial(self._maker.revised, parent.labels, keep_clusters=True), prices)
+            else:
+                yield self._job(partial(self._maker.fresh, parent=self._parent_labels(parent)), prices)
 
-    def _revisions(self, selection: Selection) -> Iterator[Job]:
-        for seat in range(selection.size):
-            revise = partial(revised_map, selection[seat].labels, self._objective, selection.prices_without(seat))
-            yield self._job(revise, seat, selection[seat].family)
+    def _parent_labels(self, parent: Candidate) -> Ints | None:
+        """Clusters that keep a limit can be hard to find again. Any others are more varied if they start afresh."""
+        return parent.labels if any(layer.is_limited for layer in self._maker.problem.layers) else None
 
-    def _job(self, make: Callable[[np.random.Generator, Check], Ints], seat: int | None = None, family: int = 0) -> Job:
+    def _revisions(self, selection: Selection, keep_clusters: bool) -> Iterator[Job]:
+        for place in range(selection.size):
+            revise = partial(self._maker.revised, selection[place].labels, keep_clusters=keep_clusters)
+            yield self._job(revise, selection.prices_without(place), place, selection[place].family)
+
+    def _slack_gains(self, number: int, selection: Selection) -> tuple[SlackGain, ...]:
+        limit = self._max_cuts[number]
+        if number not in self._fewest or limit is None:
+            return ()
+        layer, prices, gains = self._asked.layers[number], selection.losses.prices(damped=True), []
+        first = sum(len(earlier.communities) for earlier in self._asked.layers[:number])
+        for more in (0, *MORE_SLACK):
+            max_cuts = [*self._max_cuts[:number], limit + more, *self._max_cuts[number + 1 :]]
+            if more:
+                self._pose(max_cuts=max_cuts)
+                fresh = [
+                    partial(self._maker.fresh, parent=selection[place].labels) for place in range(0, selection.size, 25)
+                ]
+                self._work(self._job(make, prices) for make in fresh)
+                selection = selection.with_rivals([each for each in self._seen if each.is_within(max_cuts)])
+            splits = selection.losses.communities[first : first + len(layer.communities)]
+            gains.append(SlackGain(limit + more, len(selection.found), float(splits.max(initial=0) / selection.size)))
+        return tuple(gains)
+
+    def _job(self, make: Callable[[Order], Made], prices: Prices, place: int | None = None, family: int = 0) -> Job:
         """Jobs are numbered as they are planned, and each one's number is the seed of all its random choices."""
         self._jobs_planned += 1
-        number = self._jobs_planned
+        number, maker = self._jobs_planned, self._maker
+        order = Order(prices, self._fines, np.random.default_rng(number), self._workers.check)
 
         def job() -> _Outcome:
-            labels = make(np.random.default_rng(number), self._workers.check)
-            if not self._problem.is_valid(labels):
-                return _Outcome(labels, None, seat)
-            candidate = Candidate.of(self._problem, labels, self._objective.plain_cost(labels), family or number)
-            return _Outcome(labels, candidate, seat)
+            made, accept = make(order), maker.problem.accept
+            if made.breaches or not (accept is None or accept(made.labels)):
+                return _Outcome(made, None, place)
+            cost = maker.objective.plain_cost(made.labels)
+            return _Outcome(made, Candidate.of(self._asked, made.labels, cost, family or number), place)
 
         return job
 
-    def _work(self, selection: Selection, jobs: Iterator[Job]) -> None:
+    def _work(self, jobs: Iterator[Job], selection: Selection | None = None) -> None:
         for outcome in self._workers.results(jobs):
-            is_fresh = outcome.seat is None
-            self._steps_done += not is_fresh or (outcome.candidate is not None and not selection.full)
-            if outcome.candidate:
-                selection.offer(outcome.candidate, outcome.seat)
+            made, candidate, is_fresh = outcome.made, outcome.candidate, outcome.place is None
+            if selection is not None:
+                self._steps_done += not is_fresh or (candidate is not None and not selection.full)
+            if candidate is None:
+                self._failures += is_fresh
+                if self._closest is None or made.distance < self._closest.distance:
+                    self._closest = made
+                continue
+            self._successes += is_fresh
+            self._fines = self._fines.toward(made.fines)
+            if self._fewest:
+                self._seen.append(candidate)
+            if is_fresh and len(self._parents) < LARGEST_PART:
+                self._parents.append(candidate)
+            if selection is not None:
+                selection.offer(candidate, outcome.place)
                 if self._on_map and is_fresh:
-                    self._on_map(outcome.labels)
-            elif (distance := self._problem.distance(outcome.labels)) < self._least_distance:
-                self._closest, self._least_distance = outcome.labels, distance
+                    self._on_map(made.labels)
 
     def _report(self) -> None:
         report("Searching for maps", self._steps_done / (self._count * (1 + ROUNDS)))

@@ -10,10 +10,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fairdistrict.cluster.arrays import Bools, Floats, Ints, compiled, sums_by
+from fairdistrict.cluster.arrays import Bools, Floats, Ints, compiled
 from fairdistrict.cluster.groups import Groups
-from fairdistrict.cluster.partition.rounding import may_move
-from fairdistrict.cluster.partition.slate.annealing import Terms
+from fairdistrict.cluster.partition.rounding import Graph, may_move
+from fairdistrict.cluster.partition.slate.cost import Sums, Terms, move, move_cost, sums_of
 from fairdistrict.cluster.partition.slate.levels import Level
 from fairdistrict.cluster.partition.slate.problem import Problem
 
@@ -21,48 +21,63 @@ OFFERS = 60
 """How many of the cheapest moves into a district are combined, with as many out of it."""
 TRIALS = 100
 """How many sets with the right sum are tried, since some would disconnect a district."""
+TALLY_STIFFNESS = 1e4
 STEPS = 20
 """How many single moves may prepare the final trade."""
 
 
 def settled(problem: Problem, labels: Ints, level: Level, terms: Terms, low: Floats, high: Floats) -> Ints:
-    """A map within the bounds, or the same map if none is found. ``level`` is the finest."""
+    """A map within the bounds, but for any group of touching districts that cannot be. ``level`` is the finest."""
     trader = _Trader(problem, labels, level, terms)
-    for district in trader.closing_order()[:-1]:
-        # What this district does not take must fit in those that are still open.
-        left = trader.totals[trader.open].sum()
+    order, groups = trader.closing_order()
+    given_up = np.zeros(len(labels), bool)
+    for district in order:
+        if not trader.open[district]:
+            continue
+        # What this district does not take must fit in those that are still open, and that it can trade with.
         trader.open[district] = False
-        least = max(low[district], left - high[trader.open].sum())
-        most = min(high[district], left - low[trader.open].sum())
+        others = trader.open & (groups == groups[district])
+        left = trader.totals[district] + trader.totals[others].sum()
+        least = max(low[district], left - high[others].sum())
+        most = min(high[district], left - low[others].sum())
         if least > most or not trader.settle(district, least, most):
-            return labels
-    return trader.labels.astype(np.int16)
+            failed = groups == groups[district]
+            trader.open[failed] = False
+            given_up |= failed[labels]
+    return np.where(given_up, labels, trader.labels).astype(np.int16)
 
 
 class _Trader:
     def __init__(self, problem: Problem, labels: Ints, level: Level, terms: Terms) -> None:
-        self._problem, self._graph, self._level, self._terms = problem, problem.graph, level, terms
-        self.labels, self.totals = labels.astype(np.int64), problem.totals(labels)
+        self._problem, self._level, self._terms = problem, level, terms
+        self._starts, self._targets = level.starts.astype(np.int64), level.targets.astype(np.int64)
+        self._sources = np.repeat(np.arange(level.size), np.diff(level.starts))
+        self.labels, self.totals = labels.copy(), problem.totals(labels)
         self.open: Bools = np.ones(problem.k, bool)
-        of_kind = problem.kinds[1]
-        self._kind_prices = sums_by(of_kind.owners, terms.split_prices[of_kind.members], len(of_kind))
+        self._sums = sums_of(level, terms, labels)
         self._seen = np.zeros(problem.size + 1, np.int64)
-        self._arcs_of = Groups(self._graph.starts, np.arange(len(self._graph.targets)))
-        self._cut = np.flatnonzero(labels[self._graph.sources] != labels[self._graph.targets])
+        self._arcs_of = Groups(self._starts, np.arange(len(self._targets)))
+        self._cut = np.flatnonzero(labels[self._sources] != labels[self._targets])
         """Every arc between two districts, and some that no longer are."""
 
-    def closing_order(self) -> Ints:
-        """An order in which each district shares as long a border as it can with those that are closed after it."""
-        k = self._problem.k
-        one, other = self.labels[self._graph.sources[self._cut]], self.labels[self._graph.targets[self._cut]]
-        borders = np.bincount(one * k + other, minlength=k * k).reshape(k, k)
+    def closing_order(self) -> tuple[Ints, Ints]:
+        """An order in which each district has a long border with those after it, and each one's group of touching ones.
+
+        A border through a community counts for much more, since trading across any other makes a new cut.
+        """
+        k, level = self._problem.k, self._level
+        sources, targets = self._sources[self._cut], self._targets[self._cut]
+        weights = np.where(level.kinds[sources] == level.kinds[targets], 1.0, 0.01)
+        borders = np.bincount(self.labels[sources].astype(np.intp) * k + self.labels[targets], weights, k * k).reshape(
+            k, k
+        )
         last_first = [int(borders.sum(axis=1).argmax())]
         shared = np.zeros(k)
         for _ in range(k - 1):
             shared += borders[last_first[-1]]
             shared[last_first[-1]] = -np.inf
             last_first.append(int(shared.argmax()))
-        return np.array(last_first[::-1])
+        return np.array(last_first[::-1]), Graph(k, np.argwhere(np.triu(borders))).parts(np.zeros(k))
 
     def settle(self, district: int, least: float, most: float) -> bool:
         """Trade with open districts until this one's mass is within these bounds."""
@@ -83,13 +98,18 @@ class _Trader:
 
     def _offers(self, district: int) -> tuple[Ints, Ints, Floats, Floats]:
         """The cheapest moves over a district's open borders: node, destination, the district's gain, and the cost."""
-        problem, graph, labels = self._problem, self._graph, self.labels
-        sources = graph.sources[self._cut]
-        here, there = labels[sources], labels[graph.targets[self._cut]]
+        problem, labels = self._problem, self.labels
+        sources = self._sources[self._cut]
+        here, there = labels[sources], labels[self._targets[self._cut]]
         usable = ((here == district) & self.open[there]) | ((there == district) & self.open[here])
         nodes, destinations = np.divmod(np.unique(sources[usable] * problem.k + there[usable]), problem.k)
-        costs = self._costs(nodes, destinations)
-        movable = _each_may_move(graph.starts, graph.targets, labels, nodes, destinations, self._seen)
+        costs = move_costs(
+            self._level, self._terms, self._sums, labels, nodes.astype(np.int32), destinations.astype(np.int16)
+        )
+        movable = _each_may_move(self._starts, self._targets, labels, nodes, destinations, self._seen)
+        movable &= ~self._terms.pinned[self._level.kinds[nodes]]
+        if problem.costs is not None:
+            movable &= np.isfinite(problem.costs[nodes, destinations])
         costs = np.where(movable, costs, np.inf)
         inward = destinations == district
         cheapest_first = np.argsort(costs, kind="stable")[: np.count_nonzero(np.isfinite(costs))]
@@ -98,45 +118,46 @@ class _Trader:
         # Each move costs a little, so that the fewest are made.
         return nodes[chosen], destinations[chosen], gains[chosen], np.maximum(costs[chosen], 0) + 1e-3
 
-    def _costs(self, nodes: Ints, destinations: Ints) -> Floats:
-        """Roughly what each move adds to the map's cost. It is infinite for a move that is not allowed."""
-        level, terms, labels = self._level, self._terms, self.labels
-        arcs = self._arcs_of.take(nodes)
-        owners, beside = arcs.owners, level.targets[arcs.members]
-        healed, opened = labels[beside] == destinations[owners], labels[beside] == labels[nodes][owners]
-        costs = sums_by(owners, level.weights[arcs.members] * (1.0 * opened - healed), len(nodes))
-        kinds = level.kinds[nodes]
-        joins_its_kind = sums_by(owners, 1.0 * (healed & (level.kinds[beside] == kinds[owners])), len(nodes)) > 0
-        costs = costs + np.where(joins_its_kind, 0, self._kind_prices[kinds])
-        if self._problem.costs is not None:
-            costs += level.costs[nodes, destinations] - level.costs[nodes, labels[nodes]]
-            costs[np.isinf(self._problem.costs[nodes, destinations])] = np.inf
-        return np.where(terms.pinned[kinds], np.inf, costs)
-
     def _may_move(self, node: int, destination: int) -> bool:
-        return may_move(self._graph.starts, self._graph.targets, self.labels, node, destination, self._seen)
+        return may_move(self._starts, self._targets, self.labels, node, destination, self._seen)
 
     def _trade(self, nodes: Ints, destinations: Ints) -> bool:
         """Make all these moves, or none if a district would come apart."""
-        graph, labels = self._graph, self.labels
+        labels = self.labels
         before = labels[nodes]
         for node, origin, destination in zip(nodes, before, destinations, strict=True):
             if labels[node] != origin or not self._may_move(node, destination):
                 labels[nodes] = before
                 return False
             labels[node] = destination
+        labels[nodes] = before
+        _make_moves(self._level, self._terms, self._sums, labels, nodes.astype(np.int32), destinations.astype(np.int16))
         np.subtract.at(self.totals, before, self._problem.masses[nodes])
         np.add.at(self.totals, destinations, self._problem.masses[nodes])
-        around = graph.targets[self._arcs_of.take(nodes).members]
+        around = self._targets[self._arcs_of.take(nodes).members]
         self._cut = np.concatenate([self._cut, self._arcs_of.take(np.union1d(nodes, around)).members])
         return True
 
 
 @compiled
+def move_costs(level: Level, terms: Terms, sums: Sums, labels: Ints, nodes: Ints, destinations: Ints) -> Floats:
+    costs = np.empty(len(nodes))
+    for offer in range(len(nodes)):
+        costs[offer] = move_cost(level, terms, sums, labels, nodes[offer], destinations[offer], TALLY_STIFFNESS)
+    return costs
+
+
+@compiled
+def _make_moves(level: Level, terms: Terms, sums: Sums, labels: Ints, nodes: Ints, destinations: Ints) -> None:
+    for offer in range(len(nodes)):
+        move(level, terms, sums, labels, nodes[offer], destinations[offer])
+
+
+@compiled
 def _each_may_move(starts: Ints, targets: Ints, labels: Ints, nodes: Ints, destinations: Ints, seen: Ints) -> Bools:
     movable = np.empty(len(nodes), np.bool_)
-    for move in range(len(nodes)):
-        movable[move] = may_move(starts, targets, labels, nodes[move], destinations[move], seen)
+    for offer in range(len(nodes)):
+        movable[offer] = may_move(starts, targets, labels, nodes[offer], destinations[offer], seen)
     return movable
 
 

@@ -21,9 +21,9 @@ class _Stopped(Exception):
 class Workers(Generic[Result]):
     """A context in which jobs run. ``waiting`` is called often on the calling thread, and may raise to stop them."""
 
-    def __init__(self, waiting: Callable[[], None]) -> None:
+    def __init__(self, waiting: Callable[[], None], in_parallel: bool) -> None:
         self._waiting, self._caller = waiting, threading.current_thread()
-        self._pool = ThreadPoolExecutor(min(cores(), AHEAD), "slate")
+        self._pool = ThreadPoolExecutor(min(cores(), AHEAD) if in_parallel else 1, "slate")
         self._stopping = threading.Event()
         self._warm = False
 
