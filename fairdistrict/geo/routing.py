@@ -26,6 +26,8 @@ EDGE_MARGIN_KM = 0.1
 LEAST_STREETS_KM, SMALL_KM, MISSED_JUNCTION_KM = 0.2, 1.0, 0.025
 """A separate network is a scrap that the map failed to join if it has under 200 m of
 streets, or is under 1 km long and comes within 25 m of the largest."""
+SLIVER, MISSING_BLOCK_KM = 0.001, 0.15
+"""So is one that is under a thousandth as long as the largest, and comes within 150 m of it."""
 PAST_A_SCRAP_KM = 0.2
 """A site beside a scrap joins a real network instead, if that is no more than this much farther."""
 
@@ -84,9 +86,10 @@ class _Frontage:
         streets_km = np.bincount(network, (roads.km * has(roads.uses, Use.STREET))[segments], count)
         largest = km.argmax()
         is_real = streets_km >= LEAST_STREETS_KM
-        small = np.flatnonzero((is_real & (km < SMALL_KM))[network])
-        near = shapely.STRtree(self.shapes[small]).query(self.shapes[network == largest], "dwithin", MISSED_JUNCTION_KM)
-        is_real[network[small[near[1]]]] = False
+        for most_km, gap_km in ((SMALL_KM, MISSED_JUNCTION_KM), (SLIVER * km[largest], MISSING_BLOCK_KM)):
+            small = np.flatnonzero((is_real & (km < most_km))[network])
+            near = shapely.STRtree(self.shapes[small]).query(self.shapes[network == largest], "dwithin", gap_km)
+            is_real[network[small[near[1]]]] = False
         is_real[largest] = True
         return is_real[self.network]
 

@@ -341,6 +341,11 @@ def test_an_island_with_a_school_is_a_network_of_its_own():
     assert trips.route(2, 0) is None
 
 
+def test_a_sliver_beside_a_vast_network_is_no_island():
+    nodes = {1: (0, 0), 2: (3, 0), 3: (1, 0.1), 4: (1.5, 0.1), 5: (900, 0)}
+    assert trip([([1, 2, 5], {}), ([3, 4], {})], (0, 0), (1.5, 0.1), nodes=nodes) == pytest.approx(1.6, abs=0.01)
+
+
 def test_homes_on_an_island_without_a_school_are_named():
     trips = routed(SHORES, [(0.5, 0), (1.1, 0.4)], [(0, 0)])
     assert trips.values.ravel() == pytest.approx([0.5, 1.5], abs=1e-4)
