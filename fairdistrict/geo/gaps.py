@@ -5,7 +5,9 @@ Both are gaps between units of land. To find who faces whom across a narrow one,
 each edge of the land. Blocks that lie corner to corner at a crossroads never meet each other's rays.
 """
 
+import re
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -22,38 +24,49 @@ WIDEST_SHARE = 0.01
 """Large units are drawn roughly, so a gap is also narrow up to this share of a typical unit's width."""
 RAYS_PER_CELL = 32
 RAYS_AT_ONCE = 100_000
-MOSTLY_WATER = 0.9
+ALL_WATER = 0.9
+"""An empty unit with this share of water has no land to speak of."""
 
-_LAND_AREA = r"(aland|area_?land|land_?area)[\d_]*(sqmi|sqkm|km2|m2)?"
-_WATER_AREA = r"(awater|area_?wate?r|water_?area)[\d_]*(sqmi|sqkm|km2|m2)?"
-_WATER_WORDS = r"(open )?(water|lake|bay|sea|ocean|river|reservoir)"
+_AREA_COLUMN = r"(a|area|sqkm|sqmi)?{}(a|area)?(\d\d|km2?|sqkm|sqmi|m2|ha)?"
+_SAYING_WATER = {
+    r"(is)?water": r"true|t|yes|y|1(\.0)?",
+    r"type|kind|class|land(use|cover)": r"(open )?(water|lake|bay|sea|ocean|river|reservoir)",
+}
+"""Names of columns, and their values for water."""
 _WATER_IDS = r"\d{5}(99\d{4}(0|0\d{3})?|ZZZZZZ)"
 """The Bureau numbers tracts of water from 9900, and calls the water outside all precincts ZZZZZZ."""
+
+
+def area_column(attributes: pd.DataFrame, of: str) -> str | None:
+    """The column of "land" or "water" areas: one named like the Census Bureau's ``AWATER20``, or ``water_area``."""
+    names = {column: _plain(column) for column in attributes.columns if _plain(column) != of}
+    return next((column for column, name in names.items() if re.fullmatch(_AREA_COLUMN.format(of), name)), None)
+
+
+def _plain(column: object) -> str:
+    return re.sub(r"[^a-z0-9]", "", str(column).lower())
 
 
 def units_of_water(ids: Shapes, attributes: pd.DataFrame, population: Floats) -> Bools:
     """Which units have no people and, by their columns or their Census ids, next to no land."""
     empty = np.flatnonzero(population == 0)
-    rows = attributes.iloc[empty].reset_index(drop=True).rename(columns=lambda name: str(name).lower().replace(" ", ""))
 
-    def columns(pattern: str) -> list[pd.Series]:
-        return [cells.astype("str").str.strip() for _, cells in rows.filter(regex=f"^({pattern})$").items()]
+    def text(column: str) -> pd.Series:
+        return attributes[column].iloc[empty].astype("str").str.strip()
 
-    def area(pattern: str) -> Floats:
-        numbers = (pd.to_numeric(text.str.replace(",", ""), errors="coerce") for text in columns(pattern))
-        return np.asarray(next(numbers, np.full(len(rows), np.nan)), float)
+    def area(of: str) -> Floats:
+        column = area_column(attributes, of)
+        if column is None:
+            return np.full(len(empty), np.nan)
+        return pd.to_numeric(text(column).str.replace(",", ""), errors="coerce").to_numpy(float)
 
-    land, water = area(_LAND_AREA), area(_WATER_AREA)
-    signs = [
-        land == 0,
-        water > MOSTLY_WATER * (land + water),
-        pd.Series(ids[empty], dtype="str").str.fullmatch(_WATER_IDS),
-    ]
-    signs += [text.str.fullmatch(r"(?i)true|t|yes|y|1(\.0)?") for text in columns(r"(is_?)?water")]
-    signs += [text.str.fullmatch(f"(?i){_WATER_WORDS}") for text in columns(r"type|kind|class|land_?(use|cover)")]
-    found = np.zeros(len(ids), bool)
-    found[empty] = np.any([np.asarray(sign, bool) for sign in signs], axis=0)
-    return found
+    land, water = area("land"), area("water")
+    is_water = (land == 0) | (water > ALL_WATER * (land + water))
+    is_water |= pd.Series(ids[empty], dtype="str").str.fullmatch(_WATER_IDS).to_numpy(bool)
+    for column, (names, values) in product(attributes.columns, _SAYING_WATER.items()):
+        if re.fullmatch(names, _plain(column)):
+            is_water |= text(column).str.fullmatch(values, case=False).to_numpy(bool)
+    return np.isin(np.arange(len(ids)), empty[is_water])
 
 
 @dataclass(frozen=True, eq=False)

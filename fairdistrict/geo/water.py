@@ -8,7 +8,6 @@ In the United States the land is that of the bundled state outlines, which are g
 water areas is used anywhere. Scores and exported shapes take no notice of either: they stay on the legal shapes.
 """
 
-import re
 from dataclasses import dataclass
 from functools import cache
 from typing import TYPE_CHECKING
@@ -22,6 +21,7 @@ from scipy.spatial import KDTree
 
 from fairdistrict.caching import cached_property
 from fairdistrict.cluster.arrays import Bools, Floats, Ints
+from fairdistrict.geo.gaps import ALL_WATER, area_column
 from fairdistrict.geo.plane import around
 from fairdistrict.geo.shapes import Shapes, areas_only, unwrapped
 from fairdistrict.paths import DATA
@@ -35,13 +35,9 @@ NARROW_KM = 0.5
 """Water narrower than this in an inhabited unit is within the outlines' error, and may well be somebody's street."""
 ISLET_KM = 1.0
 """The radius of the land that is supposed for people whose island the outlines leave out."""
-ALL_WATER = 0.9
-"""An empty unit with at least this share of water has no land to speak of."""
 CLEARANCE = 0.9
 """How near a unit may be to a direct crossing's middle, as a share of the distance to its ends. At 1, a strait would
 have just one crossing for each headland, and the same few people would be joined to the far shore in every map."""
-
-_AREA_COLUMN = r"(a|area|sqkm|sqmi)?{}(a|area)?(\d\d|km2?|sqkm|sqmi|m2|ha)?"
 
 
 @dataclass(frozen=True, eq=False)
@@ -218,7 +214,7 @@ def _cut_back(units: "Units", coastal: Ints, shore: shapely.Geometry) -> Shapes:
 
 def _water_share(units: "Units") -> tuple[Floats, tuple[str, ...]]:
     """Each cell's share of water, NaN where unknown, and the columns of water and land areas that say so."""
-    water, land = _area_column(units, "water"), _area_column(units, "land")
+    water, land = area_column(units.attributes, "water"), area_column(units.attributes, "land")
     if units.polygons is None or water is None:
         return np.full(len(units.cells.unit), np.nan), ()
     water_area = pd.to_numeric(units.attributes[water], errors="coerce").to_numpy(float)
@@ -232,12 +228,3 @@ def _water_share(units: "Units") -> tuple[Floats, tuple[str, ...]]:
         whole = water_area + pd.to_numeric(units.attributes[land], errors="coerce").to_numpy(float)
     share = np.divide(water_area, whole, out=np.full(len(whole), np.nan), where=whole > 0)
     return share, (water,) if land is None else (water, land)
-
-
-def _area_column(units: "Units", of: str) -> str | None:
-    """A column named like the Census Bureau's ``AWATER20``, or like ``water_area``."""
-    for column in units.attributes.columns:
-        name = re.sub(r"[^a-z0-9]", "", str(column).lower())
-        if name != of and re.fullmatch(_AREA_COLUMN.format(of), name):
-            return column
-    return None
