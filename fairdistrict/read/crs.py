@@ -4,12 +4,12 @@ import re
 
 import numpy as np
 from pyproj import CRS, Transformer
-from pyproj.aoi import AreaOfUse
 from pyproj.exceptions import ProjError
 
 from fairdistrict.cluster.arrays import Bools, Floats
 from fairdistrict.errors import InputError
 
+Bounds = tuple[float, float, float, float]
 WGS84 = CRS.from_epsg(4326)
 _NAMES_A_FILE = re.compile(
     r"grids\W*=(?!@null(?![\w,/.]))|\b(init|file|model)\s*=(?!epsg:)|parameterfile|\bfile\W{1,3}value", re.I
@@ -52,19 +52,20 @@ def _registered(crs: CRS) -> CRS:
     return CRS.from_authority(*authority) if authority else crs
 
 
-def area_of_use(crs: CRS) -> AreaOfUse | None:
-    """None if it is unknown, or the whole Earth."""
+def area_of_use(crs: CRS) -> Bounds | None:
+    """West, south, east and north. None if it is unknown, or the whole Earth."""
     area = _registered(crs).area_of_use
-    return None if area is None or area.bounds == (-180, -90, 180, 90) else area
+    return None if area is None or area.bounds == (-180, -90, 180, 90) else area.bounds
 
 
 def is_northing_first(crs: CRS) -> bool:
     return crs.is_projected and [axis.direction for axis in _registered(crs).axis_info[:2]] == ["north", "east"]
 
 
-def lie_in(area: AreaOfUse, degrees: Floats, margin: float) -> Bools:
+def lie_in(area: Bounds, degrees: Floats, margin: float) -> Bools:
     """Which points are within a margin of the area, which may cross the 180th meridian."""
     lon, lat = np.nan_to_num(degrees, posinf=1e3, neginf=1e3, nan=1e3).T
-    width = (area.east - area.west) % 360 or 360
-    in_longitude = (lon - area.west + margin) % 360 <= width + 2 * margin
-    return in_longitude & (lat >= area.south - margin) & (lat <= min(area.north + margin, 90))
+    west, south, east, north = area
+    width = (east - west) % 360 or 360
+    in_longitude = (lon - west + margin) % 360 <= width + 2 * margin
+    return in_longitude & (lat >= south - margin) & (lat <= min(north + margin, 90))

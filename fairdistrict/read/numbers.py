@@ -13,6 +13,8 @@ from fairdistrict.read.table import Table
 OTHER_MARK = {".": ",", ",": "."}
 _PLAIN = r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?"
 _EITHER = r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}"
+_FULL_WIDTH = "[\uff10-\uff19]"
+"""The digits of East Asian keyboards."""
 _SPACES = "[ \u00a0\u202f\u2009'’]"
 
 
@@ -34,7 +36,10 @@ def read_numbers(
         )
         values[typed] = cells[typed].to_numpy(dtype=float)
         cells = cells.astype(object).where(~typed).astype("str")
-    text = cells.fillna("").str.strip().str.replace("−", "-").str.removesuffix("°" if degrees else "")
+    text = cells.fillna("").str.strip()
+    if text.str.contains(_FULL_WIDTH).any():
+        text = text.str.normalize("NFKC")
+    text = text.str.replace("−", "-").str.removesuffix("°" if degrees else "")
     text = text.str.removeprefix("'").str.replace(r'^="(.*)"$', r"\1", regex=True)
 
     either = text.str.fullmatch(_EITHER).to_numpy(bool)

@@ -109,7 +109,9 @@ def as_text(column: pd.Series) -> pd.Series:
 
 def as_names(column: pd.Series) -> pd.Series:
     """Text in which names that look the same are the same, however their accents and spaces were typed."""
-    return as_text(column).str.normalize("NFC").str.replace("[\u00a0\u202f]", " ", regex=True)
+    # Fixed-width exports pad their values with zero bytes.
+    text = as_text(column).str.strip("\0 ")
+    return text.str.normalize("NFC").str.replace("[\u00a0\u202f]", " ", regex=True)
 
 
 def check_rows(name: str, count: int) -> None:

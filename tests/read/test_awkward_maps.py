@@ -205,3 +205,9 @@ def test_a_table_without_places_beside_a_map_is_passed_over_and_one_with_places_
     assert len(units) == 12 and "To read votes.csv, pass --layer" in warnings_of(units)
     with pytest.raises(InputError, match="several layers"):
         load(zip_of(files | {"homes.csv": group_points().to_csv(index=False)}))
+
+
+def test_full_width_digits_are_numbers_and_zero_bytes_are_no_part_of_a_label():
+    units = loaded(group_points().assign(population="\uff11\uff12\uff10"))
+    assert set(units.population) == {120}
+    assert plan_of(units, dict(zip(units.ids, ["1\0", *HALVES[1:]], strict=True)))[0] == HALVES

@@ -56,7 +56,7 @@ def _read_parquet(content: Content) -> Table:
     try:
         frame = gpd.read_parquet(io.BytesIO(content.data)) if geo else file.read().to_pandas()
     except shapely.errors.GEOSException:
-        frame, about = file.read().to_pandas(), json.loads(geo)
+        frame, about = file.read().to_pandas(), json.loads(geo or "{}")
         column = about["primary_column"]
         frame[column] = from_well_known(frame[column].to_numpy(object))
         frame = gpd.GeoDataFrame(frame, geometry=column, crs=about["columns"][column].get("crs", "OGC:CRS84"))
