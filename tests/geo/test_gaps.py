@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 import shapely
 
-from fairdistrict import audit, compare, replay
+from fairdistrict import __version__, audit, compare, replay
 from fairdistrict.present.narrative import figures, sentence
 from tests.samples import loaded
 
@@ -129,9 +129,12 @@ def test_a_district_may_still_cross_the_water():
     assert compare(loaded(shores(5000, ALAND=(1e6, 0))), 1).districts.parts.tolist() == [1, 1]
 
 
-def test_an_older_record_is_checked_against_the_borders_that_it_was_made_with(tmp_path):
+def test_an_older_record_is_checked_against_the_borders_that_it_was_made_with(monkeypatch):
     units = loaded(drawn(blocks(20), plan=list("AAAAAABBBBBB")))
-    record = audit(replace(units, plain_borders=True), "plan", draws=5).summary
-    claim = "the fingerprint of the adjacency"
-    assert claim in replay(record | {"version": "0.2.0"}, units).checked
-    assert claim not in replay(record, units).checked
+
+    def checks_compactness(version):
+        monkeypatch.setattr("fairdistrict.study.record.__version__", version)
+        verdict = replay(audit(replace(units, plain_borders=True), "plan", draws=5).summary, units)
+        return verdict.same and any("mean_polsby_popper" in claim for claim in verdict.checked)
+
+    assert checks_compactness("0.2.0") and not checks_compactness(__version__)
