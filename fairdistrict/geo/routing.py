@@ -111,7 +111,7 @@ class _Frontage:
         return ~shapely.dwithin(covered, shapely.points(self.plane.project(degrees)), EDGE_MARGIN_KM)
 
 
-def _greatest_of_each(groups: Ints, values: Floats) -> Ints:
+def _greatest_of_each(groups: Ints, values: Floats | Ints) -> Ints:
     """The position of each group's greatest value, in the order of the groups."""
     order = np.lexsort([-values, groups])
     return order[np.unique(groups[order], return_index=True)[1]]
@@ -199,7 +199,7 @@ class Routes:
         joined = frontage.joined(homes, frontage.nearest(homes, leads_on | has_a_site)[0])
         # On a one-way street that leads nowhere, a home may lie beyond the site.
         is_stuck = ~leads_on[joined.segment]
-        for site in np.flatnonzero(~leads_on[self.sites.segment]):
+        for site in np.flatnonzero(~leads_on[self.sites.segment]).tolist():
             is_stuck &= np.isinf(self._km_on_one_segment(joined, site))
         if not is_stuck.any():
             return joined

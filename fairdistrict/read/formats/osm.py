@@ -169,7 +169,7 @@ def _ways(source: osmium.io.FileBuffer) -> osmium.FileProcessor:
 
 def _other_locations(source: osmium.io.FileBuffer, wanted: set[int]) -> dict[int, tuple[int, int]]:
     """Of the nodes that the index lacks, those that the file has elsewhere. The rest were cut off with the extract."""
-    found = {}
+    found: dict[int, tuple[int, int]] = {}
     for way in _ways(source):  # Overpass's "out geom" and osmium's add-locations-to-ways put them inside the ways.
         assert isinstance(way, osmium.osm.Way)
         found |= {node.ref: (node.x, node.y) for node in way.nodes if node.ref in wanted and node.location.valid()}
