@@ -1,7 +1,7 @@
 """Who is whose neighbor where streets or water lie between units."""
 
 import json
-from dataclasses import replace
+from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 import shapely
 
-from fairdistrict import __version__, audit, compare, replay
+from fairdistrict import audit, compare, load, replay
 from fairdistrict.present.narrative import figures, sentence
 from tests.samples import loaded
 
@@ -129,12 +129,9 @@ def test_a_district_may_still_cross_the_water():
     assert compare(loaded(shores(5000, ALAND=(1e6, 0))), 1).districts.parts.tolist() == [1, 1]
 
 
-def test_an_older_record_is_checked_against_the_borders_that_it_was_made_with(monkeypatch):
-    units = loaded(drawn(blocks(20), plan=list("AAAAAABBBBBB")))
-
-    def checks_compactness(version):
-        monkeypatch.setattr("fairdistrict.study.record.__version__", version)
-        verdict = replay(audit(replace(units, plain_borders=True), "plan", draws=5).summary, units)
-        return verdict.same and any("mean_polsby_popper" in claim for claim in verdict.checked)
-
-    assert checks_compactness("0.2.0") and not checks_compactness(__version__)
+def test_an_older_record_is_checked_against_the_borders_that_it_was_made_with():
+    # Release 0.2.0 wrote it, and found no neighbors among these blocks.
+    folder = Path(__file__).parent / "streets-0.2.0"
+    assert len(load(folder / "blocks.geojson").neighbors.pairs) == 7
+    verdict = replay(folder / "summary.json", folder / "blocks.geojson")
+    assert verdict.same and "the fingerprint of the borders" in verdict.checked
