@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fairdistrict.cluster.arrays import Floats
-from fairdistrict.cluster.partition.slate import Tally
 from fairdistrict.errors import InputError, counted, listing
 from fairdistrict.methods.slate.rules.demands import Demands
 from fairdistrict.methods.slate.rules.keys import OF_A_FILE, Holds, Key
@@ -52,8 +51,7 @@ class Apart(Rule):
         yield Limit("most_together", "named places in one district", 1, lambda plan: plan.total(members).max())
 
     def shape(self, demands: Demands) -> None:
-        k = demands.book.k
-        demands.tallies.append(Tally(self._members, np.zeros(k), np.ones(k)))
+        demands.tally(self._members, 0, 1)
 
     def refuse_impossible(self, demands: Demands) -> None:
         names, k = np.array(self.facts["names"]), demands.book.k

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fairdistrict.cluster.arrays import Floats
-from fairdistrict.cluster.partition.slate import Tally
 from fairdistrict.errors import InputError, listing
 from fairdistrict.geo.plans import Plan
 from fairdistrict.methods.slate.rules.demands import Demands
@@ -71,11 +70,11 @@ class Balance(Rule):
 
     def shape(self, demands: Demands) -> None:
         """A share is within a bound if the part, less the bound times the whole, is on the right side of 0."""
-        (part, whole), zero, far = self._counts, np.zeros(demands.book.k), np.full(demands.book.k, np.inf)
+        part, whole = self._counts
         if "min" in self.values:
-            demands.tallies.append(Tally(part - self.values["min"] * whole, zero, far))
+            demands.tally(part - self.values["min"] * whole, 0, np.inf)
         if "max" in self.values:
-            demands.tallies.append(Tally(part - self.values["max"] * whole, -far, zero))
+            demands.tally(part - self.values["max"] * whole, -np.inf, 0)
 
     def refuse_impossible(self, demands: Demands) -> None:
         part, whole = self._counts

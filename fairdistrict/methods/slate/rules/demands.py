@@ -72,6 +72,10 @@ class Demands:
         self.bound(rule, seats * (self.ideal - reach), seats * (self.ideal + reach))
         self.limit(gap=gap)
 
+    def tally(self, values: Floats, low: Floats | float, high: Floats | float) -> None:
+        """Each district's sum of the units' values is within these bounds: its own, or the same for all."""
+        self.tallies.append(Tally(values, np.full(self.book.k, low, float), np.full(self.book.k, high, float)))
+
     def limit(self, **limits: Any) -> None:
         _tighten(self.limits, limits)
 

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fairdistrict.cluster.arrays import Floats
-from fairdistrict.cluster.partition.slate import Tally
 from fairdistrict.errors import InputError
 from fairdistrict.geo.plans import Plan
 from fairdistrict.methods.slate.rules.demands import Demands
@@ -86,7 +85,7 @@ class Fill(Rule):
 
     def shape(self, demands: Demands) -> None:
         capacity = self.capacity(demands.book)
-        demands.tallies.append(Tally(self.heads(), self.least * capacity, self.most * capacity))
+        demands.tally(self.heads(), self.least * capacity, self.most * capacity)
 
     def refuse_impossible(self, demands: Demands) -> None:
         total, seats = self.heads().sum(), self.capacity(demands.book).sum()
