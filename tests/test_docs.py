@@ -4,12 +4,15 @@ import os
 import re
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
 
 import fairdistrict
+from fairdistrict.methods.slate.rules import KINDS, rule_class
 from tests.conftest import ROOT
+from tests.samples import upload
 
 PAGES = [ROOT / "README.md", ROOT / "data/README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(bash|python)\n(.*?)^```", re.M | re.S)
@@ -49,3 +52,16 @@ def test_the_api_reference_lists_every_public_name():
 def test_every_picture_is_shown():
     text = "".join(page.read_text("utf-8") for page in PAGES)
     assert [picture.name for picture in (ROOT / "docs").glob("*.png") if f"{picture.name})" not in text] == []
+
+
+@pytest.mark.slow
+def test_each_rule_has_an_example_that_runs():
+    examples = re.findall(r"^```toml\n(.*?)^```", (ROOT / "docs/rules.md").read_text("utf-8"), re.M | re.S)
+    units = fairdistrict.load("zip:md")
+    old = fairdistrict.compare(units, 4, method="slate", maps=1, protect="neighbors").assignment
+    kinds = set()
+    for rules in map(tomllib.loads, examples):
+        table = fairdistrict.compare(units, 4, maps=2, today=upload(old), rules=rules).rules
+        assert table.holds[table["map"] != "today"].all()
+        kinds |= {rule["kind"] for rule in rules["rule"]}
+    assert kinds == {kind for kind in KINDS if not rule_class(kind).needs_sites}

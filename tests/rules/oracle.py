@@ -174,7 +174,7 @@ class Oracle:
             yield f"split:{column}", np.count_nonzero(now), np.count_nonzero(then), False
 
     def keeps(self, plan, leeway=1e-9):
-        """A score is known here only to a few millionths, so a negative ``leeway`` asks that it be clear of its floor."""
+        """A score is known here only to a few millionths. A negative ``leeway`` asks that it clear its floor."""
         if self.max_spread is not None and self.spread(plan) > self.max_spread:
             return False
         for rule in self.rules:

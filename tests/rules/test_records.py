@@ -3,6 +3,7 @@
 import gzip
 import json
 import shutil
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -16,15 +17,13 @@ from fairdistrict.present.rules import verdict
 from fairdistrict.study.seal import seal_sha256
 from tests.rules.oracle import Grid, Oracle
 
-GRID = Grid(6, 4)
+GRID = Grid(6, 5)
 RULES = [
-    {"kind": "deviation", "max": 0.12},
+    {"kind": "deviation", "max": 0.2},
     {"kind": "keep_whole", "by": "county", "max_cuts": "fewest", "slack": 3},
     {"kind": "apart", "units": ["a0", "a3"]},
 ]
 FILE = {"title": "Wards", "organizer": "The clerk", "k": 3, "today": "old", "rule": RULES}
-ROWS = [[1, 1, 2, 2]] * 4 + [[3] * 4] * 2
-"""A valid map, column by column."""
 
 
 @pytest.fixture(scope="module")
@@ -43,8 +42,7 @@ def here(committed, tmp_path, monkeypatch):
 
 
 def record(folder="draft"):
-    with open(f"{folder}/summary.json", encoding="utf-8") as file:  # noqa: PTH123
-        return json.load(file)
+    return json.loads(Path(folder, "summary.json").read_bytes())
 
 
 def rewrite(here, change, reseal=False):
@@ -144,13 +142,10 @@ def test_added_maps_join_if_they_are_new_and_keep_the_rules(here):
     limit = record()["rules"][1]["limits"]["cuts"]
     oracle = Oracle(GRID, [RULES[0], RULES[1] | {"max_cuts": limit}, RULES[2]])
     searched = {frozenset(GRID.plan(own[number])) for number in "123456"}
-    variants = [
-        [{(x, y): district, (x + 1, y): 3}.get((a, b), ROWS[a][b]) for a, b in GRID.squares]
-        for x, y, district in [(4, 0, 1), (4, 3, 2), (3, 0, 3), (3, 3, 3), (4, 1, 1), (4, 2, 2), (3, 1, 3), (3, 2, 3)]
-    ]
-    new = [each for each in variants if oracle.keeps(GRID.plan(each)) and frozenset(GRID.plan(each)) not in searched][
-        :2
-    ]
+    # Map 1 with one square given to another district.
+    variants = [own["1"].mask(own.index == row, district) for row in own.index for district in (1, 2, 3)]
+    new = [each for each in variants if oracle.keeps(GRID.plan(each)) and frozenset(GRID.plan(each)) not in searched]
+    new = new[:2]
     assert len(new) == 2
     columns = {"first": new[0], "copy": 4 - own["3"], "old": GRID.frame.old, "second": new[1], "again": new[0]}
     pd.DataFrame({"id": own.id, **columns}).to_csv("public.csv", index=False)
@@ -222,13 +217,13 @@ class FewUnits(Rule):
 
 def test_a_new_rule_is_one_class_and_one_line(here, command, monkeypatch):
     monkeypatch.setitem(registry.KINDS, "few_units", f"{__name__}:FewUnits")
-    (here / "own.toml").write_text('k = 3\nmaps = 4\nmax_spread = 0.9\n[[rule]]\nkind = "few_units"\nmax = 8')
-    GRID.frame.assign(wide=[1] * 12 + [2] * 8 + [3] * 4).to_file("wide.geojson")
+    (here / "own.toml").write_text('k = 3\nmaps = 4\nmax_spread = 0.9\n[[rule]]\nkind = "few_units"\nmax = 10')
+    GRID.frame.assign(wide=[1] * 15 + [2] * 10 + [3] * 5).to_file("wide.geojson")
     formats = ["--format", "csv", "--format", "html"]
     result = command("audit", "wide.geojson", "--plan", "wide", "--rules", "own.toml", *formats, "--out", "out")
-    assert "The audited map breaks rule 1 (few_units)." in result.stdout
+    assert "The audited map breaks the limit on the spread, rule 1 (few_units)." in result.stdout
     maps = pd.read_csv("out/maps.csv.gz").drop(columns="id")
-    assert (maps.apply(pd.Series.value_counts) == 8).all(axis=None)
-    assert pd.read_csv("out/rules.csv").query("kind == 'few_units'").value.tolist() == [8, 8, 8, 8, 12]
-    assert "No district has more than 8 units." in (here / "out/report.html").read_text("utf-8")
+    assert (maps.apply(pd.Series.value_counts) == 10).all(axis=None)
+    assert pd.read_csv("out/rules.csv").query("kind == 'few_units'").value.tolist() == [10, 10, 10, 10, 15]
+    assert "No district has more than 10 units." in (here / "out/report.html").read_text("utf-8")
     assert "Checked: the limits of rule 1 (few_units)." in command("replay", "out/summary.json", "wide.geojson").stdout

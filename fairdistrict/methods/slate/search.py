@@ -1,7 +1,7 @@
 """Searches for a slate that keeps a rulebook, with sites or without, and says why when there is none."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -170,20 +170,23 @@ def _refusal(book: Rulebook, protect: str, nearest: Ints) -> RuleError:
     for rule in at_fault:
         own = [(limit, value) for each, limit, value in broken if each is rule]
         told.append(rule.explain(book.demands, book.plan(nearest), own))
-    in_the_way = _rule_in_the_way(book, protect, at_fault)
+    in_the_way = list(_rules_in_the_way(book, protect, at_fault))
     if in_the_way:
-        told.append(f"It is {in_the_way.called} that stands in the way: without it, a map keeps all the others.")
-        at_fault.append(in_the_way)
-    return RuleError(" ".join(told), [rule.place for rule in at_fault])
+        names = " or ".join(rule.called for rule in in_the_way)
+        told.append(f"Or else leave out {names}: a map was found that keeps all the other rules.")
+    return RuleError(" ".join(told), [rule.place for rule in (*at_fault, *in_the_way)])
 
 
-def _rule_in_the_way(book: Rulebook, protect: str, broken: list[Rule]) -> Rule | None:
+def _rules_in_the_way(book: Rulebook, protect: str, broken: list[Rule]) -> Iterator[Rule]:
+    """Those without which a short search succeeds."""
     suspects = [rule for rule in book.written if rule not in broken and rule.seats is None and not len(rule.links)]
-    for suspect in suspects[:MOST_SUSPECTS]:
+    for suspect in [rule for rule in suspects if not _is_the_only_bound(book, rule)][:MOST_SUSPECTS]:
         report("Finding which rules cannot be kept together")
-        try:
+        with suppress(NoValidMap, InputError):
             _search(replace(book, rules=tuple(rule for rule in book.rules if rule is not suspect)), 1, protect)
-        except (NoValidMap, InputError):
-            continue
-        return suspect
-    return None
+            yield suspect
+
+
+def _is_the_only_bound(book: Rulebook, rule: Rule) -> bool:
+    """Without any limit on populations nearly anything can be done, which is no advice."""
+    return book.demands.bounded_by == [rule]

@@ -166,10 +166,11 @@ class Rule(ABC):
 
     def explain(self, demands: "Demands", nearest: Plan, broken: Sequence[tuple[Limit, float]]) -> str:
         """Why the search found nothing, given the map that came nearest and this rule's limits that it breaks."""
-        reached = [f"{limit.title}: {limit.shown(value)}, where the limit is {limit.bound}" for limit, value in broken]
+        reached = [f"{limit.title}: {limit.shown(value)}, and the limit is {limit.bound}" for limit, value in broken]
         advice = [limit.advice(value) for limit, value in broken]
-        remedy = f"It would keep {' and '.join(advice)}." if all(advice) else "Loosen that rule, or leave it out."
-        return f"The nearest map breaks {self.called}, with {'; '.join(reached)}. {remedy}"
+        remedy = f"These would do: {', '.join(advice)}." if all(advice) else "Loosen that rule, or leave it out."
+        remedy = f"{advice[0]} would do." if len(advice) == 1 and advice[0] else remedy
+        return f"The nearest map breaks {self.called} ({'; '.join(reached)}). {remedy}"
 
     # What a rule can add to the meaning of the others.
 
