@@ -43,6 +43,7 @@ def refusal(text, units=UNITS, **options):
         TEXT.replace("\n", "\r\n").encode("utf-16"),
         TEXT.replace("\n", "\r").encode(),
         TEXT.encode("cp1252"),
+        f"```toml\n{TEXT}```".replace("k = 3", 'k = "3"').encode(),
         re.sub(r'"([^"]*)"', r"“\1”", TEXT).encode(),
         TEXT.replace('"county"', "‘county’").replace("k = 3", "k\u00a0=\u00a03").encode(),
         TEXT.replace('"30%"', "0.3").replace("[[rule]]", "[rule]").encode(),
@@ -90,7 +91,8 @@ def test_a_mistake_is_refused_with_its_place_and_a_suggestion(old, new, message)
     assert re.search(message, refusal(TEXT.replace(old, new)))
 
 
-def test_a_word_processors_document_is_explained():
+def test_an_empty_file_and_a_word_processors_document_are_explained():
+    assert "rules.toml is empty" in refusal("\n")
     assert "Save it as plain text" in refusal(b"PK\x03\x04word/document.xml")
 
 

@@ -3,7 +3,7 @@
 import re
 import tomllib
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from os import PathLike
@@ -123,6 +123,9 @@ class RulesFile:
         if key == "method" and value != "slate":
             raise InputError(f"Rules are kept by a slate, not by the method {value!r}. Leave that line out.")
         option = OPTIONS[key]
+        if option.kind in (int, float) and isinstance(value, str):
+            with suppress(ValueError):  # A number in quotes is still that number.
+                value = option.kind(value)
         option.check(value)
         needs_text = option in READING or option.metavar in ("FILE", "COLUMN|FILE") or option.name.endswith("_column")
         if needs_text and key not in ("slate", "add_maps") and not isinstance(value, str | PathLike | Upload):
@@ -227,6 +230,9 @@ def _parsed(name: str, content: bytes, warnings: list[str]) -> tuple[str, dict[s
         raise RuleError(f"{name} is not plain text. Save it as plain text, in UTF-8.") from None
     warnings[:] = [warning.replace("pass --encoding", "save it as UTF-8") for warning in warnings]
     text = re.sub(r"\r\n?", "\n", text)
+    text = re.sub(r"(?m)^```(toml)?[ \t]*$", "", text)  # It was copied from the manual with its fences.
+    if not text.strip():
+        raise RuleError(f"{name} is empty. Check that it was saved, and is the right file.")
     try:
         return text, tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError):
