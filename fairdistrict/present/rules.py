@@ -129,9 +129,12 @@ def _against_the_bound(cuts: Cuts) -> str:
 
 
 def _what_slack_buys(comparison: Comparison, cuts: Cuts) -> list[str]:
-    gains = slate_of(comparison).making.slack_gains.get(cuts.name, ())
-    offers = []
-    for gain in gains:
+    slate, offers = slate_of(comparison), []
+    variety = len(set(slate.maps.original[~slate.maps.is_added]))
+    for gain in slate.making.slack_gains.get(cuts.name, ()):
+        if gain["max_cuts"] <= cuts.most or gain["different_maps"] <= variety:
+            continue
+        variety = gain["different_maps"]
         chance = gain["worst_chance"]
         risk = "" if chance is None else f", with a worst chance of {percent(chance)}"
         offers.append(f"{counted(gain['different_maps'], 'different map')} within {gain['max_cuts']:,} cuts{risk}")

@@ -25,7 +25,7 @@ def name(square):
 class Grid:
     def __init__(self, columns=4, rows=3, seed=0):
         self.graph, self.rows = nx.grid_2d_graph(columns, rows), rows
-        self.squares = sorted(self.graph)
+        self.squares, self._plans = sorted(self.graph), {}
         people = np.random.default_rng(seed).integers(80, 121, len(self.squares)).tolist()
         self.people = dict(zip(self.squares, people, strict=True))
         self.columns = {
@@ -59,6 +59,12 @@ class Grid:
 
     def plans(self, k, graph):
         """Every way to cut a graph into k connected districts, in one order each."""
+        key = k, frozenset(graph.edges)
+        if key not in self._plans:
+            self._plans[key] = list(self._cut(k, graph))
+        return self._plans[key]
+
+    def _cut(self, k, graph):
 
         @cache
         def pieces_with(first, allowed):

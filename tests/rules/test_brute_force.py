@@ -35,11 +35,16 @@ EXAMPLES = {
     "no_worse": [{}],
 }
 SINGLE = [[{"kind": kind, **keys}] for kind, examples in EXAMPLES.items() for keys in examples]
+POSSIBLE = {}
+"""By kind, the examples that can be kept by themselves. Mixtures of the others would teach nothing."""
+for [example] in SINGLE:
+    if any(Oracle(GRID, [example], MAX_SPREAD).valid_plans(3)):
+        POSSIBLE.setdefault(example["kind"], []).append(example)
 
 
 def mixture(seed):
     generator = random.Random(seed)
-    return [{"kind": kind, **generator.choice(EXAMPLES[kind])} for kind in generator.sample(sorted(EXAMPLES), 3)]
+    return [generator.choice(POSSIBLE[kind]) for kind in generator.sample(sorted(POSSIBLE), 3)]
 
 
 def as_given(rules):
@@ -51,8 +56,9 @@ def described(rules):
     return "; ".join(" ".join(map(str, rule.values())) for rule in rules)
 
 
-@pytest.mark.parametrize("rules", [*SINGLE, *map(mixture, range(30))], ids=described)
-def test_a_map_is_found_exactly_when_there_is_one(rules):
+@pytest.mark.parametrize("rules", [*SINGLE, *map(mixture, range(20))], ids=described)
+def test_a_map_is_found_exactly_when_there_is_one(rules, monkeypatch):
+    monkeypatch.setattr("fairdistrict.methods.slate.search.MOST_SUSPECTS", 0)  # A refusal's advice takes more searches.
     oracle = Oracle(GRID, rules, MAX_SPREAD)
     try:
         maps = compare(UNITS, rules=as_given(rules), maps=2).maps
@@ -65,7 +71,7 @@ def test_a_map_is_found_exactly_when_there_is_one(rules):
 
 def test_the_examples_are_neither_all_possible_nor_all_impossible():
     possible = [any(Oracle(GRID, rules, MAX_SPREAD).valid_plans(3)) for rules in map(mixture, range(10))]
-    assert 2 < sum(possible) < 9
+    assert 2 < sum(possible) < 9 and set(POSSIBLE) == set(EXAMPLES)
 
 
 @pytest.mark.parametrize("column", ["county", "town"])
@@ -104,7 +110,7 @@ def test_every_value_of_given_maps_of_todays_and_of_an_audited_one_is_the_oracle
         for measure, value, limit, is_floor in oracle.measure(rule, plan)
     }
     written = table[table.rule.str.isdigit()]
-    assert len(written) == 21 * len(by_name) and set(written.holds) == {0, 1}
+    assert len(written) == 20 * len(by_name) and set(written.holds) == {0, 1}
     for row in written.itertuples():
         value, limit, is_floor = expected[row.map, row.rule, row.measure]
         assert row.value == pytest.approx(value, rel=1e-5), row

@@ -23,7 +23,7 @@ RULES = [
     {"kind": "keep_whole", "by": "county", "max_cuts": "fewest", "slack": 3},
     {"kind": "apart", "units": ["a0", "a3"]},
 ]
-FILE = {"title": "Wards", "organizer": "The clerk", "k": 3, "today": "old", "rule": RULES}
+FILE = {"title": "Wards", "organizer": "The clerk", "k": 3, "today": "old", "protect": "neighbors", "rule": RULES}
 
 
 @pytest.fixture(scope="module")

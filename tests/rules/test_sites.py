@@ -134,7 +134,7 @@ def test_a_barrier_keeps_each_side_to_its_own_schools():
     [
         (BALANCE | {"max": 0.3}, {}, r'Over all the sites.* is 4\d\.?\d*%. It would take max = "4'),
         (BALANCE | {"share": "population/poor"}, {}, "'population' must be a part of 'poor'"),
-        ({"kind": "fill", "population": "later", "max": 0.5}, {}, "too few seats.*It would take max 0.9"),
+        ({"kind": "fill", "population": "later", "max": 0.5}, {}, "too few seats.*It would take max 0.889"),
         ({"kind": "walk_zone", "within": 3}, {"max_fill": 0.85}, r"walk zone of \w+ holds.*It would take within = 1"),
     ],
 )
