@@ -10,7 +10,9 @@ from fairdistrict.export.gis import district_features
 from fairdistrict.export.report import to_report
 from fairdistrict.export.zones_report import to_zones_report
 from fairdistrict.methods.stored_sites import CREDIT_FILE
-from fairdistrict.present.overlays import Overlay, districts
+from fairdistrict.present import residents
+from fairdistrict.present.overlays import Overlay, beside, districts
+from fairdistrict.present.residents import Words
 from fairdistrict.present.zones_only import public_warnings
 from fairdistrict.study.catalog import tables_of
 from fairdistrict.study.comparison import Comparison
@@ -32,7 +34,11 @@ class Edition(Protocol):
 
     def features(self, plan: str) -> gpd.GeoDataFrame: ...
 
-    def picture(self, file_format: str) -> bytes: ...
+    def words(self, summary: Mapping[str, Any]) -> Words: ...
+
+    def picture(self) -> bytes: ...
+
+    def packet(self, summary: Mapping[str, Any]) -> bytes: ...
 
     def report(self, summary: Mapping[str, Any]) -> bytes: ...
 
@@ -56,12 +62,27 @@ class FullEdition:
         return tables_of(self.comparison)[name].make(self.comparison)
 
     def features(self, plan: str) -> gpd.GeoDataFrame:
-        return district_features(plan_table(self.comparison, plan), self.comparison.plans[plan].shapes)
+        table, shown = plan_table(self.comparison, plan), self.comparison.shown
+        if shown is not None:  # A file of shapes travels far from the folder that would explain it.
+            table["label"] = f"Map {shown} (not drawn)"
+        return district_features(table, self.comparison.plans[plan].shapes)
 
-    def picture(self, file_format: str) -> bytes:
+    def words(self, summary: Mapping[str, Any]) -> Words:
+        return residents.words(self.comparison, summary)
+
+    def picture(self) -> bytes:
         from fairdistrict.export.picture import to_picture  # Matplotlib takes a while to import.
 
-        return to_picture(self.comparison, self.overlay or districts(self.comparison), file_format)
+        return to_picture(self.comparison, self._pictured)
+
+    def packet(self, summary: Mapping[str, Any]) -> bytes:
+        from fairdistrict.export.packet import to_packet
+
+        return to_packet(self.comparison, self._pictured, summary)
+
+    @property
+    def _pictured(self) -> Overlay:
+        return self.overlay or districts(self.comparison, fixed=beside(self.comparison))
 
     def report(self, summary: Mapping[str, Any]) -> bytes:
         return to_report(self.comparison, summary)
@@ -77,7 +98,13 @@ class ZonesEdition(ZonesOnly):
     def features(self, plan: str) -> gpd.GeoDataFrame:
         return district_features(self.plan_table(plan), self.shapes(plan))
 
-    def picture(self, file_format: str) -> bytes:
+    def words(self, summary: Mapping[str, Any]) -> Words:
+        return residents.plainest_words(self.comparison, summary, self.comparison.units)
+
+    def packet(self, summary: Mapping[str, Any]) -> bytes:
+        return self.picture("pdf")
+
+    def picture(self, file_format: str = "png") -> bytes:
         from fairdistrict.export.zones_picture import to_zones_picture  # Matplotlib takes a while to import.
 
         return to_zones_picture(self, file_format)

@@ -15,12 +15,13 @@ from fairdistrict.methods.odds import Formula
 from fairdistrict.present import captions, colors, overlays
 from fairdistrict.present.canvas import canvas_of
 from fairdistrict.study.comparison import Comparison
-from fairdistrict.study.slate import slate_of
+from fairdistrict.study.slate import forced, slate_of
 
 FORMULAS_IN_THE_PAGE = ("carve", "shift")
 """The names in web/report/lottery.js."""
 MOST_SAMPLED_LABELS = 40_000_000
 """A phone holds every label in memory, so the page of a large data set gets only the first of the sampled draws."""
+FIXED_NAMES = {"classic": "the map that would be chosen without a lottery", "audited": "the audited map"}
 
 Header = dict[str, Any]
 Arrays = dict[str, np.ndarray]
@@ -47,7 +48,8 @@ def _figures(comparison: Comparison, fixed: str) -> tuple[Header, Arrays]:
         "hasSites": comparison.settings.sites is not None,
         "titles": comparison.fair.titles,
         "fixedTitles": plan.titles,
-        "fixedName": "the map that would be chosen without a lottery" if fixed == "classic" else f"the {fixed} map",
+        "fixedName": FIXED_NAMES.get(fixed, "today’s map"),
+        "fixedIsToday": fixed not in FIXED_NAMES,
         "reported": {"status": overlays.status_of(odds), "draws": odds.draws},
     }
     arrays: Arrays = {
@@ -70,13 +72,17 @@ def _slate(comparison: Comparison) -> tuple[Header, Arrays]:
         "firstShown": comparison.fair_number,
         "captions": [{"plain": words.of_map(number), "shaded": words.of_chances(number)} for number in numbers],
         "palette": colors.DISTRICTS,
+        "isNumberedByToday": overlays.todays_labels(comparison) is not None,
     }
     arrays: Arrays = {
         "maps": _narrow(maps.labels, maps.k),
         "mapColors": np.array([colors.colors_near(preferred, maps.book.plan(row)) for row in maps.labels], np.uint8),
+        "isTooLarge": forced(comparison).astype(np.uint8),
         "splits": (maps.pieces(communities) > 1).astype(np.uint8),
         "cellCommunity": overlays.shown_community(communities)[canvas_of(maps.units).unit].astype(np.int32),
     }
+    if overlays.moves_are_from_today(comparison):
+        arrays["moves"] = np.packbits(maps.moves[:, canvas_of(maps.units).unit], bitorder="little")
     return header, arrays
 
 

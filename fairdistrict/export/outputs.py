@@ -6,6 +6,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from fairdistrict.export import gis
 from fairdistrict.export.blocks import UnitBlocks, blocks_of, blocks_table
 from fairdistrict.export.editions import Edition, FullEdition, Maker, ZonesEdition
@@ -14,6 +16,7 @@ from fairdistrict.methods import all_methods
 from fairdistrict.options.saving import ALL_FORMATS
 from fairdistrict.present.caveats import caveats
 from fairdistrict.present.overlays import Overlay
+from fairdistrict.present.residents import Words
 from fairdistrict.study.catalog import TABLES
 from fairdistrict.study.comparison import Comparison
 from fairdistrict.study.record import record_of
@@ -45,12 +48,12 @@ def makers(
     plans = ["fair"] if is_one_map else list(comparison.plans)
     by_format: dict[str, dict[str, Maker]] = {
         "csv": {f"{name}.csv": partial(_csv, edition, name) for name in edition.table_names},
-        "xlsx": {"tables.xlsx": partial(_workbook, edition)},
+        "xlsx": {"tables.xlsx": partial(_workbook, edition, lambda: edition.summary(summary()))},
         "geojson": {f"{plan}.geojson": partial(_geojson, edition, plan) for plan in plans},
         "gpkg": {"districts.gpkg": partial(_geopackage, edition, plans)},
         "shp": {f"{plan}.shp.zip": partial(_shapefile, edition, plan) for plan in plans},
-        "png": {"map.png": partial(edition.picture, "png")},
-        "pdf": {"map.pdf": partial(edition.picture, "pdf")},
+        "png": {"map.png": edition.picture},
+        "pdf": {"map.pdf": lambda: edition.packet(edition.summary(summary()))},
         "html": {"report.html": lambda: edition.report(edition.summary(summary()))},
         "blocks": {} if zones_only else {"blocks.csv": partial(_blocks, comparison, blocks)},
     }
@@ -101,12 +104,28 @@ def _csv(edition: Edition, name: str) -> bytes:
     return to_csv(edition.table(name))
 
 
-def _workbook(edition: Edition) -> bytes:
+def _workbook(edition: Edition, summary: Callable[[], Mapping[str, Any]]) -> bytes:
     from fairdistrict.export.workbook import to_workbook  # openpyxl takes a while to import.
 
     # The short tables come first, as they are what most readers open a workbook for.
     names = sorted(edition.table_names, key=lambda name: TABLES[name].names_units)
-    return to_workbook({name: edition.table(name) for name in names})
+    sheets = {name: edition.table(name) for name in names}
+    return to_workbook(sheets | ({"about": _about(edition.words(summary()))} if edition.comparison.slate else {}))
+
+
+def _about(words: Words) -> pd.DataFrame:
+    """A workbook is passed round alone, so it says whose slate this is, what binds it, and who changed it."""
+    rows = [[line] for line in (words.title, *words.byline, *words.how_drawn)]
+    for section in (*words.rules, *words.changes):
+        rows += [
+            [""],
+            [section.title],
+            *([line] for line in section.paragraphs),
+            list(section.headings),
+            *map(list, section.rows),
+        ]
+    table = pd.DataFrame([row for row in rows if row]).fillna("")
+    return table.set_axis(["About this slate", *(" " * column for column in range(1, table.shape[1]))], axis=1)
 
 
 def _geojson(edition: Edition, plan: str) -> bytes:

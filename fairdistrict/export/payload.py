@@ -23,18 +23,21 @@ import shapely
 from fairdistrict.cluster.arrays import Floats
 from fairdistrict.cluster.groups import Groups
 from fairdistrict.geo.communities import Communities
+from fairdistrict.geo.roads import Streets
+from fairdistrict.geo.shapes import Shapes, unwrapped
 from fairdistrict.geo.units import DECIMALS, Grouping, Units
+from fairdistrict.geo.voronoi import components
 from fairdistrict.present import colors
-from fairdistrict.present.canvas import canvas_of
+from fairdistrict.present.canvas import NEAR, canvas_of
 from fairdistrict.present.overlays import Overlay, Side, shown_community
-from fairdistrict.read.sources import bundled
 from fairdistrict.wording import ROUNDING
 
 CERTAIN, NO_DATA = 50_000, 65_535
 """A frame holds chances as whole steps up to CERTAIN: fine enough to give back a count over the most maps allowed."""
 VERTEX_DECIMALS = 6
-NEAR = 0.03
-"""In degrees: about 3 km."""
+STREET_TOLERANCE, STREET_GAP = 3e-5, 0.005
+"""In degrees: a street is drawn to within 3 m, and is still the same one after a gap of 500 m."""
+PUBLIC_GEOCODER = "https://nominatim.openstreetmap.org"
 STREET_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 MAP_SCRIPTS = (
     *("dom", "wording", "payload", "geometry", "search", "finder"),
@@ -96,21 +99,15 @@ def _geometry(units: Units) -> Payload:
     canvas = canvas_of(units)
     borders = canvas.borders
     grouping = units.grouping or Grouping([], Groups.from_lists([]))
-    towns, towns_beside = _places_near(units, bundled.towns())
     header = {
         "ids": units.ids.tolist(),
         "communities": list(grouping.names),
         "noun": grouping.noun,
         "landmarks": _named_points(units, units.source.landmarks),
-        "towns": towns,
-        "townsBeside": towns_beside,
+        "towns": canvas.towns,
+        "townsBeside": canvas.towns_beside,
         # Where the units are the ZIP areas, their ids find them.
-        "zips": [
-            code
-            for codes in _places_near(units, bundled.zip_codes())
-            for code in codes
-            if units.row_of(code[0]) is None
-        ],
+        "zips": [code for code in canvas.zip_codes if units.row_of(code[0]) is None],
         "shoreSpots": _shore_spots(units),
         "middleLongitude": canvas.middle_longitude,
         "coarse": canvas.coarse,
@@ -147,18 +144,6 @@ def _steps(degrees: Floats, decimals: int) -> Floats:
 def _named_points(units: Units, points: Iterable[tuple[str, float, float]]) -> list[tuple[str, float, float]]:
     canvas = canvas_of(units)
     return [(name, float(canvas.near(np.array(lon))), lat) for name, lon, lat in points]
-
-
-def _places_near(units: Units, places: pd.DataFrame) -> tuple[list[Any], list[Any]]:
-    """Those in the area, and those just outside: part of a town may be on the map though its middle is not."""
-    canvas = canvas_of(units)
-    west, south, east, north = canvas.box
-    places = places.assign(lon=canvas.near(places.lon.to_numpy(float)).round(4), lat=places.lat.astype(float).round(4))
-    places = places[places.lon.between(west - NEAR, east + NEAR) & places.lat.between(south - NEAR, north + NEAR)]
-    points = shapely.points(places.lon, places.lat)
-    tree = shapely.STRtree(units.cells.shapes)
-    (near, _), away = tree.query_nearest(points, max_distance=NEAR, return_distance=True, all_matches=False)
-    return places.iloc[near[away == 0]].to_numpy().tolist(), places.iloc[near[away > 0]].to_numpy().tolist()
 
 
 def _shore_spots(units: Units) -> list[list[float]]:
@@ -204,6 +189,50 @@ def frame_payload(overlay: Overlay, geocoder: Mapping[str, Any] | None = None) -
 def _route(units: Units, route: shapely.LineString) -> list[float]:
     lon, lat = shapely.get_coordinates(route).T
     return np.column_stack([canvas_of(units).near(lon), lat]).round(VERTEX_DECIMALS).ravel().tolist()
+
+
+def geocoder_url() -> str:
+    """The Nominatim server in FAIRDISTRICT_GEOCODER, or nothing if that is set and empty."""
+    url = os.environ.get("FAIRDISTRICT_GEOCODER", PUBLIC_GEOCODER).strip()
+    return url if "://" in url or not url else f"https://{url}"
+
+
+def streets_payload(streets: Streets, units: Units) -> bytes:
+    """The streets round these units, to draw and to find. Those of one name are one street if they lie close."""
+    canvas = canvas_of(units)
+    lines = unwrapped(streets.lines, canvas.middle_longitude)
+    kept = shapely.intersects(lines, shapely.box(*canvas.box).buffer(NEAR / 3))
+    table = pd.DataFrame({"name": streets.names[kept], "is_major": streets.is_major[kept].astype(int)})
+    # Joined end to end, so that a name has long stretches to be written along.
+    groups = table.groupby(["name", "is_major"])
+    order = np.argsort(groups.ngroup().to_numpy(), kind="stable")
+    joined = shapely.line_merge(shapely.multilinestrings(lines[kept][order], indices=groups.ngroup().to_numpy()[order]))
+    lines, group = shapely.get_parts(shapely.simplify(joined, STREET_TOLERANCE), return_index=True)
+    table = groups.size().index.to_frame(index=False).iloc[group]
+    names, code = table.name.to_numpy(), pd.factorize(table.name)[0]
+
+    named = np.flatnonzero(names != "")
+    close = named[shapely.STRtree(lines[named]).query(lines[named], "dwithin", STREET_GAP)]
+    part = components(len(lines), close[:, code[close[0]] == code[close[1]]].T)
+    street = np.full(len(lines), -1)
+    street[named] = pd.factorize(part[named])[0]
+    own_lines = list(Groups.from_labels(street, street.max(initial=-1) + 1))
+    header = {
+        "names": [names[rows[0]] for rows in own_lines],
+        "middles": [_middle_of(lines[rows]) for rows in own_lines],
+    }
+    arrays = {
+        "steps": _steps(shapely.get_coordinates(lines), 5).astype(np.int32),
+        "starts": np.append(0, np.cumsum(shapely.get_num_coordinates(lines))).astype(np.int32),
+        "streetOfLine": street.astype(np.int32),
+        "isMajor": table.is_major.to_numpy(np.uint8),
+    }
+    return pack(header, arrays, level=6)
+
+
+def _middle_of(lines: Shapes) -> list[float]:
+    street = shapely.MultiLineString(list(lines))
+    return shapely.get_coordinates(shapely.shortest_line(street, street.centroid))[0].round(5).tolist()
 
 
 def chance_steps(chances: Floats) -> np.ndarray:

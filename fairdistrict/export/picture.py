@@ -38,35 +38,40 @@ _drawing_lock = threading.Lock()  # Matplotlib's font cache is not safe across t
 
 
 def printed(pages: Iterable[Figure], file_format: str) -> bytes:
-    """A PDF of all the pages, or a PNG of the first at 300 dots an inch. They are made as they are taken."""
-    output = io.BytesIO()
-    with _drawing_lock, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")
-        if file_format == "pdf":
-            with PdfPages(output, metadata={"CreationDate": None}) as document:
-                for page in pages:
-                    add_missing_fonts(page)
-                    document.savefig(page)
-        else:
-            add_missing_fonts(page := next(iter(pages)))
-            page.savefig(output, format=file_format, dpi=300)
-    return output.getvalue()
+    """A PDF of the pages, or a PNG of a single one at 300 dots an inch. They are made as they are taken."""
+    output, pages = io.BytesIO(), iter(pages)
+    document = PdfPages(output, metadata={"CreationDate": None})
+    while True:
+        # Page by page, so that a long packet keeps no other visitor waiting.
+        with _drawing_lock, warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph")
+            page = next(pages, None)
+            if page is None:
+                document.close()
+                return output.getvalue()
+            add_missing_fonts(page)
+            page.savefig(document if file_format == "pdf" else output, format=file_format, dpi=300)
 
 
-def to_picture(comparison: Comparison, overlay: Overlay, file_format: str) -> bytes:
+def to_picture(comparison: Comparison, overlay: Overlay) -> bytes:
     """Both maps, with a legend, a scale bar, the settings and the data's credit."""
-    return printed(map(_figure, [comparison], [overlay]), file_format)
+    return printed(map(_figure, [comparison], [overlay]), "png")
 
 
 def _figure(comparison: Comparison, overlay: Overlay) -> Figure:
     units = comparison.units
     figure = Figure(figsize=(12, 8.5), facecolor="white")
-    figure.text(0.03, 0.97, textwrap.fill(sentence(comparison), 125), va="top", size=12.5, color=INK, **LITERAL)
+    # The usual sentence is about the classic map and the draw, which these do not show.
+    is_unusual = comparison.shown is not None or overlay.sides[0].plan is comparison.today
+    standing = f"{residents.title(comparison)}. {residents.standing(comparison)}"
+    headline = standing if is_unusual else sentence(comparison)
+    figure.text(0.03, 0.97, textwrap.fill(headline, 125), va="top", size=12.5, color=INK, **LITERAL)
     draw_twin(figure, overlay, top=0.88)
     credit = f" Data: {units.source.credit}." if units.source.credit else ""
     area = f" within {units.source.options['within']}" if units.source.options.get("within") else ""
+    settings = describe(comparison.settings, comparison.shown)
     footer = [
-        f"{residents.title(comparison)}{area}. FairDistrict: {describe(comparison.settings)}.{credit}",
+        f"{residents.title(comparison)}{area}. FairDistrict: {settings}.{credit}",
         *fine_print(comparison),
         canvas_of(units).note,
     ]
@@ -99,9 +104,8 @@ def whole_map(figure: Figure, place: Box, units: Units) -> PrintedMap:
 
 def map_of(figure: Figure, place: Box, units: Units, bounds: Iterable[float], margin: float = 0.03) -> PrintedMap:
     sheet = PrintedMap(figure, place, units.plane, bounds, margin)
-    if units.polygons is None and units.source.outline is not None:
-        # These cells end at the shore, so the water is what shows between them.
-        sheet.axes.set_facecolor((WATER["light"], 0.55))
+    # Cells that were cut to an outline end at the shore, so the water is what shows between them.
+    sheet.add_frame((WATER["light"], 0.55) if units.polygons is None and units.source.outline is not None else "none")
     return sheet
 
 
@@ -132,7 +136,7 @@ def _draw_marks(sheet: PrintedMap, overlay: Overlay, side: Side) -> None:
             sheet.write(str(side.plan.districts[district])[:12], spot, size, (0, 1, -1), weight="bold")
     sheet.name_places(overlay.sites or units.source.landmarks, 40, are_sites=bool(overlay.sites))
     for unit in overlay.marked:
-        sheet.axes.plot(*units.points[unit], "o", markerfacecolor="white", markeredgecolor=INK, markersize=7)
+        sheet.mark(units.points[unit], "o", 7, "white")
 
 
 def _draw_legend(figure: Figure, overlay: Overlay) -> None:

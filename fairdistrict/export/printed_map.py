@@ -4,23 +4,30 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import shapely
 from matplotlib.figure import Figure
-from matplotlib.patches import PathPatch
+from matplotlib.lines import Line2D
+from matplotlib.patches import PathPatch, Rectangle
 from matplotlib.path import Path
-from matplotlib.patheffects import withStroke
+from matplotlib.transforms import Bbox, BboxTransform, TransformedBbox
 
 from fairdistrict.cluster.arrays import Bools, Floats
 from fairdistrict.geo.borders import Borders
 from fairdistrict.geo.plane import Plane
+from fairdistrict.geo.roads import Streets
 from fairdistrict.geo.shapes import areas_only
 from fairdistrict.present.colors import WATER
 
 INK, FAINT_INK = "#1d2433", "#5b6474"
 LITERAL: dict[str, Any] = {"parse_math": False}
 """Users' text stays text, dollar signs and all."""
-HALO: dict[str, Any] = {"path_effects": [withStroke(linewidth=2, foreground="white")], **LITERAL}
-LETTER_WIDTH = 0.6
+LABEL: dict[str, Any] = {
+    **{"color": INK, "ha": "center", "va": "center", **LITERAL},
+    "bbox": {"boxstyle": "square,pad=0.08", "facecolor": "#ffffffb0", "edgecolor": "none"},
+}
+BOLDER = 1.15
+LETTER_WIDTH = 0.58
 """As a share of the font's size. Measuring each text would take longer than drawing the map."""
 POINTS_AN_INCH = 72
 
@@ -28,26 +35,36 @@ Box = tuple[float, float, float, float]
 
 
 class PrintedMap:
-    """Fills ``place``, a box in shares of the figure, with at least the area in ``bounds``."""
+    """Fills ``place``, a box in shares of the figure, with at least the area in ``bounds``.
+
+    It draws straight on the figure. Matplotlib's axes take longer to set up than a whole page of a packet.
+    """
 
     def __init__(self, figure: Figure, place: Box, plane: Plane, bounds: Iterable[float], margin: float = 0.03) -> None:
-        self.axes, self.plane = figure.add_axes(place), plane
+        self.figure, self.plane = figure, plane
         low, high = np.reshape(list(bounds), (2, 2))
         size = figure.get_size_inches() * place[2:] * POINTS_AN_INCH
         self.km_a_point = float(((high - low) / size).max()) * (1 + 2 * margin) or 0.001
         self.low, self.high = ((low + high + side * size * self.km_a_point) / 2 for side in (-1, 1))
-        self.axes.set(xlim=(self.low[0], self.high[0]), ylim=(self.low[1], self.high[1]), xticks=[], yticks=[])
-        self.axes.spines[:].set(color="#c9ced6", linewidth=0.5)
+        self._frame = TransformedBbox(Bbox.from_bounds(*place), figure.transFigure)
+        self._transform = BboxTransform(Bbox([self.low, self.high]), self._frame)
         self._taken = np.empty((0, 4))
+
+    def add_frame(self, background: Any) -> None:
+        frame = Rectangle(tuple(self.low), *(self.high - self.low), fc=background, ec="#c9ced6", lw=0.5)
+        frame.set_transform(self._transform)
+        self.figure.add_artist(frame)
 
     def shows(self, points: Floats) -> Bools:
         return ((points > self.low) & (points < self.high)).all(axis=1)
 
     def fill(self, shape: shapely.Geometry, color: Any, edge: str = "none", width: float = 0, **style: Any) -> None:
         """Only what is in view is kept, and no finer than print can show, or a packet would be huge."""
+        if shape.is_empty:
+            return
         spare = 5 * self.km_a_point
         shown = shapely.clip_by_rect(shape, *(self.low - spare), *(self.high + spare))
-        shown = areas_only(np.array([shown.simplify(self.km_a_point / 8, preserve_topology=False)]))
+        shown = areas_only(np.array([shown.simplify(self.km_a_point / 5, preserve_topology=False)]))
         borders = Borders(shown)
         self.fill_rings(borders, borders.vertices, np.ones(len(borders.vertices), bool), color, edge, width, **style)
 
@@ -77,29 +94,47 @@ class PrintedMap:
     def flood(self, water: shapely.Geometry) -> None:
         """Paints open water, given in longitude and latitude, over what is there."""
         flat = shapely.transform(water, self.plane.project)
-        self.fill(flat, WATER["light"], WATER["light"], 1)
-        self.fill(flat, "none", FAINT_INK, 0.2)
+        self.fill(flat, WATER["light"], WATER["light"], 0.8)
+        self.fill(flat, "none", FAINT_INK, 0.3)
 
     def _draw(self, path: Path, **style: Any) -> None:
-        self.axes.add_artist(PathPatch(path, joinstyle="round", **style))
+        patch = PathPatch(path, joinstyle="round", transform=self._transform, **style)
+        self.figure.add_artist(patch).set_clip_box(self._frame)
 
-    def mark(self, point: Floats) -> None:
-        self.axes.plot(point[0], point[1], "s", color=INK, markersize=3, scalex=False, scaley=False)
+    def mark(self, point: Floats, marker: str = "s", size: float = 3, color: str = INK) -> None:
+        style: dict[str, Any] = {"marker": marker, "markersize": size, "markerfacecolor": color, "color": INK}
+        self.figure.add_artist(Line2D(point[:1], point[1:], transform=self._transform, **style))
 
-    def write(self, text: str, point: Floats, size: float, rises: Iterable[float] = (0,), **style: Any) -> bool:
+    def write(
+        self, text: str, point: Floats, size: float, rises: Iterable[float] = (0,), angle: float = 0, **style: Any
+    ) -> bool:
         """Writes at the first height, in lines above the point, that is free. Says whether there was one."""
-        half = np.array([LETTER_WIDTH * len(text) + 0.3, 1.2]) * size * self.km_a_point / 2
+        boldness = BOLDER if style.get("weight") else 1
+        upright = np.array([LETTER_WIDTH * boldness * len(text) + 0.3, 1.3]) * size * self.km_a_point / 2
+        half = upright * abs(np.cos(angle)) + upright[::-1] * abs(np.sin(angle))
         for rise in rises:
-            middle = point + np.array([0, 2 * rise * half[1]])
+            x, y = middle = point + np.array([0, 2 * rise * half[1]])
             low, high = middle - half, middle + half
             touches = ((low < self._taken[:, 2:]) & (high > self._taken[:, :2])).all(axis=1)
             if self.shows(np.array([low, high])).all() and not touches.any():
                 self._taken = np.vstack([self._taken, [*low, *high]])
-                self.axes.text(
-                    middle[0], middle[1], text, size=size, color=INK, ha="center", va="center", **HALO, **style
-                )
+                style |= {"size": size, "rotation": np.degrees(angle), "transform": self._transform}
+                self.figure.text(x, y, text, **LABEL, **style)
                 return True
         return False
+
+    def name_streets(self, streets: Streets, most: int) -> None:
+        """The longest of the main streets, each along its longest stretch."""
+        named = np.flatnonzero(streets.is_major & (streets.names != ""))
+        ends = (shapely.get_coordinates(shapely.get_point(streets.lines[named], end)) for end in (0, -1))
+        start, end = map(self.plane.project, ends)
+        lengths = np.hypot(*(end - start).T) * self.shows((start + end) / 2)
+        stretches = pd.DataFrame({"name": streets.names[named], "km": lengths}).query("km > 0").groupby("name").km
+        for name in stretches.sum().sort_values(ascending=False, kind="stable").index[: 3 * most]:
+            row = stretches.get_group(name).idxmax()
+            across, up = (end - start)[row] * (np.sign(end[row, 0] - start[row, 0]) or 1)
+            if most > 0:
+                most -= self.write(name[:30], (start[row] + end[row]) / 2, 6, angle=np.arctan2(up, across))
 
     def name_places(self, places: Iterable[tuple[str, float, float]], most: int, are_sites: bool = False) -> None:
         places = list(places)

@@ -10,7 +10,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from fairdistrict.export.picture import printed
-from fairdistrict.export.printed_map import FAINT_INK, HALO, INK, LITERAL
+from fairdistrict.export.printed_map import FAINT_INK, INK, LABEL, LITERAL
 from fairdistrict.geo.plans import Plan
 from fairdistrict.present import narrative, story
 from fairdistrict.present.zones_drawing import ZonesDrawing
@@ -48,7 +48,7 @@ def _draw(axes: Axes, drawing: ZonesDrawing, plan: Plan) -> None:
         if plan.names:
             axes.plot(*zone.anchor, "s", color=INK, markersize=3)
         size = 8 if plan.k <= 30 else 5
-        axes.annotate(zone.title[:30], zone.anchor, (0, 4), textcoords="offset points", ha="center", size=size, **HALO)
+        axes.annotate(zone.title[:30], zone.anchor, (0, 4), textcoords="offset points", size=size, **LABEL)
     axes.autoscale()
     axes.set_aspect("equal")
     axes.set_axis_off()

@@ -5,6 +5,7 @@ from statistics import median_low
 import numpy as np
 
 from fairdistrict.errors import counted
+from fairdistrict.methods.slate.slate import number_ranges
 from fairdistrict.scores import Electorate
 from fairdistrict.scores.electorate import VOTE_SHARE
 from fairdistrict.study.audit import RARELY, rare_splits
@@ -155,27 +156,39 @@ def audit_caveats(comparison: Comparison) -> list[str]:
 
 
 def voting_rights_warnings(comparison: Comparison) -> list[str]:
-    return [_voting_rights_warning(comparison, shortfall) for shortfall in majority_shortfalls(comparison)]
+    """At most one warning, however many groups and real plans there are."""
+    # Two plans with as many such districts are short of the same maps, which are named once.
+    shortfalls: dict[tuple[str, int], Shortfall] = {}
+    for shortfall in majority_shortfalls(comparison):
+        shortfalls.setdefault((shortfall.group.majority_name, shortfall.in_plan), shortfall)
+    if not shortfalls:
+        return []
+    told = " ".join(_shortfall_sentences(comparison, shortfall) for shortfall in shortfalls.values())
+    return [
+        f"Voting Rights Act: t{told[1:]} The Act may require such districts, and FairDistrict does not check it. A map "
+        "with fewer may be unlawful, so get legal advice before adopting one or holding the plan against it."
+    ]
 
 
-def _voting_rights_warning(comparison: Comparison, shortfall: Shortfall) -> str:
-    group, noun, in_maps = shortfall.group, outcome(comparison), shortfall.in_maps
+def _shortfall_sentences(comparison: Comparison, shortfall: Shortfall) -> str:
+    group, in_maps, slate = shortfall.group, shortfall.in_maps, comparison.slate
+    plan = "Today’s map" if shortfall.plan == "today" else f"The {shortfall.plan} plan"
     told = [
-        f"Voting Rights Act: the {shortfall.plan} plan has {counted(shortfall.in_plan, 'district')} in which "
+        f"{plan} has {counted(shortfall.in_plan, 'district')} in which "
         f"{group.part_column} is a majority of {group.whole_column}."
     ]
-    if shortfall.maps_with_fewer:
-        have = "has" if shortfall.maps_with_fewer == 1 else "have"
+    fewer = shortfall.maps_with_fewer
+    if fewer:
         told.append(
-            f"{shortfall.maps_with_fewer:,} of {counted(len(in_maps), noun)} {have} fewer, "
+            f"{fewer:,} of {counted(len(in_maps), outcome(comparison))} {'has' if fewer == 1 else 'have'} fewer, "
             f"and the fewest is {in_maps.min():,}."
         )
-    if shortfall.in_fair < shortfall.in_plan:
-        # Any map of a slate can be on show, so the fair one goes by its number.
-        which = f", map {comparison.fair_number}," if comparison.slate else " shown"
-        told.append(f"The {'example' if comparison.is_example else 'fair map'}{which} has {shortfall.in_fair:,}.")
-    told.append(
-        "The Act may require such districts, and FairDistrict does not check it. A map with fewer may be unlawful, "
-        "so get legal advice before adopting one or holding the plan against it."
-    )
+    if shortfall.in_fair < shortfall.in_plan and not slate:
+        told.append(f"The {'example' if comparison.is_example else 'fair map'} shown has {shortfall.in_fair:,}.")
+    elif shortfall.in_fair < shortfall.in_plan and not comparison.is_example:
+        told.append(f"The fair map, map {comparison.fair_number}, has {shortfall.in_fair:,}.")
+    if slate and fewer:
+        numbers = np.array(slate.remaining)[in_maps.to_numpy() < shortfall.in_plan]
+        those = "The one with fewer is map" if fewer == 1 else "Those with fewer are maps"
+        told.append(f"{those} {number_ranges(numbers.tolist())}.")
     return " ".join(told)

@@ -1,23 +1,31 @@
 """The cells that a map draws. Large data is drawn more coarsely, though every figure is computed on all of it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from weakref import WeakKeyDictionary
 
 import numpy as np
+import pandas as pd
 import shapely
 from scipy.spatial import KDTree
 
 from fairdistrict.caching import cached_property
 from fairdistrict.cluster.arrays import Bools, Floats, Ints
 from fairdistrict.geo.borders import Borders
+from fairdistrict.geo.cells import Cells
 from fairdistrict.geo.plane import around
 from fairdistrict.geo.shapes import areas_only
 from fairdistrict.geo.units import Units
 from fairdistrict.geo.voronoi import voronoi_cells
+from fairdistrict.read.sources import bundled
 
 MOST_CELLS = 50_000
 MOST_VERTICES = 600_000
+NEAR = 0.03
+"""In degrees: about 3 km."""
+
+Named = tuple[str, float, float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +42,11 @@ class Canvas:
     note: str = ""
     coarse: bool = False
     """Whether a cell may stand for units at several places."""
+    towns: Sequence[Named] = ()
+    """In the United States, those whose middles are on the map, the most prominent first."""
+    towns_beside: Sequence[Named] = ()
+    """Those just outside, of which a part may be on the map."""
+    zip_codes: Sequence[Named] = ()
 
     @cached_property
     def box(self) -> tuple[float, float, float, float]:
@@ -106,7 +119,20 @@ def _canvas(units: Units, borders: Borders, drawn: Ints, of_unit: Ints, note: st
     has_land = ~shapely.is_empty(land)
     spots[wet] = np.nan
     spots[wet[has_land]] = shapely.get_coordinates(shapely.point_on_surface(land[has_land]))
-    return Canvas(borders, Borders(np.array([water.shape])), spots, drawn, of_unit, note, coarse)
+    towns, towns_beside = _in_and_beside(cells, bundled.towns())
+    zip_codes = [*chain(*_in_and_beside(cells, bundled.zip_codes()))]
+    flooded = Borders(np.array([water.shape]))
+    return Canvas(borders, flooded, spots, drawn, of_unit, note, coarse, towns, towns_beside, zip_codes)
+
+
+def _in_and_beside(cells: Cells, places: pd.DataFrame) -> tuple[list[Named], list[Named]]:
+    west, south, east, north = shapely.total_bounds(cells.shapes)
+    lon, lat = around(places.lon.to_numpy(float), (west + east) / 2), places.lat.to_numpy(float)
+    places = places.assign(lon=lon.round(4), lat=lat.round(4))
+    places = places[places.lon.between(west - NEAR, east + NEAR) & places.lat.between(south - NEAR, north + NEAR)]
+    points, tree = shapely.points(places.lon, places.lat), shapely.STRtree(cells.shapes)
+    (near, _), away = tree.query_nearest(points, max_distance=NEAR, return_distance=True, all_matches=False)
+    return places.iloc[near[away == 0]].to_numpy().tolist(), places.iloc[near[away > 0]].to_numpy().tolist()
 
 
 def _thinned(units: Units) -> Canvas:

@@ -10,11 +10,9 @@ EXAMPLE = "Only an example: nothing has been drawn yet"
 
 def of_fixed(comparison: Comparison, name: str) -> Caption:
     """For the classic, audited or current plan."""
-    given = {
-        "audited": comparison.given,
-        "current": comparison.settings.current,
-        "today": comparison.settings.today,
-    }.get(name)
+    if name == "today" or (name == "current" and comparison.settings.today is None):
+        return "Today", "The map in force"
+    given = {"audited": comparison.given, "current": comparison.settings.current}.get(name)
     if given:
         return name.capitalize(), given.name
     if comparison.slate:

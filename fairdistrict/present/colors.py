@@ -1,5 +1,8 @@
 """Colors that color-blind readers can tell apart, the same on both sides of a map."""
 
+from collections.abc import Iterable
+from itertools import chain
+
 import numpy as np
 
 from fairdistrict.cluster.arrays import Ints
@@ -32,6 +35,23 @@ def district_colors(fixed: Plan, fair: Plan | None = None) -> Ints:
     if fair is None:
         return colors
     return _color([one | other for one, other in zip(touching, _touching(fair), strict=True)], colors)
+
+
+def lasting_colors(first: Plan, others: Iterable[Plan]) -> Ints:
+    """Colors for the first plan that as few of the others as possible must change, as they are numbered alike."""
+    colors = district_colors(first)
+    if first.k <= len(DISTRICTS):
+        return colors
+    clashes = np.zeros((first.k, first.k))
+    for plan, weight in chain([(first, 1e6)], ((plan, 1) for plan in others)):
+        for district, touching in enumerate(_touching(plan)):
+            clashes[district, list(touching)] += weight
+    for _ in range(3):
+        for district, row in enumerate(clashes):
+            cost = np.bincount(colors, row, len(DISTRICTS))
+            if cost.min() < cost[colors[district]]:
+                colors[district] = cost.argmin()
+    return colors
 
 
 def colors_near(preferred: Ints, plan: Plan) -> Ints:

@@ -24,9 +24,12 @@ class Figure:
     meaning: str
 
 
-def describe(settings: Settings) -> str:
+def describe(settings: Settings, shown: int | None = None) -> str:
+    """``shown`` is the number of a map that is shown by itself."""
     count = counted(settings.k, "fixed site") if settings.sites else f"k = {settings.k}"
-    if settings.is_commitment:
+    if shown is not None:
+        draw = f"map {shown}, not drawn"
+    elif settings.is_commitment:
         draw = "no seed yet: the fair map is an example"
     else:
         draw = f"seed “{settings.seed}”" if settings.pick is None else f"ball {settings.pick}"

@@ -1,20 +1,26 @@
 """What each overlay shows on each side of the twin map, whether on a screen or on paper."""
 
 from dataclasses import dataclass, replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
 
+from fairdistrict.caching import Memory
 from fairdistrict.cluster.arrays import Floats, Ints
 from fairdistrict.geo.communities import Communities
 from fairdistrict.geo.plans import Plan
 from fairdistrict.geo.units import Units
 from fairdistrict.methods.odds import Odds
+from fairdistrict.methods.slate.numbering import change_between, sites_today
 from fairdistrict.present import captions
 from fairdistrict.present.canvas import canvas_of
-from fairdistrict.present.colors import colors_near, district_colors
+from fairdistrict.present.colors import DISTRICTS, colors_near, district_colors, lasting_colors
 from fairdistrict.study.comparison import Comparison
-from fairdistrict.study.slate import slate_of
+from fairdistrict.study.slate import chance_moved, slate_of
+
+MOST_MAPS_COLORED = 100
+"""Enough of a slate's maps to show which districts ever touch."""
 
 
 @dataclass(frozen=True)
@@ -50,14 +56,20 @@ class Overlay:
     routes: tuple[shapely.LineString, ...] = ()
 
 
-def overlay_titles(comparison: Comparison) -> dict[str, str]:
-    """The four overlays by name, each with its title for a menu."""
+def overlay_titles(comparison: Comparison, with_moves: bool = False) -> dict[str, str]:
+    """The four overlays by name, each with its title for a menu; and "moves" if it is wanted and there is a today."""
     return {
         "districts": "Districts",
+        **({"moves": "Who moves"} if with_moves and moves_are_from_today(comparison) else {}),
         "risk": "Separation risk",
         "fractured": f"Fractured {comparison.communities.grouping.plural}",
         "here": "From here",
     }
+
+
+def moves_are_from_today(comparison: Comparison) -> bool:
+    """A slate's moves are counted from the plan that it stays close to, which may be another than today's."""
+    return comparison.slate is not None and len(comparison.others) == 1
 
 
 def named_overlay(
@@ -70,14 +82,18 @@ def named_overlay(
     """
     if name == "here":
         return from_here(comparison, unit, fixed=fixed, number=number)
-    overlay_of = {"districts": districts, "risk": risk, "fractured": fractured}[name]
+    overlay_of = {"districts": districts, "risk": risk, "fractured": fractured, "moves": who_moves}[name]
     return overlay_of(comparison, fixed=fixed, number=number)
 
 
 def fixed_plans(comparison: Comparison) -> dict[str, Plan]:
-    """The plans that can stand on the left, by name: "classic", and "audited" and "current" if there are such."""
-    plans = {name: plan for name, plan in comparison.plans.items() if name != "fair"}
-    return plans | ({"current": comparison.current} if comparison.current else {})
+    """The plans that can stand on the left: "classic", and "audited", "current" and "today" if there are such."""
+    return {name: plan for name, plan in comparison.plans.items() if name != "fair"} | comparison.others
+
+
+def beside(comparison: Comparison) -> str:
+    """Which of them a resident is shown. Today's map says more than the one that would be chosen without a lottery."""
+    return next(name for name in ("audited", "today", "current", "classic") if name in fixed_plans(comparison))
 
 
 def preview(units: Units) -> Overlay:
@@ -111,16 +127,27 @@ def _colors(comparison: Comparison, left: Plan, right: Plan) -> tuple[Ints, Ints
     # The left map must not flicker while someone steps through the slate, so its colors ignore the right one.
     preferred = slate_colors(comparison)
     right_colors = colors_near(preferred, right)
-    is_numbered_alike = left.k == right.k and (comparison.given is None or left is not comparison.given.plan)
-    left_colors = colors_near(preferred, left) if is_numbered_alike else district_colors(left)
+    matches = _matches_of_today(comparison) if left is comparison.today else None
+    if matches is not None:
+        left_colors = colors_near(np.append(preferred, len(DISTRICTS) - 1)[matches], left)
+    else:
+        left_colors = colors_near(preferred, left) if left is comparison.classic else district_colors(left)
     # One array for both tells a picture that one legend of districts will do.
     return right_colors if np.array_equal(left_colors, right_colors) else left_colors, right_colors
 
 
+_lasting: WeakKeyDictionary[object, Memory] = WeakKeyDictionary()
+
+
 def slate_colors(comparison: Comparison) -> Ints:
     """The colors that a slate's districts keep where they can: those of the plan that its maps are numbered after."""
-    first, current = slate_of(comparison).maps.plan(1), comparison.current
-    return district_colors(current if current and current.k == first.k else first)
+    maps, today = slate_of(comparison).maps, todays_labels(comparison)
+
+    def choose() -> Ints:
+        plans = (maps.book.plan(labels) for labels in maps.labels[:MOST_MAPS_COLORED])
+        return lasting_colors(maps.plan(1) if today is None else maps.book.plan(today), plans)
+
+    return _lasting.setdefault(maps, Memory(2)).recall(None if today is None else today.tobytes(), choose)
 
 
 def risk(comparison: Comparison, *, fixed: str | None = None, number: int | None = None) -> Overlay:
@@ -158,6 +185,42 @@ def from_here(comparison: Comparison, unit: int, *, fixed: str | None = None, nu
     right = comparison.odds.from_place(int(place_of[unit]))[place_of[drawn]]
     overlay = _shaded(comparison, plain, number, "Chance of being separated from the pinned place", (left, right))
     return replace(overlay, marked=(unit,))
+
+
+def who_moves(comparison: Comparison, *, fixed: str | None = None, number: int | None = None) -> Overlay:
+    """Who leaves their district of today: in one map of the slate on the left, and over all of them on the right."""
+    plain, slate = districts(comparison, fixed=fixed, number=number), slate_of(comparison)
+    shown, canvas, moves = plain.sides[1], canvas_of(comparison.units), slate.maps.moves
+    over_all = chance_moved(comparison)
+    in_map = np.where(np.isnan(over_all), np.nan, moves[(number or comparison.fair_number or 1) - 1])
+    legend = f"Chance of changing {'school' if comparison.settings.sites else 'district'}"
+    overlay = _shaded(
+        comparison, replace(plain, sides=(shown, shown)), number, legend, (canvas.peaks(in_map), canvas.peaks(over_all))
+    )
+    return replace(overlay, sides=(replace(overlay.sides[0], subtitle="Who moves in this map"), overlay.sides[1]))
+
+
+def todays_labels(comparison: Comparison) -> Ints | None:
+    """Each unit's district today as the slate numbers it, or −1. None unless it is numbered after today's map."""
+    matches = _matches_of_today(comparison)
+    return None if matches is None or comparison.today is None else np.append(matches, -1)[comparison.today.labels]
+
+
+def _matches_of_today(comparison: Comparison) -> Ints | None:
+    """For each of today's districts, the slate's district of the same number or site."""
+    today, slate, settings = comparison.today, comparison.slate, comparison.settings
+    if today is None or slate is None:
+        return None
+    if settings.sites:
+        return sites_today(today, settings.sites)
+    if today.k != slate.maps.k:
+        return None
+    # Maps that were saved before today's was named keep the numbers that they had.
+    if settings.given_maps and not slate.maps.book.numbers_matter:
+        successors = change_between(today.labels, slate.maps.labels[0], comparison.units.population).successors
+        if not np.array_equal(successors, np.arange(today.k)):
+            return None
+    return np.arange(today.k)
 
 
 def focused(overlay: Overlay, rows: Ints, legend: str) -> Overlay:

@@ -13,6 +13,8 @@ from fairdistrict.study.comparison import Comparison
 from fairdistrict.study.slate import Outlook, chance_moved, outlook, slate_of
 from fairdistrict.wording import distance, in_maps, percent, spread
 
+MOST_SEAT_COUNTS = 6
+
 
 def answer(comparison: Comparison, audited: str = "The audited map") -> str:
     """The headline: splits, against each fixed map."""
@@ -108,6 +110,28 @@ def moves(comparison: Comparison) -> list[str]:
     ]
 
 
+def seats(comparison: Comparison) -> list[str]:
+    """How many seats the draw can give the first party, where votes were chosen. No other figure is so sought after."""
+    votes = comparison.electorate.votes
+    if votes is None:
+        return []
+    won, maps = comparison.draw_scores.seats.astype(int), len(comparison.draw_scores)
+    leads = f"By the votes given, {votes.first_column} leads {votes.second_column} in"
+    districts = counted(comparison.fair.k, "district")
+    if won.min() == won.max():
+        told = f"{leads} {won.min():,} of the {districts} {in_maps(1, maps)}."
+    else:
+        counts = [f"{seats:,} in {counted(times, 'map')}" for seats, times in sorted(won.value_counts().items())]
+        spelled_out = f": {', '.join(counts)}" if len(counts) <= MOST_SEAT_COUNTS else ""
+        told = f"{leads} {seat_range(comparison)} of the {districts}, depending on the map{spelled_out}."
+    return [f"{told} The votes had no part in the search." if comparison.settings.slate is None else told]
+
+
+def seat_range(comparison: Comparison) -> str:
+    won = comparison.draw_scores.seats
+    return f"{won.min():,.0f}" if won.min() == won.max() else f"{won.min():,.0f} to {won.max():,.0f}"
+
+
 def variety(comparison: Comparison) -> str:
     slate = slate_of(comparison)
     if len(slate.remaining) == 1:
@@ -156,4 +180,11 @@ def strike_effects(comparison: Comparison, before: Outlook, after: Outlook) -> l
 def slate_sentences(comparison: Comparison) -> list[str]:
     if comparison.slate is None:
         return []
-    return [answer(comparison), *risks(comparison), *costs(comparison), *additions(comparison), *strikes(comparison)]
+    return [
+        answer(comparison),
+        *seats(comparison),
+        *risks(comparison),
+        *costs(comparison),
+        *additions(comparison),
+        *strikes(comparison),
+    ]

@@ -9,6 +9,7 @@ from fairdistrict.geo.units import Units
 from fairdistrict.present import audit, narrative
 from fairdistrict.present.caveats import caveats, fine_print, plan_notes
 from fairdistrict.present.narrative import Figure
+from fairdistrict.present.slate import seat_range
 from fairdistrict.read.roles.plans import GivenPlan
 from fairdistrict.read.sources.bundled import NEW_YORK_PLANS
 from fairdistrict.study.closeup import Company
@@ -76,7 +77,16 @@ def figures(comparison: Comparison) -> list[Figure]:
         status,
         "The largest district’s population minus the smallest’s, as a share of an equal one’s.",
     )
-    return [splits, community, pair, equality, compactness]
+    return [*_seats(comparison), splits, community, pair, equality, compactness]
+
+
+def _seats(comparison: Comparison) -> list[Figure]:
+    votes = comparison.electorate.votes
+    if votes is None:
+        return []
+    fixed = f"{comparison.scores.seats[comparison.fixed_name]:,.0f}"
+    meaning = f"Districts in which it leads {votes.second_column}: the fewest and the most in any map of the draw."
+    return [Figure(f"Seats for {votes.first_column}", fixed, seat_range(comparison), "exact", meaning)]
 
 
 def in_own_words(comparison: Comparison, notes: list[str]) -> list[str]:

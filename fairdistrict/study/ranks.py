@@ -102,7 +102,7 @@ class Shortfall:
 
     group: Group
     plan: str
-    """Which real plan: audited or current."""
+    """Which real plan: audited, today or current."""
     in_plan: int
     in_maps: "pd.Series[int]"
     in_fair: int
@@ -115,7 +115,7 @@ class Shortfall:
 def majority_shortfalls(comparison: Comparison) -> Iterator[Shortfall]:
     for group in comparison.electorate.groups:
         of_plans = comparison.scores[group.majority_name]
-        for plan in of_plans.index.intersection(["audited", "current"]):
+        for plan in of_plans.index.intersection(["audited", "today", "current"]):
             of_maps = comparison.draw_scores[group.majority_name]
             shortfall = Shortfall(group, plan, int(of_plans[plan]), of_maps, int(of_plans["fair"]))
             if shortfall.maps_with_fewer or shortfall.in_fair < shortfall.in_plan:

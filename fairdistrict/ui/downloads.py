@@ -32,7 +32,7 @@ LABELS = {
     "fair.shp.zip": "Fair districts (shapefile)",
     "classic.shp.zip": "Classic districts (shapefile)",
     "audited.shp.zip": "Audited districts (shapefile)",
-    "map.pdf": "Both maps (PDF)",
+    "map.pdf": "Packet for a meeting (PDF)",
     "tables.xlsx": "Every table (Excel)",
     "tables.zip": "Every table (zipped CSV)",
 }

@@ -4,7 +4,6 @@ The public server's policy asks for a named client, at most one request a second
 while someone types. So it is asked only on a button, and all visitors wait in one line.
 """
 
-import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
@@ -12,9 +11,9 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from fairdistrict.errors import InputError
+from fairdistrict.export.payload import geocoder_url
 from fairdistrict.version import __version__
 
-PUBLIC_SERVER = "https://nominatim.openstreetmap.org"
 MOST_ADDRESSES = 5
 LONGEST_ADDRESS = 300
 PATIENCE_SECONDS = 10
@@ -54,10 +53,8 @@ class Geocoder:
 
 def chosen_geocoder() -> Geocoder | None:
     """The server in FAIRDISTRICT_GEOCODER, or None if that is set and empty."""
-    url = os.environ.get("FAIRDISTRICT_GEOCODER", PUBLIC_SERVER).strip()
-    if not url:
-        return None
-    return Geocoder(url if "://" in url else f"https://{url}")
+    url = geocoder_url()
+    return Geocoder(url) if url else None
 
 
 @cache

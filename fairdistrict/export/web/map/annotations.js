@@ -58,7 +58,7 @@ function prepareToDraw(geometry) {
 
 // One drawing of one side, for the view of the moment.
 class Annotations {
-  constructor(pen, viewport, twin, side) {
+  constructor(pen, viewport, twin, side, buttons) {
     const { geometry, frame, theme, streets } = twin;
     Object.assign(this, { pen, viewport, twin, side, geometry, frame, theme, streets });
     prepareToDraw(geometry);
@@ -69,7 +69,7 @@ class Annotations {
     const [east, south] = [west + viewport.width / viewport.scale, north + viewport.height / viewport.scale];
     this.isInView = geometry.cellBoxes.map((box) => box[0] < east && box[2] > west && box[1] < south && box[3] > north);
     this.labels = [];
-    this.taken = [[0, 0, 44, 140]]; // The buttons.
+    this.taken = [[0, 0, buttons.offsetLeft + buttons.offsetWidth, buttons.offsetTop + buttons.offsetHeight]];
   }
 
   toScreen(flat, at) {
@@ -155,6 +155,8 @@ class Annotations {
     for (const [, spot] of named(frame.sites)) this.dot(spot, 4, INK);
     for (const pin of this.twin.pins) this.dot(viewport.project(pin), 7, PIN);
     for (const [name, spot] of named(frame.sites)) this.write(name, spot, "600 12px", [14, -14]);
+    const { found } = this.twin;
+    if (["town", "street"].includes(found?.kind)) this.write(found.name, viewport.project(found.point), "600 13px", [17, -17]);
     const nameLandmarks = () => named(geometry.landmarks).forEach(([name, spot]) => this.write(name, spot, "600 13px", [0, 17, -17]));
     // From afar every district needs its number. From close by a number has room to step aside.
     if (this.isZoomedIn) nameLandmarks();
@@ -209,7 +211,9 @@ class Annotations {
       }
     });
     const inOrder = [...longest.values()].sort((one, other) => other.isMajor - one.isMajor || other.length - one.length);
-    for (const { street, middle, angle } of inOrder) this.write(names[street], middle, "400 11px", [0], 1, angle);
+    for (const { street, middle, angle } of inOrder) {
+      if (street !== this.twin.found?.street) this.write(names[street], middle, "400 11px", [0], 1, angle);
+    }
   }
 
   // The part of a segment that is on screen, if any.

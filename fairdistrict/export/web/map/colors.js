@@ -71,7 +71,7 @@ function legendItems(geometry, frame, theme) {
   const items = [];
   if (frame.legend) {
     items.push(scaleOfChances(frame, theme));
-    const hasGaps = frame.sides.some((side) => side.chances.includes(NO_DATA));
+    const hasGaps = frame.sides.some((side) => side.chances?.includes(NO_DATA));
     if (hasGaps) items.push(legendKey("fd-swatch", noData, "Nothing to measure"));
   } else if (frame.sides.length > 1) {
     items.push(legendKey("fd-swatch", stripes(frame.sides[1].colors), "Districts: those that touch differ in color"));

@@ -15,6 +15,7 @@ class Panel {
       namedButton("", "−", "Zoom out", () => twin.zoomBy(-0.75)),
       namedButton("", "↺", "Reset the view", () => twin.resetView()));
     if (document.fullscreenEnabled) buttons.append(namedButton("fd-enlarge", "", "Full screen", () => twin.toggleFullScreen()));
+    this.buttons = buttons;
     this.box = element("div", "fd-map", this.cells, this.annotations, buttons, this.tooltip);
     this.box.onpointerleave = () => (this.tooltip.hidden = true);
     // deck.gl's own click has a time limit, which a slow machine misses.
@@ -45,7 +46,8 @@ class Panel {
       },
       onError: (error) => {
         console.error(error);
-        this.subtitle.textContent = "This map needs WebGL. Everything on it is also in the tables.";
+        this.box.querySelector(".fd-broken")?.remove();
+        this.box.append(element("p", "fd-broken", "This map needs WebGL. Everything on it is also in the tables."));
       },
     });
   }
@@ -88,13 +90,14 @@ class Panel {
   annotate() {
     const [viewport] = this.map.getViewports();
     if (!viewport) return; // The map has no size for the moment.
+    this.box.style.setProperty("--shape", viewport.width / viewport.height); // For print.
     const ratio = window.devicePixelRatio;
     this.annotations.width = viewport.width * ratio;
     this.annotations.height = viewport.height * ratio;
     const pen = this.annotations.getContext("2d", { willReadFrequently: true });
     pen.lineJoin = "round";
     pen.scale(ratio, ratio);
-    const annotations = new Annotations(pen, viewport, this.twin, this.side);
+    const annotations = new Annotations(pen, viewport, this.twin, this.side, this.buttons);
     annotations.drawLines();
     annotations.drawLabels();
     this.labels = annotations.labels;

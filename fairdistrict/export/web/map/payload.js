@@ -64,3 +64,8 @@ async function unpackFrame(bytes) {
   });
   return frame;
 }
+
+async function unpackStreets(bytes) {
+  const streets = await unpack(bytes);
+  return { ...streets, vertices: addUp(streets.steps, 1e5) };
+}

@@ -24,13 +24,16 @@ class Answer {
   main(onOpen) {
     const { lottery, record } = this;
     const parts = this.heading();
+    if (lottery.fixedIsToday) parts.push(element("p", "verdict", "Today this place ", ...this.assigned(this.fixedTitle), "."));
     if (record.isResult) {
       const labels = lottery.isSlate ? lottery.map(record.drawn) : lottery.fairLabels;
       parts.push(element("p", "verdict", "In the drawn map, this place ", ...this.assigned(lottery.titles[labels[this.unit]]), "."));
     }
-    if (lottery.hasSites) parts.push(this.siteChances());
+    // A district's number means something before the draw only where it is a site's, or goes by today's map.
+    const hasKnownDistricts = lottery.hasSites || lottery.isNumberedByToday;
+    if (hasKnownDistricts) parts.push(this.chanceBars());
     parts.push(...this.communities.map((community) => this.communityFate(community)));
-    if (!lottery.hasSites && this.measuredCommunity === undefined) parts.push(this.likeliestDistrict());
+    if (!hasKnownDistricts && this.measuredCommunity === undefined) parts.push(this.likeliestDistrict());
     if (lottery.isSlate) parts.push(dotStrip(lottery, this.question(), record.drawn, onOpen));
     return parts;
   }
@@ -38,10 +41,18 @@ class Answer {
   heading() {
     const { geometry, unit } = this;
     const { kind, name, isArea, note } = this.place;
-    const title = kind === "site" ? name : geometry.communities[this.communities[0]] ?? "Your place";
-    const notes = [`Unit ${unitText(geometry, unit)}.`, note];
-    if (isArea) notes.push(`The pin is in the middle of ${name}. Tap the map to move it to your home.`);
-    return [element("h3", "", title), element("p", "quiet", notes.filter(Boolean).join(" "))];
+    const called = kind === "ZIP code" ? `ZIP code ${name}` : name;
+    const title = isArea || kind === "site" || kind === "address" ? called : geometry.communities[this.communities[0]] ?? "Your place";
+    const notes = [];
+    if (isArea) notes.push(element("b", "", "This is for its middle, and other parts may differ. "), "Tap the map to move the pin to your home. ");
+    if (note) notes.push(`${note} `);
+    if (!geometry.isBlurred) notes.push(`Unit ${unitText(geometry, unit)}. `);
+    if (kind === "address") notes.push("Address ", openStreetMapCredit());
+    return [element("h3", "", title), element("p", "quiet", ...notes)];
+  }
+
+  get fixedTitle() {
+    return this.lottery.fixedTitles[this.lottery.fixedLabels[this.unit]];
   }
 
   get measuredCommunity() {
@@ -57,9 +68,10 @@ class Answer {
     const name = this.geometry.communities[community];
     const split = lottery.communityChances[community];
     if (Number.isNaN(split)) return element("p", "", `${name} is too small for this data to tell whether it is split.`);
-    const emphasis = community === this.measuredCommunity && !lottery.hasSites && !record.isResult ? "verdict" : "";
+    const emphasis = community === this.measuredCommunity && !lottery.hasSites && !lottery.fixedIsToday && !record.isResult ? "verdict" : "";
     const chance = element("b", "", chanceText(split % 1 ? uncertain(1 - split) : 1 - split, lottery.reported));
     const sentence = lottery.isSlate ? [`${name} is whole `, chance, "."] : [`The chance that ${name} stays whole: `, chance, "."];
+    if (lottery.isTooLarge?.[community]) sentence.push(" It has more people than one district may hold.");
     if (record.isResult) sentence.push(` The drawn map ${fateText(lottery.fairPieces[community])}.`);
     return element("p", emphasis, ...sentence);
   }
@@ -72,16 +84,16 @@ class Answer {
     return element("p", this.record.isResult ? "" : "verdict", opening, chance, ".");
   }
 
-  siteChances() {
+  chanceBars() {
     const rows = this.districtChances.map((chance, site) => [this.lottery.titles[site], chance]);
-    const heading = this.record.isResult ? "Its chances before the draw" : "Where this place could be assigned";
+    const heading = this.record.isResult ? "Its chances before the draw" : "Where the draw could put this place";
     return element("div", "sites", element("h4", "", heading), this.bars(rows, this.lottery.basis));
   }
 
   // What a filled dot means: the likeliest site, or else a whole community, or else the likeliest district.
   question() {
     const { lottery, likeliest, measuredCommunity } = this;
-    if (!lottery.hasSites && measuredCommunity !== undefined) {
+    if (!lottery.hasSites && measuredCommunity !== undefined && !lottery.isTooLarge[measuredCommunity]) {
       return { holdsIn: (number) => !lottery.isSplit(number, measuredCommunity), yes: "Whole", no: "Split" };
     }
     const holdsIn = (number) => lottery.map(number)[this.unit] === likeliest;
@@ -137,8 +149,7 @@ class Answer {
 
   underFixedPlan() {
     const { lottery, measuredCommunity } = this;
-    const title = lottery.fixedTitles[lottery.fixedLabels[this.unit]];
-    const sentence = [`In ${lottery.fixedName}, this place `, ...this.assigned(title), "."];
+    const sentence = [`In ${lottery.fixedName}, this place `, ...this.assigned(this.fixedTitle), "."];
     if (measuredCommunity !== undefined && lottery.fixedPieces[measuredCommunity] > 0) {
       sentence.push(` That map ${fateText(lottery.fixedPieces[measuredCommunity], this.geometry.communities[measuredCommunity])}.`);
     }

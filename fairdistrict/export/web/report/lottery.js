@@ -25,6 +25,12 @@ class Lottery {
     return this.splits[(number - 1) * this.communityChances.length + community] === 1;
   }
 
+  // 1 if a drawn cell leaves its district of today, and otherwise 0. They travel as bits.
+  movesIn(number, cell) {
+    const bit = (number - 1) * this.geometry.cellUnit.length + cell;
+    return (this.moves[bit >> 3] >> (bit & 7)) & 1;
+  }
+
   // In how many of the maps that can be drawn something holds.
   count(holdsIn) {
     return this.inPlay.filter(holdsIn).length;

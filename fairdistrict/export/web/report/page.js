@@ -1,5 +1,8 @@
 // The report's page. It keeps three choices: the resident's place, the overlay, and which map of a slate is open.
 
+// A page that was opened from a file sends no Referer, which OpenStreetMap's services require.
+const IS_HOSTED = location.protocol.startsWith("http");
+
 const byId = (id) => document.getElementById(id);
 
 function fromBase64(text) {
@@ -10,8 +13,12 @@ function fromBase64(text) {
 }
 
 class ReportPage {
-  constructor(map, lottery, record, templates) {
-    Object.assign(this, { map, lottery, record, templates });
+  constructor(map, lottery, record, templates, geocoder) {
+    Object.assign(this, { map, lottery, record, templates, geocoder });
+    map.onAddress = async ({ address, ticket }) => {
+      const answer = await geocoder.find(address, lottery.geometry.box);
+      if (map.finder.awaited === ticket) map.finder.takeAnswer(answer);
+    };
     this.number = record.drawn ?? lottery.firstShown;
     map.onPick = (unit, found) => this.choosePlace(found ?? { unit, point: pointOf(lottery.geometry, unit) }, Boolean(found));
     byId("overlays").onchange = () => this.showMap();
@@ -74,33 +81,62 @@ async function start(packed, recorded) {
   const map = new TwinMap(byId("maps"), { finderParent: byId("finder") });
   // What is checked is what the reader sees, so these two are read from the page itself.
   const drawn = byId("drawn") ? Number(byId("drawn").textContent) : null;
-  const record = { ...recorded, drawn, fingerprint: byId("fingerprint").textContent };
+  const record = { ...recorded, drawn, fingerprint: byId("fingerprint")?.textContent };
   await Promise.all(packed.shared.map((payload) => receive(fromBase64(payload))));
   const templates = {};
   for (const [name, frame] of Object.entries(packed.frames)) templates[name] = await unpackFrame(fromBase64(frame));
   const geometry = await slot(templates.districts.geometry).ready;
   const lottery = new Lottery(await unpack(fromBase64(packed.lottery)), geometry, record.committed?.base.struck);
-  window.report = new ReportPage(map, lottery, record, templates); // For anyone who wants its numbers unrounded.
-  await showChecks(record, lottery);
+  if (packed.streets) map.streets = await unpackStreets(fromBase64(packed.streets));
+  const geocoder = IS_HOSTED && packed.geocoder ? new Geocoder(packed.geocoder) : undefined;
+  window.report = new ReportPage(map, lottery, record, templates, geocoder); // For anyone who wants its numbers unrounded.
+  // A map that is shown by itself is no record, and its page claims nothing.
+  if (byId("check")) await showChecks(record, lottery);
+}
+
+// Asks a Nominatim server for an address, from the reader's own browser. Its policy allows one question a second.
+class Geocoder {
+  constructor(url) {
+    this.url = `${url.replace(/\/+$/, "").replace(/\/search$/, "")}/search`;
+    this.name = new URL(this.url).hostname;
+    this.nextTurn = 0;
+  }
+
+  // The places that match, or the problem.
+  async find(address, box) {
+    const wait = Math.max(this.nextTurn - Date.now(), 0);
+    this.nextTurn = Date.now() + wait + 1000;
+    await new Promise((resolve) => setTimeout(resolve, wait));
+    // The service cannot take a box that crosses the 180th meridian. The map itself refuses what lies outside.
+    const limits = box[0] >= -180 && box[2] <= 180 ? { viewbox: box.map((edge) => edge.toFixed(3)).join(), bounded: 1 } : {};
+    const query = new URLSearchParams({ q: address.slice(0, 300), format: "json", limit: 5, ...limits });
+    try {
+      const response = await fetch(`${this.url}?${query}`, { signal: AbortSignal.timeout(10000) });
+      const places = (await response.json()).map((place) => [String(place.display_name), Number(place.lon), Number(place.lat)]);
+      if (!response.ok || places.some(([, lon, lat]) => !Number.isFinite(lon + lat))) throw new TypeError("Not a list of places.");
+      return { places, problem: places.length ? "" : `${this.name} knows no such address in this area. Add the town, or tap the map.` };
+    } catch {
+      return { places: [], problem: `No usable answer came from ${this.name}. Try again later, or tap the map.` };
+    }
+  }
 }
 
 function sayBroken(error) {
   console.error(error);
-  byId("badge").textContent = "✗ This page could not be checked";
-  byId("badge").dataset.verdict = "failed";
+  byId("badge")?.replaceChildren("✗ This page could not be checked");
+  byId("badge")?.setAttribute("data-verdict", "failed");
   byId("alarm").hidden = false;
   byId("alarm").append(element("p", "", "Its maps could not be read. The file is damaged, or this browser is too old for it."));
 }
 
 // The report holds one frame for each overlay. Those for another map of the slate, or another pin, are made from it.
 
-function frameFor(template, overlay, lottery, { number, place }) {
+function frameFor(template, overlay, lottery, { number, place, geocoder }) {
   // Copies, because drawing leaves each side's borders and labels on it.
   const [fixed, fair] = template.sides.map((side) => ({ ...side }));
-  // A page that was opened from a file sends no Referer, which OpenStreetMap's tile policy requires.
-  const tiles = location.protocol.startsWith("http") ? template.tiles : "";
-  const frame = { ...template, sides: [fixed, fair], tiles };
+  const frame = { ...template, sides: [fixed, fair], tiles: IS_HOSTED ? template.tiles : "", geocoder };
   if (lottery.isSlate) putMap(fair, lottery, number);
+  if (overlay === "moves") putMovers(fixed, lottery, number);
   if (place) frame.pins = [place.point];
   if (place && overlay === "here") shadeFrom(fixed, fair, lottery, place.unit);
   return frame;
@@ -116,6 +152,13 @@ function putMap(side, lottery, number) {
     const outline = (community) => (community >= 0 && lottery.isSplit(number, community) ? community + 1 : 0);
     side.outlined = lottery.cellCommunity.map(outline);
   }
+}
+
+function putMovers(side, lottery, number) {
+  const { subtitle, chances } = side;
+  putMap(side, lottery, number);
+  Object.assign(side, { title: lottery.captions[number - 1].plain[0], subtitle });
+  side.chances = chances.map((steps, cell) => (steps === NO_DATA ? NO_DATA : CERTAIN * lottery.movesIn(number, cell)));
 }
 
 function shadeFrom(fixed, fair, lottery, unit) {

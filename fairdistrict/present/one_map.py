@@ -1,0 +1,96 @@
+"""One map, district by district, as text."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fairdistrict.cluster.arrays import Ints
+from fairdistrict.errors import counted
+from fairdistrict.present import overlays, residents
+from fairdistrict.present.display import for_reading
+from fairdistrict.present.residents import Section, Words
+from fairdistrict.study.comparison import Comparison
+from fairdistrict.study.seal import announced_key
+from fairdistrict.study.site_tables import sites_table
+from fairdistrict.study.tables import plan_table
+from fairdistrict.wording import percent
+
+MOST_ORIGINS = 4
+HOW_TO_READ = (
+    "A deviation is how far a population is from the ideal. Polsby-Popper and Reock measure how compact a shape is: "
+    "1 for a circle, and near 0 for a ribbon."
+)
+
+
+def scores(comparison: Comparison) -> Section:
+    """The fair map's, beside those of the plan that residents would hold it against."""
+    text = for_reading(comparison.scores.loc[[overlays.beside(comparison), "fair"]], comparison)
+    headings = ["", residents.beside_title(comparison), residents.map_called(comparison)]
+    return Section("This map in figures", ["All are exact."], headings, [[name, *row] for name, row in text.items()])
+
+
+def the_draw(comparison: Comparison, words: Words, summary: Mapping[str, Any]) -> Section:
+    """For paper, which cannot check itself."""
+    key = announced_key(summary)
+    hashes = [
+        f"The lottery’s fingerprint ({key}): {summary[key]}",
+        f"This map’s hash (plan_sha256): {comparison.fair.sha256}",
+    ]
+    return Section("The draw", [*words.how_drawn, *hashes])
+
+
+def districts(comparison: Comparison) -> pd.DataFrame:
+    """A row of text for each district of the fair map."""
+    table = plan_table(comparison, "fair").drop(columns=["plan", "radius_km"])
+    text = for_reading(table.drop(columns="parts") if (table.parts <= 1).all() else table, comparison)
+    trips = comparison.base.trips
+    if trips:
+        sites = sites_table(comparison)
+        of_sites = sites[[name for name in ("capacity", "fill_fair", "mean_trip", "longest_trip") if name in sites]]
+        of_sites = for_reading(of_sites.dropna(axis=1, how="all"), comparison)
+        names = text.pop("Name")
+        text = pd.concat([names, text.iloc[:, 1:2], of_sites, text.iloc[:, 3:]], axis=1)
+        text.columns = ["Full" if heading.startswith("Full, ") else heading for heading in text.columns]
+    return text
+
+
+def origins(comparison: Comparison, district: int) -> list[Section]:
+    """Today's districts of the people in one district of the fair map."""
+    today = comparison.today
+    if today is None:
+        return []
+    inside = comparison.fair.labels == district
+    people = pd.Series(comparison.units.population[inside]).groupby(today.labels[inside]).sum()
+    names = (
+        [*map(str, today.names or today.districts), "None"] if comparison.settings.sites else [*today.titles, "None"]
+    )
+    people = people[people > 0].sort_values(ascending=False, kind="stable")
+    rows = [[names[label], f"{count:,.0f}", percent(count / people.sum())] for label, count in people.items()]
+    if len(rows) > MOST_ORIGINS:
+        rest = people.iloc[MOST_ORIGINS - 1 :]
+        rows[MOST_ORIGINS - 1 :] = [
+            [counted(len(rest), "other"), f"{rest.sum():,.0f}", percent(rest.sum() / people.sum())]
+        ]
+    return [Section("Where its people are today", rows=rows)]
+
+
+def communities_in(comparison: Comparison, district: int) -> list[Section]:
+    """The named communities with people in one district of the fair map, whole ones apart from split ones."""
+    if comparison.units.grouping is None:
+        return []
+    communities, inhabited = comparison.communities, comparison.communities.inhabited
+    inside: Ints = comparison.fair.labels[inhabited.members] == district
+    people = np.bincount(inhabited.owners, comparison.units.population[inhabited.members] * inside, len(communities))
+    is_whole = np.bincount(inhabited.owners, ~inside, len(communities)) == 0
+    present = [row for row in np.argsort(-people, kind="stable") if people[row] > 0]
+    shares = np.divide(people, communities.population, out=np.zeros(len(people)), where=people > 0)
+    whole = [communities.names[row] for row in present if is_whole[row]]
+    parts = [
+        f"{communities.names[row]} ({people[row]:,.0f} people, {percent(shares[row])} of it)"
+        for row in present
+        if not is_whole[row]
+    ]
+    told = [f"{kind}: {'; '.join(names)}." for kind, names in (("Whole", whole), ("In part", parts)) if names]
+    return [Section(communities.grouping.plural.capitalize(), told)] if told else []
