@@ -3,17 +3,19 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from fairdistrict.errors import counted
 from fairdistrict.geo.units import Units
+from fairdistrict.methods.slate.rules.no_worse import NoWorse
 from fairdistrict.present import audit, narrative
 from fairdistrict.present.caveats import caveats, fine_print, plan_notes
 from fairdistrict.present.narrative import Figure
-from fairdistrict.present.slate import seat_range
 from fairdistrict.read.roles.plans import GivenPlan
 from fairdistrict.read.sources.bundled import NEW_YORK_PLANS
 from fairdistrict.study.closeup import Company
 from fairdistrict.study.comparison import Comparison
+from fairdistrict.study.rules import measured
 from fairdistrict.study.slate import forced, slate_of
 from fairdistrict.wording import in_maps, percent, spread
 
@@ -28,10 +30,10 @@ def plan_title(given: GivenPlan) -> str:
     return NEW_YORK_PLANS.get(given.name, given.name)
 
 
-def protection_titles(units: Units) -> dict[str, str]:
-    if units.grouping is None:
+def protection_titles(units: Units, has_layers: bool = False) -> dict[str, str]:
+    if units.grouping is None and not has_layers:
         return {"neighbors": "Close neighbors"}
-    plural = units.grouping.plural
+    plural = units.grouping.plural if units.grouping and not has_layers else "communities"
     return {
         "communities": f"Whole {plural}",
         "both": f"{plural.capitalize()} and neighbors",
@@ -57,12 +59,53 @@ def headline(comparison: Comparison) -> str:
             f"{these}. Under a lottery, one is drawn in public, so nobody picks who loses."
         )
     called = _called(comparison.given)
+    if beaten := _beaten(comparison):
+        return f"{beaten} One is drawn in public, so nobody picks who loses."
     is_more_equal = len(drawn) > 1 and drawn.population_spread.max() < own.population_spread["audited"]
     equal = ", and have more equal populations" if is_more_equal else ""
     return (
         f"{called[0].upper()}{called[1:]} splits {splits}, for certain. {these}{equal}. "
         "One of them is drawn in public, so nobody picks who loses."
     )
+
+
+def _beaten(comparison: Comparison) -> str:
+    """Measure by measure, where a rule holds the maps to the plan beside them, and every one keeps it."""
+    given, today = comparison.given, comparison.settings.in_force
+    limits = [
+        each for each in measured(comparison) if isinstance(each.rule, NoWorse) and "plan" not in each.rule.values
+    ]
+    if given is None or given is not today or not limits or any("today" not in each.others for each in limits):
+        return ""
+    leads = [(each.worst - each.others["today"]) * (1 if each.limit.is_floor else -1) for each in limits]
+    if not all(lead >= 0 for lead in leads):
+        return ""
+    count = len(slate_of(comparison).remaining)
+    every = f"Every one of these {count:,} maps" if count > 1 else "The one map that is left"
+    measures = "; ".join(
+        f"{each.limit.title} {'at least' if each.limit.is_floor else 'at most'} {each.limit.shown(each.worst)} "
+        f"against {each.limit.shown(each.others['today'])}"
+        for each in limits
+    )
+    return (
+        f"{every} {'beats' if min(leads) > 0 else 'matches or beats'} {_called(given)}, measure by measure: {measures}."
+    )
+
+
+def _span(values: "pd.Series[float]") -> str:
+    return f"{values.min():,.0f}" if values.min() == values.max() else f"{values.min():,.0f} to {values.max():,.0f}"
+
+
+def _of_the_electorate(comparison: Comparison) -> list[Figure]:
+    votes = comparison.electorate.votes
+    titles = {"seats": f"Seats for {votes.first_column}"} if votes else {}
+    titles |= {group.majority_name: f"{group.part_column} majorities" for group in comparison.electorate.groups}
+    own, drawn = comparison.scores.loc[comparison.fixed_name], comparison.draw_scores
+    meaning = "The districts in which it is ahead: the fewest and the most in any map that is in the draw."
+    return [
+        Figure(title, f"{own[name]:,.0f}", _span(drawn[name]), comparison.odds.status, meaning)
+        for name, title in titles.items()
+    ]
 
 
 def figures(comparison: Comparison) -> list[Figure]:
@@ -77,16 +120,7 @@ def figures(comparison: Comparison) -> list[Figure]:
         status,
         "The largest district’s population minus the smallest’s, as a share of an equal one’s.",
     )
-    return [*_seats(comparison), splits, community, pair, equality, compactness]
-
-
-def _seats(comparison: Comparison) -> list[Figure]:
-    votes = comparison.electorate.votes
-    if votes is None:
-        return []
-    fixed = f"{comparison.scores.seats[comparison.fixed_name]:,.0f}"
-    meaning = f"Districts in which it leads {votes.second_column}: the fewest and the most in any map of the draw."
-    return [Figure(f"Seats for {votes.first_column}", fixed, seat_range(comparison), "exact", meaning)]
+    return [*_of_the_electorate(comparison), splits, community, pair, equality, compactness]
 
 
 def in_own_words(comparison: Comparison, notes: list[str]) -> list[str]:

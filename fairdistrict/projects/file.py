@@ -50,14 +50,14 @@ def saved(project: Project, reader: Reader) -> bytes:
         packer.draft(draft, packer.folder(f"slates/{number}", _slate_files(draft, reader)))
         for number, draft in enumerate(project.drafts, 1)
     ]
-    side_files = packer.values(project.side_files)
-    return zipped(packer.finished(drafts=drafts, notes=project.notes, scoring=project.scoring, side_files=side_files))
+    choices = {"notes": project.notes, "scoring": project.scoring, "zones_only": project.zones_only}
+    return zipped(packer.finished(drafts=drafts, side_files=packer.values(project.side_files), **choices))
 
 
-def published(setup: Setup) -> Makers:
+def published(project: Project) -> Makers:
     """What a commitment's zip needs besides its own files to open by itself. Notes and earlier drafts stay private."""
     packer = _Packer()
-    return packer.finished(drafts=[packer.draft(Draft(setup), ".")])
+    return packer.finished(drafts=[packer.draft(Draft(project.setup), ".")], scoring=project.scoring)
 
 
 def _slate_files(draft: Draft, reader: Reader) -> Makers:
@@ -182,16 +182,23 @@ class _Archive:
         if not all(isinstance(value, Upload if name in SIDE_FILES else str) for name, value in side_files.items()):
             raise ValueError("a side file is not in the project")
         drafts = [self._draft(each) for each in index["drafts"]]
-        return Project(drafts, _text(index.get("notes", "")), scoring, side_files)
+        return Project(
+            drafts, _text(index.get("notes", "")), scoring, side_files, True if index.get("zones_only") else None
+        )
 
     def _draft(self, draft: Mapping[str, Any]) -> Draft:
         inputs = self._values(draft["inputs"])
         check_inputs(inputs)
         files = {file.name: file for file in map(self._file, draft["files"])}
         strikes = {int(each["map"]): Strike(_text(each["by"]), _text(each["why"])) for each in draft["strikes"]}
-        stored = () if draft["slate"] is None else tuple((files | self._folder(draft["slate"])).values())
+        # What the rules read is stored with the slate, but a plan to stay near may be there only by its name.
+        current = {name: file for name, file in files.items() if name == draft["rules"].get("current")}
+        stored = () if draft["slate"] is None else tuple((current | self._folder(draft["slate"])).values())
+        rules = dict(draft["rules"])
+        if "rule" in rules:
+            rules["rule"] = [dict(table) for table in rules["rule"]]
         seed_source = _text(draft["seed_source"] or "") or None
-        return Draft(Setup(inputs, dict(draft["rules"]), files), strikes, seed_source, None, stored, True)
+        return Draft(Setup(inputs, rules, files), strikes, seed_source, stored=stored, has_own_rules=True)
 
     def _values(self, values: Mapping[str, Any]) -> dict[str, Any]:
         return {name: self._file(value) if isinstance(value, dict) else value for name, value in values.items()}

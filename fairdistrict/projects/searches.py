@@ -31,7 +31,7 @@ class Search:
     def __init__(self, project: Project, data: Data) -> None:
         project.check_room()
         self.project, self.setup, self.data = project, project.setup, data
-        self.settings = self.setup.settings(data)
+        self.units, self.settings = self.setup.read(data)
         if not _turns.acquire(blocking=False):
             raise InputError(
                 f"This server runs {MOST_AT_ONCE} searches at a time, and other visitors have both. "

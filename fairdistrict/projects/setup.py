@@ -1,20 +1,36 @@
 """All that decides a slate's maps, and the slates that need no search."""
 
 import re
+import tomllib
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
+from pathlib import PureWindowsPath
 from typing import Any
 
+import tomlkit
+
+from fairdistrict.api.choices import settings_from, units_under_rules, unread_settings, with_rules_file
 from fairdistrict.caching import Memory
-from fairdistrict.errors import InputError
+from fairdistrict.errors import InputError, listing
 from fairdistrict.geo.trips import Trips
+from fairdistrict.geo.units import Units
 from fairdistrict.methods.method import Base
 from fairdistrict.methods.settings import Settings
-from fairdistrict.methods.slate.bundled import bundled_base
+from fairdistrict.methods.slate.bundled import BUNDLED_DATA, bundled_base
+from fairdistrict.methods.slate.rules.file import BUNDLED, RulesFile
 from fairdistrict.options.lottery import DEFAULT_MAPS
-from fairdistrict.projects.inputs import SLATE_METHOD, Data, Inputs, NoSearchWorkbench, is_example, listed_name
-from fairdistrict.read.columns import matching, named
+from fairdistrict.paths import DATA
+from fairdistrict.projects.inputs import (
+    OF_SITES,
+    SLATE_METHOD,
+    Data,
+    Inputs,
+    NoSearchWorkbench,
+    is_example,
+    listed_name,
+)
+from fairdistrict.read.columns import matching
 from fairdistrict.read.roles.plans import GivenPlan, read_plan
 from fairdistrict.read.roles.side_files import SideFile
 from fairdistrict.read.sources.bundled import NEW_YORK_PLANS
@@ -42,13 +58,13 @@ class Setup:
 
     @property
     def named_files(self) -> dict[str, Upload]:
-        names = set(_texts(self.rules))
+        names = {name for text in _texts(self.rules) for name in (text, PureWindowsPath(text).name)}
         return {name: file for name, file in self.files.items() if name in names}
 
     @property
     def key(self) -> Hashable:
         """The same for two setups that give the same maps, however their shares are written."""
-        deciding = {name: value for name, value in self.rules.items() if name not in HEADING}
+        deciding = {name: value for name, value in self.document.items() if name not in HEADING}
         return _frozen([self.inputs, USUAL | deciding, self.named_files])
 
     @property
@@ -65,28 +81,48 @@ class Setup:
                 return self
             likely = zone_columns(data.trips)[0]
             return replace(self, rules={**self.rules, "current": likely[0] if likely else ""})
-        if "k" in self.rules:
+        if "k" in self.rules or self.rules.get("rule"):
             return self
-        plans = list(plans_in_columns(data.bench).values())
-        return replace(self, rules={"k": plans[0].plan.k if plans else usual_k, **self.rules})
+        if not self.rules and listed_name(self.inputs) == BUNDLED_DATA and (DATA / "nyc-slate-rules.xz").exists():
+            return replace(self, rules=bundled_rules(BUNDLED_DATA))
+        plan = next(iter(plans_in_columns(data.bench).values()), None)
+        usual = {"k": plan.plan.k, "today": plan.name} if plan else {"k": usual_k}
+        return replace(self, rules={**usual, **self.rules})
+
+    @property
+    def document(self) -> dict[str, Any]:
+        """The rules as their file has them, without what is said of reading a plan that is no longer named."""
+        unnamed = tuple(name for name in ("today", "current") if not self.rules.get(name))
+        return {name: value for name, value in self.rules.items() if not name.startswith(unnamed)}
+
+    def rules_file(self) -> str:
+        return tomlkit.dumps(self.document)
+
+    def read(self, data: Data) -> tuple[Units, Settings]:
+        """The units, which the rules may give communities, and the settings of a commitment with no strikes."""
+        return self._read.recall((data.bench, data.trips), lambda: self._units_and_settings(data))
 
     def settings(self, data: Data) -> Settings:
-        """Those of a commitment with no strikes."""
-        return self._read.recall((data.bench, data.trips), lambda: self._settings(data))
+        return self.read(data)[1]
 
-    def _settings(self, data: Data) -> Settings:
-        values = {name: value for name, value in self.rules.items() if value != "" and "current" not in name}
-        trips = self.open_trips(data)
+    def _units_and_settings(self, data: Data) -> tuple[Units, Settings]:
+        document, trips = self.document, self.open_trips(data)
+        if misplaced := [name for name in document if name in OF_SITES]:
+            raise InputError(f"These rules set {listing(misplaced)}, for school zones. Use them on the Schools page.")
         if trips:
-            values["k"] = len(trips.sites)
-            idle = ("max_spread",) if trips.sites.capacity else ("min_fill", "max_fill")
-            values = {name: value for name, value in values.items() if name not in idle}
-        current = None
-        if name := self.rules.get("current"):
-            source = self.files.get(name) or named(list(data.units.attributes), name, "", data.units.source.name)
-            details = (self.rules.get(f"current_{detail}") for detail in ("column", "layer", "crs"))
-            current = read_plan(data.units, SideFile("current", source, *details))
-        return Settings(method=SLATE_METHOD, trips=trips, current=current, **values)
+            # The boxes for these are hidden, as they mean nothing for these schools.
+            idle = ("k", "max_spread") if trips.sites.capacity else ("k", "min_fill", "max_fill")
+            document = {name: value for name, value in document.items() if name not in idle}
+        file = RulesFile.of(document, self.files)
+        options = with_rules_file({"rules": file, "method": SLATE_METHOD})
+        units = units_under_rules(data.units, options)
+        options |= {name: self.inputs.get(name) for name in OF_SITES}
+        options |= {
+            "trips": trips if trips is None or units is data.units else replace(trips, units=units),
+            "rules": file if file.entries else None,
+        }
+        unread_settings(options | {"k": options.get("k") or 1} if trips else options, auditing=False)
+        return units, settings_from(units, options)
 
     def open_trips(self, data: Data) -> Trips | None:
         """The trips to the sites that stay open."""
@@ -123,8 +159,8 @@ _ready = Memory(6)
 
 def ready_slate(setup: Setup, data: Data) -> FoundSlate | None:
     def bundled() -> FoundSlate:
-        settings = setup.settings(data)
-        base = _example_base(data, settings) if data.trips else bundled_base(data.units, settings)
+        units, settings = setup.read(data)
+        base = _example_base(data, settings) if data.trips else bundled_base(units, settings)
         if base is None:
             raise _NotReady
         return FoundSlate.of(base, settings, is_bundled=True)
@@ -136,8 +172,8 @@ def ready_slate(setup: Setup, data: Data) -> FoundSlate | None:
 
 
 def search(setup: Setup, data: Data) -> FoundSlate:
-    settings = setup.settings(data)
-    found = FoundSlate.of(settings.algorithm.find_base(data.units, settings), settings)
+    units, settings = setup.read(data)
+    found = FoundSlate.of(settings.algorithm.find_base(units, settings), settings)
     if setup.is_public and not setup.named_files:
         _ready.recall((data.bench, setup.key), lambda: found)
     return found
@@ -146,10 +182,17 @@ def search(setup: Setup, data: Data) -> FoundSlate:
 def _example_base(data: Data, settings: Settings) -> Base | None:
     assert data.trips is not None
     for file, ready in school_example.ready_rules(data.trips).items():
-        is_alike = replace(settings, current=None) == replace(ready, current=None)
-        if is_alike and settings.recorded() == ready.recorded():
+        plans = [each.current.name if each.current else None for each in (settings, ready)]
+        if plans[0] == plans[1] and replace(settings, current=None, **dict.fromkeys(HEADING)) == replace(
+            ready, current=None
+        ):
             return school_example.ready_base(data.units, file, ready)
     return None
+
+
+def bundled_rules(name: str) -> dict[str, Any]:
+    """``name`` is one of ``bundled_names``."""
+    return tomllib.loads((BUNDLED / f"{name}.toml").read_text(encoding="utf-8"))
 
 
 def plans_in_columns(bench: Workbench, also: tuple[str | None, ...] = ()) -> dict[str, GivenPlan]:

@@ -37,7 +37,18 @@ LABELS = {
     "tables.zip": "Every table (zipped CSV)",
 }
 """A file that is not here goes by its name. Other tables are offered together."""
-TO_PUBLISH = ("report.html", "slate.csv", "communities.csv", "sites.csv")
+OF_ONE_MAP = {
+    "map.pdf": ("Packet for a meeting (PDF)", "packet.pdf"),
+    "map.png": ("Picture (PNG)", "picture.png"),
+    "assignment.csv": ("Assignment (CSV)", "assignment.csv"),
+    "districts.csv": ("Districts’ figures (CSV)", "districts.csv"),
+    "fair.geojson": ("Districts (GeoJSON)", "districts.geojson"),
+    "fair.shp.zip": ("Districts (shapefile)", "districts.shp.zip"),
+    "districts.gpkg": ("Districts (GeoPackage)", "districts.gpkg"),
+    "tables.xlsx": ("Every table (Excel)", "tables.xlsx"),
+    "blocks.csv": ("Districts by Census block (CSV)", "blocks.csv"),
+}
+TO_PUBLISH = ("report.html", "slate.csv", "rules.csv", "layers.csv", "communities.csv", "sites.csv")
 OF_A_RESULT = ("assignment.csv", "districts.csv", "fair.geojson")
 
 
@@ -67,26 +78,38 @@ def download_row(visit: Visit, overlay: Overlay) -> None:
             _one_by_one({name: make for name, make in files.items() if name not in FIRST})
 
 
-def bundle_row(comparison: Comparison, stage: str, label: str, zones_only: bool = False) -> None:
-    """One zip with all that must be published of a commitment or a result, and then each file by itself."""
+def bundle_row(comparison: Comparison, stage: str, label: str, zones_only: bool, more: Makers | None = None) -> None:
+    """One zip with all that must be published of a commitment or a result, and ``more``; then each file by itself."""
     files = _files(comparison, zones_only=zones_only)
+    bundled = _to_publish(comparison, files)
     with st.container(horizontal=True):
         if zones_only:
-            download(f"{label}, zones only", f"{stage}-public.zip", _bundle(comparison, files), primary=True)
-            download("Private: with every home", f"{stage}-private.zip", _bundle(comparison, _files(comparison)))
+            download(f"{label}, zones only", f"{stage}-public.zip", partial(zipped, bundled), primary=True)
+            private = _to_publish(comparison, _files(comparison))
+            download("Private: with every home", f"{stage}-private.zip", partial(zipped, private))
         else:
-            download(label, f"{stage}.zip", _bundle(comparison, files), primary=True)
-        with st.popover("Single files"):
-            if comparison.is_example:
-                st.caption(f"In these files the fair map is only an example: map {comparison.fair_number}.")
-            _one_by_one(files, stage)
+            download(label, f"{stage}.zip", partial(zipped, {**bundled, **(more or {})}), primary=True)
+        if (single := st.popover("Single files", key=f"single-{stage}", on_change="rerun")).open:
+            with single:
+                # A commitment's fair map is only an example, which nobody should mistake for the map on show.
+                _one_by_one(bundled if comparison.is_example else files, stage)
     if zones_only:
         st.caption("Publish only the first. The private one is for the auditor, and the real draw needs it.")
 
 
-def _bundle(comparison: Comparison, files: Makers) -> Callable[[], bytes]:
+def _to_publish(comparison: Comparison, files: Makers) -> Makers:
     wanted = [outputs.SUMMARY, *comparison.base.files(), *TO_PUBLISH, *(() if comparison.is_example else OF_A_RESULT)]
-    return partial(zipped, {name: files[name] for name in wanted if name in files})
+    return {name: files[name] for name in wanted if name in files}
+
+
+def one_map_row(shown: Comparison, overlay: Overlay, zones_only: bool) -> None:
+    """Files of the map on show, each with its number in its name."""
+    number, files = shown.fair_number, _files(shown, overlay, zones_only)
+    with st.container(horizontal=True):
+        for name, (label, saved_as) in OF_ONE_MAP.items():
+            if name in files:
+                offer = _make_then_download if name == "blocks.csv" else download
+                offer(label, f"map-{number}-{saved_as}", files[name], "shown")
 
 
 def _files(comparison: Comparison, overlay: Overlay | None = None, zones_only: bool = False) -> Makers:
@@ -97,7 +120,7 @@ def _files(comparison: Comparison, overlay: Overlay | None = None, zones_only: b
 
 
 def _one_by_one(files: Makers, key: str = "") -> None:
-    unlabeled = [name for name in files if name not in LABELS and not name.endswith(".csv")]
+    unlabeled = [name for name in files if name not in LABELS and (name in TO_PUBLISH or not name.endswith(".csv"))]
     for name in [*(name for name in LABELS if name in files), *unlabeled]:
         offer = _make_then_download if name == "blocks.csv" else download
         offer(LABELS.get(name, name), name, files[name], key)

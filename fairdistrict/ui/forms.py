@@ -39,9 +39,11 @@ class Form:
     def put(self, changes: Mapping[str, Any]) -> None:
         self.save({name: value for name, value in {**self.read(), **changes}.items() if value is not None})
 
-    def bind(self, name: str, shown: Any, to_value: Callable[[Any], Any] = lambda value: value) -> dict[str, Any]:
-        """Arguments that make a widget show ``shown``, and save what is entered."""
-        key = f"{self.key}_{name}"
+    def bind(
+        self, name: str, shown: Any, to_value: Callable[[Any], Any] = lambda value: value, part: str = ""
+    ) -> dict[str, Any]:
+        """Arguments that make a widget show ``shown``, and save what is entered. ``part`` tells its widgets apart."""
+        key = f"{self.key}_{name}{part}"
         st.session_state[key] = shown
         return {"key": key, "on_change": lambda: self.put({name: to_value(st.session_state[key])})}
 
@@ -51,8 +53,9 @@ class Form:
 
     def select(self, name: str, choices: Iterable[Any], label: str = "", **options: Any) -> None:
         """A value that is not among the choices is shown too, so that a refusal can point at it."""
-        chosen = self.get(name)
-        choices = list(dict.fromkeys([*choices, *([] if chosen is None else [chosen])]))
+        chosen = None if self.get(name) is None else str(self.get(name))
+        choices = list(dict.fromkeys([*choices, *filter(None, [chosen])]))
+        chosen = chosen if chosen in choices else None
         options = {"placeholder": AUTOMATIC} | options
         st.selectbox(label or text.label_of(name), choices, None, **options, **self.bind(name, chosen))
 

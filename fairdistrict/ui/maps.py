@@ -36,7 +36,7 @@ _MAP_SCRIPT = map_script() + Path(__file__).with_name("mount.js").read_text(enco
 _MAP_STYLE = map_style()
 
 
-def twin_map(overlay: Overlay, on_pick: Callable[[str], None] | None = None) -> None:
+def twin_map(overlay: Overlay, on_pick: Callable[[str], None] | None = None, key: str = "twin_map") -> None:
     """Draw an overlay, with "Find a place". ``on_pick`` gets the id of a unit that was clicked or found."""
     report("Drawing the maps")
     mount = st.components.v2.component("fairdistrict_map", js=_MAP_SCRIPT, css=_MAP_STYLE, isolate_styles=False)
@@ -44,19 +44,19 @@ def twin_map(overlay: Overlay, on_pick: Callable[[str], None] | None = None) -> 
     geocoder = chosen_geocoder()
 
     def picked() -> None:
-        unit = st.session_state.twin_map.get("pick")
+        unit = st.session_state[key].get("pick")
         if on_pick and isinstance(unit, str):
             on_pick(unit)
 
     def asked() -> None:
-        question = st.session_state.twin_map.get("address")
+        question = st.session_state[key].get("address")
         if geocoder and isinstance(question, dict):
             answer = _look_up(geocoder, str(question.get("address")), overlay.units)
-            st.session_state.address_answer = answer | {"ticket": str(question.get("ticket"))}
+            st.session_state[f"{key}_answer"] = answer | {"ticket": str(question.get("ticket"))}
 
     # The answer to an address rides on the next frame. The map then picks its unit, as for any found place.
-    offer = {"name": geocoder.name, "answer": st.session_state.get("address_answer")} if geocoder else None
-    mount(data=frame_payload(overlay, offer), key="twin_map", on_pick_change=picked, on_address_change=asked)
+    offer = {"name": geocoder.name, "answer": st.session_state.get(f"{key}_answer")} if geocoder else None
+    mount(data=frame_payload(overlay, offer), key=key, on_pick_change=picked, on_address_change=asked)
 
 
 def _look_up(geocoder: Geocoder, address: str, units: Units) -> dict[str, Any]:

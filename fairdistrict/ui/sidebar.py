@@ -40,7 +40,8 @@ def sidebar(page: str) -> None:
     st.html(Path(__file__).with_name("style.css"))
     with st.sidebar:
         st.header("FairDistrict", anchor=False)
-        if page != "Schools":  # It has data of its own.
+        published = workspace.current().commitments.get(page)
+        if page != "Schools" and not (published and published.project):  # These have data of their own.
             _data_set()
         # A slate's rules are on its page, and an audit knows its method only once it has a plan.
         if page not in ("Slate", "Schools", "Audit"):
@@ -76,16 +77,17 @@ def lottery(visit: Visit) -> None:
     if "psi" in method.takes and not has_ensemble:
         in_km = "delta_km" in method.takes and not auditing and state.get("delta_km") is not None
         psi_slider("Fairness (ψ)", f"{prefix}psi", disabled=in_km, marked=method.odds.guaranteed)
-    box = f"{prefix}method_box"
-    st.session_state[box] = method.name
+    binding = state.kept("method")
+    if auditing:  # Until the visitor chooses, the box shows a method that the URL does not name.
+        st.session_state.audit_box = method.name
+        binding = {"key": "audit_box", "on_change": lambda: state.put("audit_method", st.session_state.audit_box)}
     st.selectbox(
         "Lottery method",
         list(METHODS),
         format_func=lambda name: method_named(name).title,
         disabled=has_ensemble,
         help="\n\n".join(f"**{each.title}**, or `{each.name}`: {each.summary}." for each in all_methods()),
-        key=box,
-        on_change=lambda: state.put(f"{prefix}method", st.session_state[box]),
+        **binding,
     )
     st.caption("The plan is held against your uploaded ensemble." if has_ensemble else f"{method.summary}.")
     if "maps" in method.takes and not has_ensemble:

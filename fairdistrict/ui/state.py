@@ -10,6 +10,7 @@ import streamlit as st
 from fairdistrict.cluster.solvers import SOLVERS
 from fairdistrict.limits import MAX_K, MAX_MAPS
 from fairdistrict.methods import METHODS
+from fairdistrict.methods.slate.rules.file import bundled_names
 from fairdistrict.options.lottery import (
     AUDIT_PSI,
     DEFAULT_DRAWS,
@@ -29,6 +30,8 @@ GONE = (
     "This link is to uploaded data, which this server does not hold for you: an upload is private to the browser that "
     "made it, and is forgotten after a while. If you have the saved project, press Open project on the Slate page."
 )
+IN_NO_LINK = ("title", "organizer", "contact", "strike_reason")
+"""Whoever writes a link must not put words in a commission's mouth."""
 MOST_DRAWS = 1_000
 MOST_MAPS = 500
 
@@ -88,7 +91,7 @@ def _read(option: Option, written: str) -> Any:
 
 PARAMETERS = {
     # Every plain option is a parameter. Those named below have limits or defaults of the dashboard's own.
-    **{option.name: _declared(option) for option in CHOICES},
+    **{option.name: _declared(option) for option in CHOICES if option.name not in IN_NO_LINK},
     # Only names from the catalog: a URL must never name a file on the server.
     "data": Parameter(
         "nyc",
@@ -98,7 +101,7 @@ PARAMETERS = {
     ),
     "k": _between(13, 1, MAX_K, int),
     "slate_k": _between(None, 1, MAX_K, int),
-    "rules": Parameter(None),
+    "rules": _one_of(None, (*bundled_names(), PRIVATE_RULES)),
     "psi": _between(DEFAULT_PSI, 0.001, 16),
     "method": _one_of(DEFAULT_METHOD, METHODS),
     "seed": Parameter(EXAMPLE_SEED),
@@ -134,7 +137,7 @@ PARAMETERS = {
 }
 ALWAYS_IN_URL = ("data", "k", "psi", "method", "seed")
 OF_THE_DATA: tuple[str, ...] = ("here", "tally", "community", "radius_km", "picked", "budget_km", "plan", "delta_km")
-OF_THE_DATA += ("votes", "group", "beside", "map", "pick")
+OF_THE_DATA += ("beside", "map", "pick")
 
 
 def read_link() -> None:
@@ -261,4 +264,3 @@ def forget_data_choices() -> None:
     """Drop the choices that make sense for one data set only."""
     for name in OF_THE_DATA:
         put(name, PARAMETERS[name].default)
-    st.session_state.pop("scoring_seen", None)

@@ -96,11 +96,13 @@ def small_print(notes: Iterable[str]) -> None:
 def step(number: int, title: str, hint: str = "") -> None:
     """The heading of one step of a page."""
     aside = f"<span>{escape(hint)}</span>" if hint else ""
-    st.html(f'<div class="fd-step"><i aria-hidden="true">{number}</i><h2>{escape(title)}</h2>{aside}</div>')
+    heading = f'<i aria-hidden="true">{number}</i><h2>{escape(title)}</h2>'
+    st.html(f'<div class="fd-step" id="step-{number}">{heading}{aside}</div>')
 
 
-def card_title(words: str) -> None:
-    st.html(f'<h3 class="fd-card-title">{escape(words)}</h3>')
+def card_title(words: str, anchor: str = "") -> None:
+    named = f' id="{anchor}"' if anchor else ""
+    st.html(f'<h3 class="fd-card-title"{named}>{escape(words)}</h3>')
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[str]], caption: str = "") -> None:

@@ -26,7 +26,7 @@ from fairdistrict.read.roles.slates import GivenSlate
 from fairdistrict.study.comparison import Comparison
 from fairdistrict.study.workbench import Workbench
 from fairdistrict.ui import state, text, workspace
-from fairdistrict.ui.delivery import deliver
+from fairdistrict.ui.delivery import deliver, start_deliveries
 from fairdistrict.ui.slate import links
 
 FIRST_ESTIMATE = 24
@@ -39,7 +39,10 @@ class Visit:
     ensemble: GivenSlate | None = None
 
     def __init__(self, page: str) -> None:
-        self.project: Project = workspace.current().project(state.project_name(page))
+        space = workspace.current()
+        self.page, self.published = page, space.commitments.get(page)
+        carried = self.published.project if self.published else None
+        self.project: Project = carried or space.project(state.project_name(page))
 
     def audit(self, given: GivenPlan, ensemble: GivenSlate | None = None) -> None:
         """Hold this plan against the lottery, or against these maps. Call it before anything reads the settings."""
@@ -136,11 +139,12 @@ class Visit:
     def share_scoring(self) -> None:
         """The project keeps the columns that were last chosen, in whichever tab or link."""
         chosen = {name: value for name, value in self.scoring.items() if value}
-        if chosen != st.session_state.get("scoring_seen", {}):
+        project_seen, seen = st.session_state.get("scoring_seen", (id(self.project), {}))
+        if project_seen == id(self.project) and chosen != seen:
             self.project.scoring = chosen
         for name in SCORING:
             state.put(name, self.project.scoring.get(name, state.PARAMETERS[name].default))
-        st.session_state.scoring_seen = self.project.scoring
+        st.session_state.scoring_seen = id(self.project), self.project.scoring
 
     @cached_property
     def _draws_ready(self) -> int:
@@ -176,6 +180,7 @@ def page(title: str) -> Iterator[Visit]:
         runpy.run_path(str(HOME / "app.py"))
         st.stop()
     bar = st.container(key="progress").empty()
+    start_deliveries()
     deliver(deck_payload())  # First, so that the browser loads it while the server computes.
     workspace.set_cookie()
     st.title(title, anchor=False)
@@ -183,8 +188,7 @@ def page(title: str) -> Iterator[Visit]:
         st.session_state.dropped = []
     text.warn([*st.session_state.link_problems, *st.session_state.dropped])
     visit = Visit(st.session_state.last_page)
-    if st.session_state.last_page != "Schools":
-        visit.share_scoring()
+    visit.share_scoring()
     try:
         with listening(_shown_on(bar)):
             yield visit
@@ -194,7 +198,7 @@ def page(title: str) -> Iterator[Visit]:
     except InputError as error:
         text.refuse(error)
     bar.empty()
-    links.mirror(state.project_name(st.session_state.last_page))
+    links.mirror(state.project_name(visit.page))
     state.mirror()
 
 

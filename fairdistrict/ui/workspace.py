@@ -29,6 +29,15 @@ KEY_PARAMETER = "key"
 SWEEP_SECONDS = 60
 
 
+@dataclass(frozen=True, eq=False)
+class Published:
+    """The files that the real draw starts from."""
+
+    files: tuple[Upload, ...]
+    project: Project | None
+    """The one that they carry, with its data. Without one, they are held against the visitor's."""
+
+
 @dataclass(eq=False)
 class Workspace:
     projects: dict[str, Project] = field(default_factory=dict)
@@ -36,7 +45,8 @@ class Workspace:
     trying: dict[str, dict[str, Any]] = field(default_factory=dict)
     """By project, what the Data page's boxes hold until it is put to use."""
     search: Search | None = None
-    commitments: dict[str, tuple[Upload, ...]] = field(default_factory=dict)
+    commitments: dict[str, Published] = field(default_factory=dict)
+    """By page."""
     real_draws: dict[str, list[Any]] = field(default_factory=dict)
     """By fingerprint, so that neither a reload nor a second upload gives a second draw."""
     own_links: set[Hashable] = field(default_factory=set)

@@ -136,10 +136,21 @@ class Visitor:
         return self.settle()
 
     def type(self, label, words):
-        box = self.page.get_by_test_id("stApp").locator(f'input[aria-label^="{label}"]')
+        box = self.page.get_by_test_id("stApp").locator(f'input[aria-label*="{label}"]').first
         box.fill(words)
         box.press("Enter")
         return self.settle()
+
+    def tab(self, name):
+        self.page.get_by_role("tab", name=name).click()
+        return self.settle()
+
+    def strike(self, by, why):
+        """Strikes the map on show."""
+        form = self.press("Strike map").page.get_by_test_id("stPopoverBody")
+        form.get_by_label("Struck by").fill(by)
+        form.get_by_label("Because").fill(why)
+        return self.press("Strike it")
 
     def nudge(self, label, steps):
         slider = self.page.get_by_role("slider", name=label)

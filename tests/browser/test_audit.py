@@ -6,6 +6,7 @@ import pandas as pd
 from playwright.sync_api import expect
 
 from fairdistrict import audit
+from fairdistrict.methods import method_named
 from tests.browser.driver import changed
 from tests.samples import HOSTILE_NAMES, squares
 
@@ -23,8 +24,10 @@ def close_popover(visitor):
     return visitor.settle()
 
 
-def test_new_york_opens_on_the_council_plan_beside_200_draws(visit):
+def test_new_york_opens_on_the_council_plan_beside_the_slate_and_then_200_draws(visit):
     visitor = visit().go("Audit")
+    assert visitor.lead.startswith("This plan splits 125 neighborhoods. A typical one of the slate’s 100 maps")
+    visitor.select("Lottery method", method_named("balanced").title)
     assert visitor.lead.startswith("This plan splits 125 neighborhoods. A typical one of the lottery’s 200 draws")
     assert "and a typical draw makes" in visitor.lead
     assert "All 200 draws are higher" in visitor.text and "no p-value" in visitor.text
@@ -72,7 +75,7 @@ def test_a_group_of_ones_own_stays_text_and_draws_the_voting_rights_warning(visi
     visitor.choose("Parties and groups: whom does the plan help?").press("Another group")
 
     visitor.select("The group", "population").select("Everyone that it is part of", "=1+1").press("Add this group")
-    assert "Give --group the part first" in visitor.text and "group" not in visitor.query
+    assert "Give “Groups” the part first" in visitor.text and "group" not in visitor.query
     visitor.select("The group", "=1+1").select("Everyone that it is part of", "population").press("Add this group")
     warning = visitor.page.get_by_test_id("stAlert").first.inner_text().replace("\u2060", "")
     assert f"Voting Rights Act: the audited plan has 1 district in which {group} is a majority" in warning

@@ -53,7 +53,7 @@ def test_bare_shapes_get_their_people_from_a_joined_table(visitor, tmp_path):
     inhabited[["id", "people"]].rename(columns={"people": column}).to_csv(table := tmp_path / "counts.csv", index=False)
     visitor.upload("A table to join", table).select("Population", column)
     assert "1 unit matched no row of counts.csv" in visitor.text and "Use this data" not in visitor.text
-    visitor.choose("Read a blank population as 0 (--blank-population zero)")
+    visitor.choose("Read a blank population as 0")
     assert f"32 units (polygons), {inhabited.people.sum():,} people" in visitor.lead
     used = visitor.page.get_by_role("row", name="Column used")
     assert column in used.inner_text().replace("\u2060", "") and not used.locator("img, a").count()

@@ -15,7 +15,7 @@ from tests.browser.driver import changed, share_of
 from tests.samples import grid_town
 
 MARKUP = "<img src=x onerror=alert(1)> ![i](http://localhost:9/x) **b**"
-RULES = ("-k", 4, "--method", "slate", "--maps", 24)
+RULES = ("-k", 4, "--method", "slate", "--maps", 24, "--today", "district")
 
 
 @pytest.fixture
@@ -38,7 +38,7 @@ def marks(visitor, kind):
 
 
 def with_town(visit, file):
-    return visit("data?data=zip:ri&maps=24").upload("Units", file).press("Use this data").go("Slate")
+    return visit("data?data=zip:ri").upload("Units", file).press("Use this data").go("Slate").type("Maps", "24")
 
 
 def winner(numbers, seed):
@@ -46,9 +46,12 @@ def winner(numbers, seed):
 
 
 def test_new_york_opens_on_a_ready_slate_whose_maps_are_chosen_in_any_view(visit):
-    visitor = visit("slate", height=1700)
+    visitor = visit("slate?protect=both", height=1700)
     assert re.match(r"The 2023 council map splits 125 neighborhoods, for certain. These 100 maps split", visitor.lead)
-    assert visitor.query["k"] == "51" and "does not show that it breaks the city charter" in visitor.text
+    assert (visitor.query["k"], visitor.query["slate_k"]) == (
+        "13",
+        "51",
+    ) and "does not show that it breaks the city charter" in visitor.text
     council, first = visitor.pixels(0), visitor.pixels(1)
     assert sum(share_of(first, color) > 0.002 for color in DISTRICTS) >= 10
     expect(visitor.page.locator(".fd-gallery img")).to_have_count(100)
@@ -66,7 +69,7 @@ def test_new_york_opens_on_a_ready_slate_whose_maps_are_chosen_in_any_view(visit
 
     visitor.page.locator(".fd-gallery button").nth(4).click()
     assert shown_everywhere() == "5"
-    visitor.page.get_by_test_id("stDataFrame").click(position={"x": 16, "y": 35 + 28 * 6 + 14})
+    visitor.page.get_by_test_id("stDataFrame").last.click(position={"x": 16, "y": 35 + 28 * 6 + 14})
     assert shown_everywhere() == "7"
     points = visitor.page.get_by_test_id("stVegaLiteChart").locator(".mark-symbol.role-mark path")
     points.nth(40).dispatch_event("click")
@@ -81,7 +84,7 @@ def test_new_york_opens_on_a_ready_slate_whose_maps_are_chosen_in_any_view(visit
     assert (marks(visitor, "plain").count(), marks(visitor, "loses").count()) == (whole, 100 - whole)
 
     both = visitor.lead
-    visitor.press("Strike map").select("Protect", "Whole neighborhoods")
+    visitor.strike("The chair", "Too long").select("Protect", "Whole neighborhoods")
     assert "These 100 maps" in visitor.lead and visitor.lead != both and "strike" not in visitor.query
     assert "These 100 maps" not in visitor.select("Protect", "Neighborhoods and").lead
     struck = visitor.query["strike"]
@@ -92,13 +95,15 @@ def test_new_york_opens_on_a_ready_slate_whose_maps_are_chosen_in_any_view(visit
 def test_an_upload_goes_from_rules_to_a_commitment_that_the_command_draws_alike(visit, town, command, tmp_path):
     file, grid = town
     visitor = with_town(visit, file)
-    assert visitor.query["k"] == "4" and not visitor.page.locator(".fd-twin").count()
+    assert (
+        visitor.page.get_by_label("Districts", exact=True).input_value() == "4"
+        and not visitor.page.locator(".fd-twin").count()
+    )
     button(visitor, "Make the slate").click()
     expect(visitor.page.locator(".fd-twin[data-state=drawn]")).to_be_visible(timeout=240_000)
-    visitor.settle().type("Where will the seed", MARKUP).press("Strike map 1")
-    run = command(
-        "run", file, *RULES, "--strike", 1, "--seed-source", MARKUP, "--format", "csv", "--out", tmp_path / "a"
-    )
+    visitor.settle().type("Where will the seed", MARKUP).strike(MARKUP.replace(":", ""), MARKUP)
+    reason = ("--strike", 1, "--strike-reason", f"1: {MARKUP.replace(':', '')}: {MARKUP}")
+    run = command("run", file, *RULES, *reason, "--seed-source", MARKUP, "--format", "csv", "--out", tmp_path / "a")
     assert run.exit_code == 0
     record = json.loads((tmp_path / "a/summary.json").read_bytes())
     assert record["seal_sha256"] in visitor.text
@@ -144,7 +149,7 @@ def test_the_commands_commitment_is_drawn_here_once_and_its_result_replays(visit
     record = json.loads((summary := tmp_path / "a/summary.json").read_bytes())
     visitor = with_town(visit, file).upload("The published commitment", summary)
     assert "maps.csv.gz is not beside the record" in visitor.text
-    visitor.page.get_by_test_id("stFileUploader").locator("input").last.set_input_files(tmp_path / "a/maps.csv.gz")
+    visitor.upload("The published commitment", *(tmp_path / "a").glob("*.gz"))
     expect(visitor.page.get_by_text("The commitment holds")).to_be_visible()
     assert record["seal_sha256"] in visitor.settle().text and "Strike map " not in visitor.text
 

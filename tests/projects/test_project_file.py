@@ -16,7 +16,7 @@ from fairdistrict.projects.project import Draft, Project, Strike
 from fairdistrict.projects.setup import Setup, search
 from fairdistrict.read import table
 from fairdistrict.read.table import Upload
-from fairdistrict.study.commitment import commitment_sha256
+from fairdistrict.study.record import sealed_part
 from tests.samples import grid_town, upload
 
 STRIKE = Strike("Mme Côté <b>", "=1+1\nsplits the port")
@@ -28,9 +28,15 @@ def project():
     wards = upload(pd.DataFrame({"id": grid.id, "name": np.arange(64) // 16}), "Q1/é: wards.csv")
     today = upload(pd.DataFrame({"id": grid.id, "district": np.arange(64) // 28 + 1}), "today.csv")
     inputs = {"data": upload(grid), "communities": wards, "community_column": "name"}
-    rules = {"k": 3, "maps": 6, "max_spread": "20%", "protect": "neighbors", "current": "today.csv"}
+    rules = {"k": 3, "maps": 6, "max_spread": "20%", "protect": "neighbors", "today": "today.csv", "title": "Wards"}
+    rules["rule"] = [
+        {"kind": "keep_whole", "by": "neighborhood", "max_cuts": 12},
+        {"kind": "apart", "units": ["a0", "h7"]},
+    ]
     project = Project([Draft(Setup(inputs, rules, {"today.csv": today, "unused.csv": upload("secret")}))])
     project.add_slate(project.setup, search(project.setup, Reader().data(inputs)))
+    by_hand = pd.DataFrame({"id": grid.id, "district": np.arange(64) * 3 // 64 + 1})
+    project.draft.add_maps([upload(by_hand, "public.csv"), today])
     project.draft.strikes, project.draft.seed_source = {2: STRIKE}, "Balls"
     project.notes, project.scoring = "Ask counsel.", {"group": (("stripes", "population"),)}
     return project
@@ -50,25 +56,29 @@ def reopened(members, edit=None):
     return file.project_in([Upload("p.zip", file.zipped({name: each.__bytes__ for name, each in contents.items()}))])
 
 
+def seal_of(comparison):
+    return sealed_part(comparison)["seal_sha256"]
+
+
 def comparison_of(project):
     return project.draft.comparison(Reader().data(project.setup.inputs))
 
 
 def test_a_saved_project_comes_back_whole_with_no_search(project, members, monkeypatch):
-    monkeypatch.setattr("fairdistrict.methods.slate.method.SlateMethod.find_base", None)
+    monkeypatch.setattr("fairdistrict.methods.slate.method.search_slate", None)
     opened = reopened(members)
     before, after = comparison_of(project), comparison_of(opened)
     assert (opened.setup.inputs, opened.setup.rules) == (project.setup.inputs, project.setup.rules)
     assert (opened.notes, opened.scoring, opened.draft.strikes) == (project.notes, project.scoring, {2: STRIKE})
-    assert np.array_equal(after.slate.maps.labels, before.slate.maps.labels) and after.current is not None
-    assert commitment_sha256(after) == commitment_sha256(before)
+    assert np.array_equal(after.slate.maps.labels, before.slate.maps.labels) and after.today is not None
+    assert seal_of(after) == seal_of(before) and after.slate.maps.added == before.slate.maps.added != ()
     assert b"secret" not in members.values() and not any(content.startswith(b"\x80") for content in members.values())
 
 
 def test_a_project_that_was_unzipped_and_zipped_again_opens(project, members):
     again = {f"My project\\{name.replace('/', chr(92))}": content.__bytes__ for name, content in members.items()}
     opened = file.project_in([Upload("p.zip", file.zipped(again | {"__MACOSX/project.json": bytes}))])
-    assert commitment_sha256(comparison_of(opened)) == commitment_sha256(comparison_of(project))
+    assert seal_of(comparison_of(opened)) == seal_of(comparison_of(project))
 
 
 def test_changing_a_rule_keeps_the_slate_and_changing_it_back_finds_it(members):

@@ -62,7 +62,7 @@ def press(app, label):
 
 def made(app):
     workspace_of(press(app, "Make the slate")).search.wait(120)
-    assert not app.run().exception
+    assert not app.run().exception, trace_of(app)
     return app
 
 
@@ -87,5 +87,5 @@ def hand_over(app, label, files):
 
 def words(app):
     html = [unescape(each.proto.body) for each in app.get("html")]
-    markdown = [each.value for each in [*app.warning, *app.error, *app.info, *app.caption]]
+    markdown = [each.value for each in [*app.warning, *app.error, *app.info, *app.success, *app.caption]]
     return " ".join([*html, *markdown]).replace("\\", "").replace(JOINER, "")

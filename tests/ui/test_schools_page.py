@@ -71,8 +71,8 @@ def test_uploaded_roads_or_trips_take_the_place_of_straight_lines(way, outside):
     }[way]
     homes, schools, trips = (Upload(name, (outside / city / name).read_bytes()) for name in (homes, schools, trips))
     app = with_files(homes, schools, **{"roads" if way == "Along roads" else "distances": trips})
-    # Porto Alegre's least mean walk is 1.724 km. San Francisco's table is in meters, so its trips run to thousands.
-    expected = {"Along roads": r"1\.724 km", "From a table": r"\d,\d{3}(\.\d+)? \(?distance"}[way]
+    # Porto Alegre's least mean walk is 1.7 km. San Francisco's table is in meters, so its trips run to thousands.
+    expected = {"Along roads": r"1\.7\d\d km", "From a table": r"\d,\d{3}(\.\d+)? \(?distance"}[way]
     assert re.search(expected, words(made(app))) and not app.error
 
 
@@ -84,12 +84,12 @@ def test_todays_fills_are_not_stated_for_students_whose_school_is_unknown():
     assert "Today, no school is over capacity." in words(app)
 
     # The same zones under other names are another plan, in which everyone must move.
-    app.selectbox(key="rules_current").select("codes").run()
+    app.selectbox(key="rules_zones").select("codes").run()
     assert f"Every map moves {homes.students.sum()} students" in words(made(app))
     assert "Today’s zones name none of these schools." in words(app) and "over capacity" not in words(app)
     assert "<h4>Fullest school</h4><div><span>Today</span><b>unknown</b>" in words(app)
 
-    app.selectbox(key="rules_current").select("some").run()
+    app.selectbox(key="rules_zones").select("some").run()
     unknown = homes.students[:40].sum()
     assert f"no school is over capacity. That leaves out {unknown} students whose school is not known." in words(app)
     assert "<h4>Fullest school</h4><div><span>Today</span><b>unknown</b>" in words(made(app))

@@ -101,11 +101,13 @@ def test_todays_uploaded_map_stands_beside_the_slate_or_is_said_not_to(town):
     def todays(districts):
         return {"today.csv": upload(pd.DataFrame({"id": town.ids, "district": districts})).content}
 
-    app = made(with_slates(TOWN, "slate", maps=2))
+    app = with_slates(TOWN, "slate", maps=2)
     rows = np.arange(64) % 8 // 2 + 1
-    assert "The plan “today.csv” splits 0 neighborhoods" in words(hand_over(app, "Today’s plan", todays(rows)))
+    assert "The plan “today.csv” splits 0 neighborhoods" in words(
+        made(hand_over(app, "A file for “Today’s map”", todays(rows)))
+    )
     assert "not shown beside" not in words(app)
-    hand_over(app, "Today’s plan", todays(np.minimum(rows, 3)))
+    made(hand_over(app, "A file for “Today’s map”", todays(np.minimum(rows, 3))))
     assert "today.csv has 3 districts, so it is not shown beside a slate of 4" in words(app)
 
     app.selectbox(key="data").select("zip:ri").run()

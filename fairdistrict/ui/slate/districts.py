@@ -17,6 +17,7 @@ from fairdistrict.read.roles.plans import GivenPlan, read_plan
 from fairdistrict.study import closeup
 from fairdistrict.study.comparison import Comparison
 from fairdistrict.study.slate import slate_of
+from fairdistrict.study.workbench import Workbench
 from fairdistrict.ui import maps, results, state, text, workspace
 from fairdistrict.ui.electorate import choose_electorate
 from fairdistrict.ui.slate import pickers
@@ -28,9 +29,6 @@ CLASSIC = "none"
 
 
 class DistrictsView(SlateView):
-    place_title = "Find my place"
-    commitment_name = "commitment"
-
     def __init__(self, visit: Visit, slate: Comparison) -> None:
         self.bench, self.to_commit = visit.bench, slate
         self.on_offer = _plans_beside(visit, slate)
@@ -48,12 +46,7 @@ class DistrictsView(SlateView):
             )
 
     def headline(self) -> None:
-        comparison = self.comparison
-        text.lead(slate_page.headline(comparison))
-        # Showing the classic map must not hide what the slate would take away from the plan in force.
-        against = replace(comparison, given=comparison.given or next(iter(self.on_offer.values()), None))
-        for warning in slate_page.legal_warnings(against):
-            st.warning(text.literal(warning), icon=":material/gavel:")
+        text.lead(slate_page.headline(self.comparison))
 
     def figures(self) -> None:
         comparison = self.comparison
@@ -63,9 +56,12 @@ class DistrictsView(SlateView):
         text.small_print([" ".join(sentences.risks(comparison)), *sentences.moves(comparison), " ".join(limits)])
 
     def overlay_titles(self) -> dict[str, str]:
-        return overlays.overlay_titles(self.comparison)
+        moves = {"moves": "Who moves"} if self.comparison.today else {}
+        return overlays.overlay_titles(self.comparison) | moves
 
     def overlay(self, name: str, shown: int) -> Overlay:
+        if name == "moves":
+            return overlays.who_moves(self.comparison, number=shown)
         overlay = overlays.named_overlay(self.comparison, name, self.row, number=shown)
         left, right = overlay.sides
         if self.fixed_title:
@@ -79,7 +75,17 @@ class DistrictsView(SlateView):
     def details(self, shown: int) -> None:
         if self.on_offer:
             _choose_beside(self.on_offer)
+
+    def before_striking(self) -> None:
         choose_electorate(self.bench)
+        with st.container():
+            # Showing the classic map must not hide what the slate would take away from the plan in force.
+            given = self.comparison.given or next(iter(self.on_offer.values()), None)
+            against = self.comparison if given is self.comparison.given else replace(self.comparison, given=given)
+            for sentence in sentences.seats(against):
+                text.statement(sentence)
+            for warning in slate_page.legal_warnings(against):
+                st.warning(text.literal(warning), icon=":material/gavel:")
 
     def my_place(self, shown: int) -> None:
         _my_place(self.comparison, shown, self.row, self.community)
@@ -100,8 +106,8 @@ def _plans_beside(visit: Visit, slate: Comparison) -> dict[str, GivenPlan]:
     A link names a plan only by its key here, so it can never name a file on the server.
     """
     units, k = slate.units, slate.settings.k
-    named = [slate.settings.current]
-    if (audited := side_file(visit.project.side_files, "plan")) and units is visit.bench.units:
+    named = [slate.settings.today, slate.settings.current]
+    if audited := side_file(visit.project.side_files, "plan"):
         with suppress(InputError):  # The Audit page says why.
             named.append(workspace.remembered("plan", (units, audited), lambda: read_plan(units, audited)))
     plans = {given.name: given for given in named if given}
@@ -109,13 +115,20 @@ def _plans_beside(visit: Visit, slate: Comparison) -> dict[str, GivenPlan]:
         if given.plan.k != k:
             size = counted(given.plan.k, "district")
             text.warn([f"{given.name} has {size}, so it is not shown beside a slate of {k:,}, or held against it."])
-    if units is visit.bench.units:
-        plans |= plans_in_columns(visit.bench, (state.get("plan"), state.get("beside")))
+    # The rules may have given the units their communities.
+    bench = (
+        visit.bench
+        if units is visit.bench.units
+        else workspace.remembered("with layers", units, lambda: Workbench(units))
+    )
+    columns = plans_in_columns(bench, (state.get("plan"), state.get("beside")))
+    for column in sorted(columns, key=lambda column: column != state.get("plan")):
+        plans.setdefault(column, columns[column])
     return {key: given for key, given in plans.items() if given.plan.k == k}
 
 
 def _beside_key(on_offer: dict[str, GivenPlan]) -> str:
-    wishes = [state.get("beside"), state.get("plan"), *on_offer, CLASSIC]
+    wishes = [state.get("beside"), *on_offer, CLASSIC]
     return next(key for key in wishes if key in on_offer or key == CLASSIC)
 
 

@@ -9,9 +9,11 @@ from typing import Any
 import streamlit as st
 
 from fairdistrict.errors import InputError, counted
-from fairdistrict.geo.units import Units
+from fairdistrict.export.thumbnail import thumbnails
 from fairdistrict.methods.slate.slate import Slate, number_ranges
 from fairdistrict.options.checks import plain_seed
+from fairdistrict.projects.file import project_in, published
+from fairdistrict.projects.project import Project
 from fairdistrict.read.table import Upload
 from fairdistrict.seeds import plain_form, seed_notes, spelled_out
 from fairdistrict.study.commitment import Commitment, open_commitment
@@ -19,8 +21,12 @@ from fairdistrict.study.comparison import Comparison
 from fairdistrict.study.record import sealed_part
 from fairdistrict.study.seal import announced_key
 from fairdistrict.study.slate import slate_of
-from fairdistrict.ui import downloads, state, text
-from fairdistrict.ui.workspace import remembered
+from fairdistrict.study.zones_only import look_like_homes
+from fairdistrict.ui import downloads, state, text, workspace
+from fairdistrict.ui.forms import upload_box
+from fairdistrict.ui.slate import pickers
+from fairdistrict.ui.visit import Visit
+from fairdistrict.ui.workspace import Published, remembered
 
 BY_SEED, BY_BALL = "A public seed", "A numbered ball"
 
@@ -35,22 +41,12 @@ class Draw:
         return f"the seed “{spelled_out(self.seed or '')}”" if self.pick is None else f"ball {self.pick}"
 
 
-def uploaded_commitment(units: Units, name: str = "commitment") -> Commitment | None:
-    """The commitment that the visitor uploaded, if it holds. Call it first: the page should show its maps."""
-    files = st.session_state.get(f"{name}_files")
-    if not files:
+def uploaded_commitment(visit: Visit) -> Commitment | None:
+    """The commitment that the visitor uploaded. Raises InputError if it does not hold."""
+    if visit.published is None:
         return None
-
-    def attempt() -> Commitment | InputError:
-        try:
-            return open_commitment(files, units)
-        except InputError as error:
-            return error
-
-    opened = remembered(name, (files, units), attempt)
-    st.session_state[f"{name}_problem"] = opened if isinstance(opened, InputError) else None
-    if isinstance(opened, InputError):
-        return None
+    files, units = visit.published.files, visit.data.units
+    opened = remembered("commitment", (files, units), lambda: open_commitment(files, units))
     # Once it is drawn from, the page's maps say which of them was drawn.
     draws = _real_draws(opened)
     if opened.is_result:
@@ -59,51 +55,43 @@ def uploaded_commitment(units: Units, name: str = "commitment") -> Commitment | 
 
 
 def _real_draws(commitment: Commitment) -> list[Draw]:
-    """Kept for the whole visit, so that putting a commitment away and uploading it again gives no second draw."""
-    return st.session_state.setdefault("real_draws", {}).setdefault(commitment.sha256, [])
+    return workspace.current().real_draws.setdefault(commitment.sha256, [])
 
 
-def commit_and_draw(
-    comparison: Comparison | None, commitment: Commitment | None, name: str = "commitment", zones_only: bool = False
-) -> None:
-    """``comparison`` is the slate on the page, if there is one. ``name`` tells one page's upload from another's.
-
-    With ``zones_only``, the files name no unit.
-    """
-    if comparison is not None and commitment is None:
-        left, right = st.columns([3, 2], border=True)
-        with left:
-            _commit(comparison, zones_only)
-        with right:
-            _rehearse(comparison)
-    with st.container(border=True, key="real-draw"):
-        text.card_title("On the day: the real draw")
-        if commitment is None:
-            _ask_for_commitment(name)
-        else:
-            _draw_in_earnest(commitment, name, zones_only)
+def commit_and_rehearse(comparison: Comparison, project: Project, zones_only: bool) -> None:
+    """With ``zones_only``, the files name no unit."""
+    left, right = st.columns([3, 2], border=True)
+    with left:
+        _commit(comparison, project, zones_only)
+    with right:
+        _rehearse(comparison)
 
 
-def _commit(comparison: Comparison, zones_only: bool) -> None:
+def _commit(comparison: Comparison, project: Project, zones_only: bool) -> None:
     text.card_title("Before the day: commit")
-    st.session_state.seed_source_box = state.get("seed_source") or ""
-    source = st.text_input(
+    draft, slate = project.draft, slate_of(comparison)
+    st.session_state.seed_source_box = draft.seed_source or ""
+    st.text_input(
         "Where will the seed come from, and how will it be written?",
         placeholder="Numbered balls, drawn at the meeting of 3 May",
         help="Name something that nobody can know or steer beforehand. These words become part of the fingerprint.",
         key="seed_source_box",
-        on_change=lambda: state.put("seed_source", st.session_state.seed_source_box.strip() or None),
+        on_change=lambda: setattr(draft, "seed_source", st.session_state.seed_source_box.strip() or None),
     )
-    settings = replace(comparison.settings, seed=None, pick=None, seed_source=source.strip() or None)
-    committed = replace(comparison, settings=settings, fair=comparison.base.draw(settings))
-    slate = slate_of(committed)
-    _fingerprint(sealed_part(committed))
+    _fingerprint(remembered("seal", (slate.maps, comparison.settings), lambda: sealed_part(comparison)))
     st.caption(
-        f"It seals {counted(len(slate.maps), 'map')}, {counted(len(slate.struck), 'strike')}, the limits and "
+        f"It seals {counted(len(slate.maps), 'map')}, {counted(len(slate.struck), 'strike')}, the rules and "
         "the words above. Publish it, with the files, before the seed is known."
-        + ("" if settings.seed_source else " Without those words, nothing shows that nobody chose the seed.")
+        + ("" if draft.seed_source else " Without those words, nothing shows that nobody chose the seed.")
     )
-    downloads.bundle_row(committed, "commitment", "Download the commitment", zones_only)
+    carries_data = not zones_only and st.checkbox(
+        "Put the data in the zip, with all its columns, so that draw day takes one upload",
+        not look_like_homes(comparison.units) or project.setup.is_public,
+        key=f"carries_data{comparison.units.sha256}",
+        persist_state="session",
+    )
+    more = published(project) if carries_data else {}
+    downloads.bundle_row(comparison, "commitment", "Download the commitment", zones_only, more)
 
 
 def _fingerprint(record: Mapping[str, Any]) -> None:
@@ -121,26 +109,37 @@ def _rehearse(comparison: Comparison) -> None:
         _outcome("rehearsal", "Rehearsal only", words)
 
 
-def _ask_for_commitment(name: str) -> None:
-    def keep() -> None:
-        files = st.session_state[f"{name}_uploader"]
-        st.session_state[f"{name}_files"] = tuple(Upload(file.name, file.getvalue()) for file in files)
+def ask_for_commitment(visit: Visit) -> None:
+    """The box for the published files. It says why, if those that it has do not hold."""
+    commitments = workspace.current().commitments
+
+    def keep(files: list[Upload]) -> None:
+        try:
+            carried = project_in(files)
+        except InputError as error:
+            st.session_state.commitment_problem = error
+            return
+        # Files that come one by one add up.
+        earlier = visit.published.files if visit.published and not visit.published.project else ()
+        by_name = {file.name: file for file in (carried.draft.stored if carried else (*earlier, *files))}
+        commitments[visit.page] = Published(tuple(by_name.values()), carried)
         state.put("map", None)
+        pickers.scroll_to("h1")
 
-    in_the_box = st.file_uploader(
-        "The published commitment: its zip, or summary.json with maps.csv.gz",
-        accept_multiple_files=True,
-        key=f"{name}_uploader",
-        on_change=keep,
-    )
-    st.caption("The real draw starts from the files that everyone has seen. Choose the data that they were made from.")
-    if st.session_state.get(f"{name}_files") and st.session_state.get(f"{name}_problem"):
-        text.refuse(st.session_state[f"{name}_problem"])
-        if not in_the_box:  # The files outlive the box, which is empty after a visit to another page.
-            put_away_button(name)
+    with st.container(border=True, key="real-draw"):
+        text.card_title("On the day: the real draw", anchor="draw")
+        label = "The published commitment: its zip, or summary.json with the files beside it"
+        upload_box(label, "commitment", keep, several=True)
+        st.caption(
+            "The real draw starts from the files that everyone has seen. If they do not carry their data, "
+            "choose it first, or open your project."
+        )
+        if "commitment_problem" in st.session_state:
+            text.refuse(st.session_state.pop("commitment_problem"))
 
 
-def _draw_in_earnest(commitment: Commitment, name: str, zones_only: bool) -> None:
+def draw_in_earnest(commitment: Commitment, zones_only: bool) -> None:
+    text.card_title("On the day: the real draw", anchor="draw")
     comparison = commitment.comparison
     slate, source = slate_of(comparison), comparison.settings.seed_source
     text.paragraph(
@@ -157,11 +156,10 @@ def _draw_in_earnest(commitment: Commitment, name: str, zones_only: bool) -> Non
         settings, number = comparison.settings, comparison.fair_number
         assert number is not None
         recorded = Draw(settings.seed, settings.pick, number)
-        _outcome("result", f"The result: map {number}", f"With {recorded}, the draw gave map {number}.")
+        _announce(slate, number, f"With {recorded}, the draw gave map {number}.")
     draws = _draw_form("real", "Draw the map", slate, _real_draws(commitment))
     if draws and draws[-1] != recorded:
         _result(commitment, draws, zones_only)
-    put_away_button(name)
 
 
 def _result(commitment: Commitment, draws: list[Draw], zones_only: bool) -> None:
@@ -174,7 +172,7 @@ def _result(commitment: Commitment, draws: list[Draw], zones_only: bool) -> None
         _outcome("rehearsal", "Drawn again: not the result", f"{drawn} {earlier}. Only one draw counts.")
     else:
         vouching = " Only those who watched can vouch for the ball." if last.pick else " Anyone can check it."
-        _outcome("result", f"The result: map {last.number}", drawn + vouching)
+        _announce(slate_of(commitment.comparison), last.number, drawn + vouching)
     if not commitment.is_result:
         if last == first:
             result = commitment.drawn(first.seed, first.pick)
@@ -186,12 +184,12 @@ def _result(commitment: Commitment, draws: list[Draw], zones_only: bool) -> None
             )
 
 
-def put_away_button(name: str = "commitment", key: str = "put_away") -> None:
+def put_away_button(page: str) -> None:
     def put_away() -> None:
-        st.session_state.pop(f"{name}_files", None)
+        workspace.current().commitments.pop(page, None)
         state.put("map", None)
 
-    st.button("Put this commitment away", key=key, icon=":material/close:", type="tertiary", on_click=put_away)
+    st.button("Put this commitment away", icon=":material/close:", type="tertiary", on_click=put_away)
 
 
 def _draw_form(kind: str, label: str, slate: Slate, draws: list[Draw]) -> list[Draw]:
@@ -208,6 +206,8 @@ def _draw_form(kind: str, label: str, slate: Slate, draws: list[Draw]) -> list[D
         draws.append(draw)
         state.put("map", draw.number)
         state.put("playing", False)
+        if kind == "real":
+            pickers.scroll_to(".st-key-real-draw .fd-outcome")
 
     with st.form(f"{kind}_form", border=False):
         with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -237,6 +237,16 @@ def _by_seed(slate: Slate, typed: str) -> Draw:
         raise InputError("The seed is blank. Type it first.")
     seed = plain_seed(typed)
     return Draw(seed, None, slate.drawn(seed))
+
+
+def _announce(slate: Slate, number: int, words: str) -> None:
+    """Large enough for the back of the room."""
+    maps = slate.maps
+    [picture] = remembered("result", (maps, number), lambda: thumbnails(maps.plan(1), [maps.plan(number)]))
+    st.html(
+        f'<div class="fd-outcome fd-result" role="status"><div><b>The result: map {number}</b><p>{escape(words)}</p>'
+        f'</div><img src="{picture}" alt="Map {number}"></div>'
+    )
 
 
 def _outcome(kind: str, title: str, words: str) -> None:

@@ -1,14 +1,17 @@
 """How a URL names a slate, and the ways from other pages to the Slate page."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import streamlit as st
 
 from fairdistrict.errors import counted
 from fairdistrict.methods.slate.bundled import BUNDLED_DATA, BUNDLED_K
+from fairdistrict.methods.slate.rules.file import bundled_names
+from fairdistrict.options.lottery import DEFAULT_MAPS
 from fairdistrict.projects.inputs import SLATE_METHOD, NoSlateYet
 from fairdistrict.projects.project import Draft, Project, Strike
-from fairdistrict.projects.setup import HEADING, Setup
+from fairdistrict.projects.setup import HEADING, Setup, bundled_rules
 from fairdistrict.study.comparison import Comparison
 from fairdistrict.ui import state, text, workspace
 
@@ -45,8 +48,14 @@ def follow(page: str) -> None:
         inputs = {"data": name}
         # Before a slate had a k of its own, a link's k was the slate's.
         is_of_a_slate = names_maps or page == "Slate" or state.get("method") == SLATE_METHOD
-        if is_of_a_slate and "k" in st.query_params:
-            rules.setdefault("k", state.get("k"))
+        k = state.get("k") if is_of_a_slate and "k" in st.query_params else None
+        if k and (names_maps or (name, k) != (BUNDLED_DATA, BUNDLED_K)):
+            rules.setdefault("k", k)
+    if linked["rules"]:
+        rules = bundled_rules(linked["rules"]) | rules
+    elif rules or names_maps:
+        # Such a link means the maps that it always has: those of no rules file, and of no other numbering.
+        rules |= {"today": ""} if name != workspace.SCHOOLS else {"maps": rules.get("maps", DEFAULT_MAPS)}
     if rules or names_maps or linked["seed_source"]:
         strikes = dict.fromkeys(linked["strike"], Strike())
         space.project(name).take_up(Draft(Setup(inputs, rules), strikes, linked["seed_source"]))
@@ -67,14 +76,26 @@ def mirror(name: str) -> None:
 
 def _link_to(draft: Draft, names: dict[str, str]) -> dict[str, Any]:
     setup = draft.setup
-    if setup.named_files or set(setup.rules) - {*names.values(), *HEADING}:
+
+    def beyond_a_link(rules: Mapping[str, Any]) -> dict[str, Any]:
+        return {name: value for name, value in rules.items() if name not in (*names.values(), *HEADING) and value != ""}
+
+    bundled: dict[str | None, Mapping[str, Any]] = {None: {}, **{name: bundled_rules(name) for name in bundled_names()}}
+    # A link can change an option of a bundled file, but cannot take one out.
+    alike = [
+        name
+        for name, rules in bundled.items()
+        if beyond_a_link(rules) == beyond_a_link(setup.rules) and set(rules) - set(HEADING) <= set(setup.rules)
+    ]
+    if setup.named_files or not alike:
         return {"rules": state.PRIVATE_RULES}
     written = {parameter: str(setup.rules[rule]) for parameter, rule in names.items() if rule in setup.rules}
+    written = {parameter: words for parameter, words in written.items() if words or parameter == "today"}
     values = {parameter: state.parsed(parameter, words) for parameter, words in written.items()}
     if None in values.values():
         return {"rules": state.PRIVATE_RULES}
     decided = {"strike": tuple(sorted(draft.strikes)), "seed_source": draft.seed_source}
-    return values | decided | {"closed": setup.inputs.get("closed", [])}
+    return values | decided | {"closed": setup.inputs.get("closed", []), "rules": alike[0]}
 
 
 def _as_written(name: str, values: dict[str, Any]) -> str:

@@ -22,7 +22,6 @@ PLAY_SECONDS = 2.0
 AT_A_TIME = 100
 """A longer slate shows the hundred that hold the map on show."""
 
-SCROLL = 'document.querySelector(".fd-twin").scrollIntoView({ behavior: "smooth", block: "center" });'
 _SCRIPT = Path(__file__).with_name("picker.js").read_text(encoding="utf-8")
 _pictures: WeakKeyDictionary[Maps, dict[int, list[str]]] = WeakKeyDictionary()
 
@@ -37,7 +36,6 @@ def gallery(slate: Slate, shown: int) -> None:
     # On its own and unchanged, so that Streamlit sends it once.
     with st.container(key="delivery-pictures"):
         _component()(data={"pictures": key, "delivered": made[numbers.start]}, key=f"pictures-{key}")
-    _scroll_if_asked()
     _picker("gallery", "The slate’s maps", slate, shown, lambda number: ("plain", ""), pictures=key)
 
 
@@ -52,14 +50,20 @@ def dots(key: str, slate: Slate, shown: int, loses: Bools, words: Sequence[str])
 
 def go_to_the_maps() -> None:
     """For a choice that is made far below the maps, and shows on them."""
-    st.session_state.scroll_ticket = time.monotonic()
+    scroll_to(".st-key-slate-maps .fd-twin")
 
 
-def _scroll_if_asked() -> None:
+def scroll_to(selector: str) -> None:
+    st.session_state.scroll_target = selector
+
+
+def scroll_if_asked() -> None:
+    """Last on a page, so that the target is there."""
     with st.container(key="delivery-scroll"):
-        if "scroll_ticket" in st.session_state:
-            # The ticket makes each script a new one, so that the browser runs it.
-            script = f"/* {st.session_state.pop('scroll_ticket')} */ {SCROLL}"
+        if selector := st.session_state.pop("scroll_target", None):
+            # The time makes each script a new one, so that the browser runs it.
+            scroll = f'document.querySelector("{selector}")?.scrollIntoView({{ block: "center" }})'
+            script = f"/* {time.monotonic()} */ setTimeout(() => {scroll}, 200);"
             st.html(f"<script>{script}</script>", unsafe_allow_javascript=True)
 
 

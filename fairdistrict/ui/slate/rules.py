@@ -2,24 +2,34 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
+from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from fairdistrict.errors import InputError
 from fairdistrict.limits import MAX_K
-from fairdistrict.options.checks import share
+from fairdistrict.methods.slate.rules import KINDS, rule_class
+from fairdistrict.methods.slate.rules.keys import NAME, Holds, Key
 from fairdistrict.options.lottery import DEFAULT_MAPS, DEFAULT_MAX_SPREAD
-from fairdistrict.options.sites import DEFAULT_MAX_DETOUR, MOST_FILL
+from fairdistrict.options.sites import DEFAULT_MAX_DETOUR
 from fairdistrict.present.schools import closings
 from fairdistrict.present.slate_page import plan_title, protection_titles
 from fairdistrict.projects.inputs import Data
 from fairdistrict.projects.project import Project
-from fairdistrict.projects.setup import PUBLISHED, plans_in_columns
+from fairdistrict.projects.setup import HEADING, PUBLISHED, plans_in_columns
+from fairdistrict.read.table import Upload
 from fairdistrict.study.schools import zone_columns
-from fairdistrict.ui import state, text, workspace
+from fairdistrict.ui import downloads, state, text, workspace
 from fairdistrict.ui.forms import Form, upload_box
+from fairdistrict.ui.slate.rule_keys import Box, column_or_file, key_boxes, percent_box
 
 SPREAD = "The largest district’s population minus the smallest’s, as a share of an equal one’s. 0 is within one person."
+TODAY = (
+    "The map in force. It stands beside the slate and gives the districts their numbers, but does not pull the search."
+)
+CURRENT = "The maps then move as few people from this plan as they can."
 FILL = "Of each school’s seats, in every map."
 DETOUR = (
     "How much longer a map’s mean trip may be than the shortest on the slate. Less makes more students’ schools "
@@ -31,10 +41,14 @@ PROTECT = (
 )
 
 
+OPEN = "rule_open"
+
+
 @contextmanager
 def form(project: Project, data: Data) -> Iterator[None]:
-    """Shows the rules, and then any refusal that comes from using them."""
+    """Shows the rules, and then any refusal that comes from using them, at the rule that it is about."""
     options = Form("rules", lambda: project.setup.rules, lambda rules: project.change(rules=rules))
+    slots: list[DeltaGenerator] = []
     if PUBLISHED in project.setup.rules:
         with st.container(horizontal=True, vertical_alignment="center"):
             text.paragraph("These are the maps of a published draft. You can strike more, but its rules are fixed.")
@@ -42,83 +56,223 @@ def form(project: Project, data: Data) -> Iterator[None]:
     else:
         with st.container(horizontal=True, vertical_alignment="bottom", key="rules"):
             (_school_options if data.trips else _district_options)(options, project, data)
+        _plan_details(options, project)
+        with st.container(gap="xsmall", key="rule-list"):
+            slots = _rule_list(options, project, data)
+        with st.container(horizontal=True, gap="xsmall"):
+            _add_button(options, data)
+            _heading_boxes(options)
+            _rules_file(project)
+    with st.container():
+        if problem := st.session_state.pop("rules_file_problem", None):
+            text.refuse(problem)
     try:
         yield
+        if project.draft.found is None:  # A slate tells them where it is committed to.
+            settings = project.setup.settings(data)
+            read = (settings.rules, settings.today, settings.current)
+            text.warn(dict.fromkeys(warning for each in read if each for warning in each.warnings))
     except InputError as error:
+        _refuse(error, slots)
+
+
+def _refuse(error: InputError, slots: list[DeltaGenerator]) -> None:
+    places = [place for place in getattr(error, "places", ()) if 1 <= place <= len(slots)]
+    with slots[places[0] - 1] if places else st.container():
         text.refuse(error)
+    for place in places[1:]:
+        slots[place - 1].error(f"This rule cannot be kept together with rule {places[0]}. The message there says why.")
+
+
+def _tables(options: Form) -> list[dict[str, Any]]:
+    return list(options.get("rule", []))
+
+
+def _rule_list(options: Form, project: Project, data: Data) -> list[DeltaGenerator]:
+    """Only an open rule's boxes are drawn. Returns a place under each rule."""
+    sentences, slots = _sentences(project, data), []
+    for place, table in enumerate(_tables(options)):
+        kind = rule_class(table["kind"]) if table.get("kind") in list(KINDS) else None
+        title = table.get("name") or (kind.title if kind else table.get("kind"))
+        label = f"**{text.literal(f'{place + 1}. {title}')}** — {text.literal(sentences.get(place + 1, ''))}"
+        label = label.removesuffix(" — ")
+        # Its label changes as it is edited, which must not close it.
+        key = f"{OPEN}{place}"
+        st.session_state[key] = st.session_state.get(OPEN) == place
+        folder = st.expander(label, key=key, on_change=partial(_note_open, place))
+        if folder.open:
+            with folder:
+                if kind:
+                    key_boxes(_rule_form(options, place), (*kind.keys, NAME), project, data)
+                _rule_buttons(options, place)
+        slots.append(st.container())
+    return slots
+
+
+def _note_open(place: int) -> None:
+    st.session_state[OPEN] = place if st.session_state[f"{OPEN}{place}"] else None
+
+
+def _sentences(project: Project, data: Data) -> dict[int | str, str]:
+    try:
+        return {rule.place: rule.sentence() for rule in project.draft.settings(data, strike=()).rules or ()}
+    except InputError:
+        return {}
+
+
+def _rule_form(options: Form, place: int) -> Form:
+    kind = _tables(options)[place]["kind"]
+
+    def read() -> dict[str, Any]:
+        return next(iter(_tables(options)[place:]), {})
+
+    def save(table: dict[str, Any]) -> None:
+        tables = _tables(options)
+        if read().get("kind") == kind:  # Another tab may have moved it.
+            options.put({"rule": [*tables[:place], table, *tables[place + 1 :]]})
+
+    return Form(f"rule{place}{kind}", read, save)
+
+
+def _rule_buttons(options: Form, place: int) -> None:
+    def move(to: int | None) -> None:
+        tables = _tables(options)
+        moved = tables[place : place + 1]
+        del tables[place : place + 1]
+        options.put({"rule": (tables if to is None else [*tables[:to], *moved, *tables[to:]]) or None})
+        st.session_state[OPEN] = to
+
+    is_last = place == len(_tables(options)) - 1
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.button("Move up", icon=":material/arrow_upward:", disabled=place == 0, on_click=move, args=(place - 1,))
+        st.button("Move down", icon=":material/arrow_downward:", disabled=is_last, on_click=move, args=(place + 1,))
+        st.button("Remove this rule", icon=":material/delete:", on_click=move, args=(None,))
+        st.caption("An earlier layer of communities outranks a later one.")
+
+
+def _add_button(options: Form, data: Data) -> None:
+    def add(kind: str) -> None:
+        options.put({"rule": [*_tables(options), {"kind": kind}]})
+        st.session_state[OPEN] = len(_tables(options)) - 1
+
+    # A key that changes with each new rule gives a new popover, which starts closed.
+    menu = st.popover("Add a rule", icon=":material/add:", key=f"add{len(_tables(options))}", on_change="rerun")
+    if menu.open:
+        with menu, st.container(gap=None):
+            for kind in map(rule_class, KINDS):
+                if data.trips or not kind.needs_sites:
+                    st.button(kind.title, type="tertiary", on_click=add, args=(kind.kind,))
+
+
+def _heading_boxes(options: Form) -> None:
+    with st.popover("Title and contact", icon=":material/badge:", key="heading"):
+        st.caption("These head every report, and change no map.")
+        for name, example in zip(
+            HEADING, ("City Council, 2032", "The Districting Commission", "An address or a phone number"), strict=True
+        ):
+            options.text(name, placeholder=example, width=360)
+
+
+def _rules_file(project: Project) -> None:
+    def take(files: list[Upload]) -> None:
+        try:
+            project.take_rules_file(files)
+        except InputError as error:
+            st.session_state.rules_file_problem = error
+        st.session_state.rules_files_taken = st.session_state.get("rules_files_taken", 0) + 1
+
+    key = f"rules_file{st.session_state.get('rules_files_taken', 0)}"
+    with st.popover("Rules file", icon=":material/description:", key=key):
+        downloads.download("Download these rules", "rules.toml", lambda: project.setup.rules_file().encode())
+        upload_box("Upload a rules file (.toml), with any files that it names", "rules_file", take, several=True)
+
+
+def _option(options: Form, name: str, holds: Holds, project: Project, data: Data, label: str = "") -> Box:
+    return Box(options, Key(name, holds, ""), project, data, label or text.label_of(name))
 
 
 def _district_options(options: Form, project: Project, data: Data) -> None:
-    st.number_input("Districts", 1, MAX_K, width=125, **options.bind("k", options.get("k")))
-    _percent_box(options, "max_spread", DEFAULT_MAX_SPREAD, 99, SPREAD)
-    titles = protection_titles(data.units)
-    protect = options.bind("protect", options.get("protect", "both") if len(titles) > 1 else "neighbors")
+    option = partial(_option, options, project=project, data=data)
+    k = option("k", Holds.COUNT).value
+    st.number_input("Districts", 1, MAX_K, None, width=90, **options.bind("k", k if k and k <= MAX_K else None))
+    has_rules = bool(options.get("rule"))
+    usual = "Default" if has_rules else f"{DEFAULT_MAX_SPREAD * 100:g}"
+    percent_box(option("max_spread", Holds.SHARE), placeholder=usual, width=140, help=SPREAD)
+    titles = protection_titles(data.units, has_layers=has_rules)
+    protect = (
+        options.get("protect") if options.get("protect") in list(titles) else "both" if len(titles) > 1 else "neighbors"
+    )
     st.selectbox(
         "Protect",
         list(titles),
         format_func=titles.__getitem__,
         disabled=len(titles) == 1,
-        width=250,
+        width=245,
         help=PROTECT,
-        **protect,
+        **options.bind("protect", protect),
     )
-    _maps_box(options)
-    plans = plans_in_columns(data.bench, (options.get("current"),))
-    options.select(
-        "current",
-        [*plans, *project.setup.files],
-        format_func=lambda name: plan_title(plans[name]) if name in plans else name,
-        placeholder="No, start afresh",
-        width=190,
-        help="The maps then move as few people from that plan as they can.",
-    )
-    with st.popover("Upload today’s map", icon=":material/upload:", type="tertiary"):
-        upload_box(
-            "Today’s plan: an assignment file (id and district), or the districts’ polygons",
-            "today",
-            lambda files: Form.of("", project.side_files).put({"plan": files[0]}),
-        )
+    _maps_box(option("maps", Holds.COUNT))
+    titles = {column: plan_title(plan) for column, plan in plans_in_columns(data.bench).items()}
+    naming = {"format_func": lambda column: titles.get(column, column)}
+    column_or_file(option("today", Holds.COLUMN_OR_FILE), list(titles), help=TODAY, width=300, **naming)
+    # Any file that was uploaded for today's map or for a rule is on offer here too.
+    choices = [*titles, *project.setup.files, *data.units.attributes]
+    options.select("current", choices, placeholder="No", help=CURRENT, width=170, **naming)
+
+
+def _plan_details(options: Form, project: Project) -> None:
+    """What may have to be said about reading an uploaded plan."""
+    uploaded = [name for name in ("today", "current") if str(options.get(name)) in project.setup.files]
+    with st.container():
+        for name in uploaded:
+            title = text.literal(f"If something in {options.get(name)} is not found")
+            with st.expander(title, type="compact"), st.container(horizontal=True):
+                for detail in ("column", "layer", "crs"):
+                    options.text(f"{name}_{detail}")
 
 
 def _school_options(options: Form, project: Project, data: Data) -> None:
-    trips = data.trips
+    trips, option = data.trips, partial(_option, options, project=project, data=data)
     assert trips is not None
     if trips.sites.capacity is None:
-        _percent_box(options, "max_spread", DEFAULT_MAX_SPREAD, 99, SPREAD)
+        percent_box(
+            option("max_spread", Holds.SHARE), placeholder=f"{DEFAULT_MAX_SPREAD * 100:g}", width=150, help=SPREAD
+        )
     else:
-        _percent_box(options, "max_fill", 1, MOST_FILL * 100 - 1, FILL)
-        _percent_box(options, "min_fill", 0, MOST_FILL * 100 - 1, FILL)
-    _percent_box(options, "max_detour", DEFAULT_MAX_DETOUR, 99, DETOUR)
-    longest = options.bind("max_trip", options.get("max_trip"), lambda length: length or None)
+        percent_box(option("max_fill", Holds.FILL), placeholder="100", width=140, help=FILL)
+        percent_box(option("min_fill", Holds.FILL), placeholder="0", width=140, help=FILL)
+    percent_box(option("max_detour", Holds.SHARE), placeholder=f"{DEFAULT_MAX_DETOUR * 100:g}", width=150, help=DETOUR)
+    longest = options.bind("max_trip", option("max_trip", Holds.NUMBER).value, lambda length: length or None)
     label = text.literal(f"Longest trip, {trips.unit}")
     st.number_input(label, 0.0, value=None, step=0.5, format="%g", placeholder="Any", width=140, **longest)
-    _maps_box(options)
+    _maps_box(option("maps", Holds.COUNT))
     likely, others = workspace.remembered("zone columns", trips, lambda: zone_columns(trips))
-    options.select(
-        "current",
-        [*likely, "", *others],
-        "Today’s zones",
-        format_func=lambda column: column or "None: start afresh",
-        width=210,
-        help="A column of the homes that names each one’s school. The maps then move as few students as they can.",
-    )
+    _todays_zones(options, [*likely, "", *project.setup.files, *others])
     _closings(project, trips.sites.names)
 
 
-def _percent_box(options: Form, name: str, usual: float, most: int, meaning: str) -> None:
-    label, given = text.label_of(name), options.get(name)
-    shown = None if given is None else float(min(round(share(label, given, below=MOST_FILL) * 100, 10), most))
-    binding = options.bind(name, shown, lambda percent: None if percent is None else f"{percent:.10g}%")
-    st.number_input(
-        label, 0.0, float(most), None, 1.0, "%g", placeholder=f"{usual * 100:g}", width=150, help=meaning, **binding
+def _todays_zones(options: Form, choices: list[str]) -> None:
+    """The zones are ``current`` where the maps stay near them, and otherwise only ``today``."""
+    zones, stays_near = options.get("today") or options.get("current") or "", not options.get("today")
+
+    def save(values: dict[str, Any]) -> None:
+        name = "current" if values["stays_near"] or not values["zones"] else "today"
+        options.put({"today": None, "current": None, name: values["zones"]})
+
+    both = Form(
+        "rules", lambda: {"zones": zones, "stays_near": stays_near}, lambda values: save({"zones": ""} | values)
     )
+    meaning = "A column of the homes that names each one’s school."
+    both.select("zones", choices, "Today’s zones", format_func=lambda name: name or "None", width=210, help=meaning)
+    meaning = "The maps then move as few students as they can."
+    st.checkbox("Stay near them", disabled=not zones, help=meaning, **both.bind("stays_near", stays_near))
 
 
-def _maps_box(options: Form) -> None:
-    maps = options.bind(
-        "maps", options.get("maps", DEFAULT_MAPS), lambda count: None if count == DEFAULT_MAPS else count
+def _maps_box(box: Box) -> None:
+    binding = box.bind(
+        min(box.value or DEFAULT_MAPS, state.MOST_MAPS), lambda count: None if count == DEFAULT_MAPS else count
     )
-    st.number_input("Maps", 1, state.MOST_MAPS, step=10, width=125, **maps)
+    st.number_input("Maps", 1, state.MOST_MAPS, step=10, width=70, **binding)
 
 
 def _closings(project: Project, names: tuple[str, ...]) -> None:

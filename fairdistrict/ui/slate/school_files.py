@@ -31,11 +31,15 @@ def choose_files(project: Project) -> bool:
 
     def save(inputs: dict[str, Any]) -> None:
         before, rules = project.setup.inputs, project.setup.rules
+        project.zones_only = project.zones_only or None  # Other homes may be private, though these were not.
         if "data" in inputs and inputs["data"] != before.get("data"):
             inputs = _counting_students(inputs)
         if is_example(before) == is_example(inputs) and project.draft.has_own_rules:
             return project.change(inputs=inputs)
-        project.change(inputs=inputs, rules={name: rules[name] for name in OF_ANY_DATA if name in rules})
+        project.change(
+            inputs=inputs,
+            rules={} if is_example(inputs) else {name: rules[name] for name in OF_ANY_DATA if name in rules},
+        )
         project.draft.has_own_rules = False
 
     form = Form("schools", lambda: project.setup.inputs, save)

@@ -10,7 +10,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from fairdistrict.errors import InputError
-from fairdistrict.present import school_maps
+from fairdistrict.present import overlays, school_maps
 from fairdistrict.present import schools as words
 from fairdistrict.present.caveats import caveats, fine_print
 from fairdistrict.present.overlays import Overlay
@@ -33,9 +33,6 @@ ROW_HEIGHT = 26
 
 
 class SchoolsView(SlateView):
-    place_title = "Find a home"
-    commitment_name = "school_commitment"
-
     def __init__(self, visit: Visit, slate: Comparison) -> None:
         if slate.settings.sites is None:
             raise InputError("These maps have no schools. Use them on the Slate page.")
@@ -46,7 +43,11 @@ class SchoolsView(SlateView):
         positions = [names.index(name) for name in trips.sites.names if name in names]
         is_same = len(positions) == len(trips.sites) and all_trips.take(positions).sha256 == trips.sha256
         self.comparison = self.to_commit = slate
-        self.schools = SchoolSlate(slate, Baseline.of(trips, slate.current, all_trips if is_same else None))
+        # A reopened slate has only its trips' lengths. The page's own trips know the streets too.
+        self.routing, self.positions = (all_trips, positions) if is_same else (trips, list(range(len(trips.sites))))
+        self.schools = SchoolSlate(
+            slate, Baseline.of(trips, slate.current or slate.today, all_trips if is_same else None)
+        )
         self.chosen_home = slate.units.row_of(st.session_state.get(HOME, ""))
         self.home = self.schools.telling_home if self.chosen_home is None else self.chosen_home
 
@@ -67,7 +68,8 @@ class SchoolsView(SlateView):
             return  # The rules say why.
         assert settings.trips is not None and data.trips is not None
         text.warn([*data.trips.sites.warnings, *data.trips.warnings])
-        baseline = Baseline.of(settings.trips, settings.current.plan if settings.current else None, data.trips)
+        in_force = settings.current or settings.today
+        baseline = Baseline.of(settings.trips, in_force.plan if in_force else None, data.trips)
         with answer:
             if is_example(visit.project.setup.inputs):
                 st.info(words.MADE_UP, icon=":material/info:")
@@ -86,7 +88,11 @@ class SchoolsView(SlateView):
         return school_maps.view_titles(self.schools)
 
     def overlay(self, name: str, shown: int) -> Overlay:
-        return school_maps.view(self.schools, name, shown, self.home)
+        overlay = school_maps.view(self.schools, name, shown, self.home)
+        if self.chosen_home is None:
+            return overlay
+        site = self.positions[slate_of(self.comparison).maps.labels[shown - 1, self.home]]
+        return overlays.with_route(overlay, self.routing.route(self.home, site))
 
     def pick(self, unit: str) -> None:
         state.put(HOME, unit)

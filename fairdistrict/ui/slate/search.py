@@ -18,7 +18,7 @@ REFRESH_SECONDS = 1.0
 def slate_is_made(project: Project, data: Data) -> bool:
     """Whether the draft in hand has its maps. Until then this shows the button, or the search.
 
-    Raises the refusal of a search that found none, after showing the button.
+    Raises the refusal of the rules, or of a search that found no map.
     """
     search = workspace.current().search
     # Read first: a search adds its slate before it ends, so one that has ended without a slate found none.
@@ -29,6 +29,7 @@ def slate_is_made(project: Project, data: Data) -> bool:
         _watch(search, is_this_one)
     if is_made or (is_running and is_this_one):
         return is_made
+    project.setup.read(data)  # A mistake in the rules is told at once.
     if search and is_this_one and search.is_stopped:
         st.info("The search was stopped. Its maps are chosen together, so none was kept.")
     if st.button("Make the slate", type="primary", icon=":material/play_arrow:"):
@@ -68,7 +69,7 @@ def _watch(search: Search, is_this_one: bool) -> None:
 
 
 def _first_maps(search: Search) -> None:
-    units, k = search.data.units, search.settings.k
+    units, k = search.units, search.settings.k
     plans = [Plan(units, labels, range(1, k + 1)) for labels in search.first_maps]
     pictures = workspace.remembered("first pictures", search, list[str])
     pictures += small_pictures(plans[0], plans[len(pictures) :])

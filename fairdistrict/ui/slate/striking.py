@@ -7,6 +7,7 @@ import streamlit as st
 from fairdistrict.errors import InputError
 from fairdistrict.methods.slate.slate import Slate
 from fairdistrict.present import strikes
+from fairdistrict.present.rules import strike_reasons
 from fairdistrict.projects.inputs import Data
 from fairdistrict.projects.project import Draft, Strike
 from fairdistrict.study.comparison import Comparison
@@ -21,7 +22,7 @@ def struck_slate(draft: Draft, data: Data, scoring: dict[str, Any]) -> Compariso
     try:
         return draft.comparison(data, **scoring)
     except InputError as error:
-        unstruck = draft.comparison(data, strike=(), **scoring)
+        unstruck = draft.comparison(data, strike=(), strike_reason=(), **scoring)
         text.warn([f"{error} No map is struck here."])
         draft.strikes = {}
         return unstruck
@@ -79,6 +80,8 @@ def strike_panel(comparison: Comparison, shown: int, draft: Draft | None) -> Non
     if draft:
         _strike_form("listed", slate, draft)
     with st.container(gap="xsmall"):
+        for sentence in () if draft else strike_reasons(comparison):
+            text.paragraph(sentence)
         for number, strike in sorted(draft.strikes.items()) if draft else ():
             with st.container(horizontal=True, vertical_alignment="center"):
                 text.paragraph(f"Map {number}. Struck by: {strike.by or UNSAID}. Reason: {strike.why or UNSAID}")
