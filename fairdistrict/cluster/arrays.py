@@ -31,7 +31,7 @@ def inlined(function: Function) -> Function:
 
     It is copied into its caller and counts no references, which would otherwise take longer than the step itself.
     """
-    options = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    options: dict[str, Any] = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return cast(Function, numba.njit(error_model="numpy", **options)(function))
 
 

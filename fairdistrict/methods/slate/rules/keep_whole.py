@@ -55,7 +55,7 @@ def least_cuts(layer: Communities, demands: Demands) -> int:
     for_size = int((least_pieces(layer, demands) - 1).sum())
     # Where the layer covers everyone, each district holds a piece.
     covers_everyone = (layer.labels[layer.units.inhabited] >= 0).all()
-    return max(for_size, demands.book.k - np.count_nonzero(layer.population) if covers_everyone else 0)
+    return max(for_size, demands.book.k - int(np.count_nonzero(layer.population)) if covers_everyone else 0)
 
 
 class KeepWhole(Rule):
