@@ -1,11 +1,8 @@
 """Runs each page's bash and python blocks, in order, in an empty folder. Blocks marked sh install or serve."""
 
-import os
 import re
 import subprocess
-import sys
 import tomllib
-from pathlib import Path
 
 import pytest
 
@@ -16,22 +13,37 @@ from tests.samples import upload
 
 PAGES = [ROOT / "README.md", ROOT / "data/README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(bash|python)\n(.*?)^```", re.M | re.S)
+COMMAND = re.compile(r"^fairdistrict ((?:.*\\\n)*.*)", re.M)
+
+
+def bash(code):
+    result = subprocess.run(["bash", "-e", "-c", code], capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
+    return result.stdout
+
+
+def run_block(code, command):
+    """Bash reads every line, but the command runs in this process: starting it takes longer than most examples do."""
+    for position, part in enumerate(COMMAND.split(code)):
+        if position % 2:
+            result = command(*bash(f"printf '%s\\n' {part}").splitlines())
+            assert result.exit_code == 0, result.stderr
+        else:
+            bash(part)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=lambda p: p.name
 )
-def test_the_examples_run(page, tmp_path, monkeypatch):
+def test_the_examples_run(page, command, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
     names = {}
     for language, code in BLOCK.findall(page.read_text("utf-8")):
         if language == "python":
             exec(code, names)
         else:
-            result = subprocess.run(["bash", "-e", "-c", code], capture_output=True, text=True)
-            assert result.returncode == 0, result.stderr
+            run_block(code, command)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
