@@ -1,3 +1,4 @@
+import gc
 import os
 import threading
 from contextlib import contextmanager
@@ -35,17 +36,16 @@ def no_outside_services(tmp_path_factory):
         yield
 
 
-SLOW_FOLDERS = ("browser", "ui", "paper", "places")
-SLOW_FILES = ("estimators", "solvers", "cells", "slate_search", "zoning", "schools", "zones_only", "cases", "threads")
-
-
 def pytest_collection_modifyitems(items):
-    """`make check` leaves out whatever starts a browser or a server, works on a whole state, or tries many inputs."""
+    """`make check` needs neither Chromium nor the outside data. It also leaves out each test that is marked slow."""
     for item in items:
-        is_listed = item.path.parent.name in SLOW_FOLDERS or item.path.stem.removeprefix("test_") in SLOW_FILES
-        is_large = {"outside", "nyc"} & set(getattr(item, "fixturenames", ()))
-        if is_listed or is_large or hasattr(getattr(item, "function", None), "hypothesis"):
+        if {"browser", "outside"} & set(getattr(item, "fixturenames", ())):
             item.add_marker(pytest.mark.slow)
+
+
+def pytest_collection_finish():
+    """What is imported by now stays to the end, so the garbage collector need not go through it again and again."""
+    gc.freeze()
 
 
 def unavailable(reason):
