@@ -4,8 +4,9 @@ theme:
   name: readthedocs
   highlightjs: false # It would be fetched from elsewhere.
 extra_css: [site.css]
+hooks: [docs/option_tables.py]
 exclude_docs: |
-  docstrings.py
+  *.py
   __pycache__/
 strict: true
 validation:
@@ -27,17 +28,19 @@ nav:
       - The residents' report: report.md
       - Installing and hosting: hosting.md
   - Reference:
-      - Methods: methods.md
-      - The slate search: slate-search.md
+      - Command and files: files.md
+      - Committing and verifying: public-draw.md
       - Measures and scores: scores.md
       - Trips and roads: trips.md
-      - Committing and verifying: public-draw.md
-      - Command and files: files.md
       - Python: python.md
       - API reference: api.md
+      - Architecture: architecture.md
+  - Methods and evidence:
+      - Methods: methods.md
+      - Proofs and formulas: proofs.md
+      - The slate search: slate-search.md
       - The paper: paper.md
       - Benchmarks: benchmarks.md
-      - Architecture: architecture.md
 
 plugins:
   - search

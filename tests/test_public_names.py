@@ -3,6 +3,7 @@
 import inspect
 import json
 import re
+import runpy
 import tomllib
 
 import pandas as pd
@@ -86,7 +87,8 @@ COLUMNS = {
     ),
     "audit_ranks": "score audited median share_below share_equal",
 }
-REFERENCE = (ROOT / "docs/files.md").read_text("utf-8")
+as_published = runpy.run_path(str(ROOT / "docs/option_tables.py"))["on_page_markdown"]
+REFERENCE = as_published((ROOT / "docs/files.md").read_text("utf-8"))
 
 
 @pytest.mark.parametrize("name", ARGUMENTS)

@@ -52,16 +52,20 @@ class Study:
 
     units = _table("units", "A row a unit, with its districts and its risk of separation.")
     assignment = _table("assignment", "The fair plan: a row a unit.")
-    pairs = _table("pairs", "A row for each pair of inhabited neighbors, with its chance of separation.")
+    pairs = _table(
+        "pairs",
+        "A row for each pair of inhabited neighbors, with its chance of separation. Where units share a place, each "
+        "is paired with the first unit of that place and of each neighboring place.",
+    )
     communities = _table("communities", "A row a community, with its chance of a split.")
-    pieces = _table("pieces", "Each community's chance of more than so many pieces.")
-    districts = _table("districts", "A row for each district of each plan.")
+    pieces = _table("pieces", "Each community's chance of more than so many pieces. It is sampled, except for a slate.")
+    districts = _table("districts", "A row for each district of each plan, empty ones too.")
     scores = _table("scores", "A row a plan, with its scores.")
     slate = _table("slate", "With a slate, a row a map, struck ones too.")
     rules = _table("rules", "With a slate, each limit of each rule in each map, in today's, and in an audited plan.")
     layers = _table("layers", "With rules that keep communities whole, a row for each community of each layer.")
     sites = _table("sites", "With sites, a row a site.")
-    site_chances = _table("site_chances", "With sites, each unit's chance of each site near it.")
+    site_chances = _table("site_chances", "With sites, each unit's chance of each site, unless it is below 10⁻⁹.")
     unmatched = _table("unmatched", "In an audit, the units and rows that found no match.")
     audit_splits = _table("audit_splits", "In an audit, the communities that the plan splits.")
     audit_draws = _table("audit_draws", "In an audit, the scores of each draw or map.")

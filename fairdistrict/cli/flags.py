@@ -25,8 +25,8 @@ def with_flags(options: Iterable[Option], required: Iterable[str] = ()) -> Calla
     return decorate
 
 
-def _parameter(option: Option, is_required: bool) -> inspect.Parameter:
-    kind: Any = list[option.kind] if option.repeatable else option.kind  # type: ignore[name-defined]
+def full_help(option: Option) -> str:
+    """What ``--help`` and the manual say of an option."""
     notes = [option.help]
     if option.name == "method":
         notes.append(f"One of: {', '.join(METHODS)}.")
@@ -34,8 +34,13 @@ def _parameter(option: Option, is_required: bool) -> inspect.Parameter:
         notes.append("Repeatable.")
     if option.default not in (None, ()):
         notes.append(f"By default {option.default}.")
+    return " ".join(notes)
+
+
+def _parameter(option: Option, is_required: bool) -> inspect.Parameter:
+    kind: Any = list[option.kind] if option.repeatable else option.kind  # type: ignore[name-defined]
     flags = [option.flag, *([f"--{option.name}"] if len(option.name) == 1 else [])]
     metavar = None if option.kind is bool else option.metavar
-    annotation = Annotated[kind | None, typer.Option(*flags, help=" ".join(notes), metavar=metavar)]
+    annotation = Annotated[kind | None, typer.Option(*flags, help=full_help(option), metavar=metavar)]
     default = inspect.Parameter.empty if is_required else None
     return inspect.Parameter(option.name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)

@@ -78,7 +78,8 @@ class KCenter(_MetricClusterer):
         - ``"scr"`` is Mihelič and Robič's scoring heuristic. It takes up to 2,500 rows.
     metric : str, default="euclidean"
         ``"precomputed"`` for a matrix of distances, ``"great_circle"`` for longitude and latitude in degrees
-        (distances are then km), or one of SciPy's true metrics.
+        (distances are then km), or one of SciPy's true metrics. A matrix must be square, symmetric, finite,
+        non-negative and zero on its diagonal. A spot check warns if it breaks the triangle inequality.
     centers : array-like of shape (k,), default=None
         Row indices of centers from any other algorithm, used in the given order in place of ``n_clusters`` and
         ``solver``.
@@ -273,7 +274,8 @@ class FairKCenter(_MetricClusterer):
 
     Notes
     -----
-    Fitting costs what :class:`KCenter` does, and each draw O(nk) more for n rows.
+    Fitting costs what :class:`KCenter` does, and each draw O(nk) more for n rows. There is no ``predict``, because
+    under ``"carve"`` a new row may lie in no circle.
 
     References
     ----------

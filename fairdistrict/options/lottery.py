@@ -44,7 +44,7 @@ class LotteryChoices:
     """None stands for "not given", so that an option can be refused where it means nothing."""
 
     k: int = setting(
-        "The number of districts. Sites, a slate or a current plan can set it instead.",
+        "The number of districts. Sites, given maps, the rules, or a current or today's plan can set it instead.",
         "K",
         int,
         check=partial(checks.whole_number, "k, the number of districts,", least=1, most=MAX_K),
@@ -67,7 +67,9 @@ class LotteryChoices:
         decides=Decides.LOTTERY,
     )
     method: str = setting(
-        f"The lottery. By default {DEFAULT_METHOD}, and {AUDIT_METHOD} in an audit.", "NAME", decides=Decides.LOTTERY
+        f"The lottery. By default {DEFAULT_METHOD}, {AUDIT_METHOD} in an audit, and slate with rules or given maps.",
+        "NAME",
+        decides=Decides.LOTTERY,
     )
     solver: str = setting(
         "The classic solver: best, gonzalez, gonzalez-plus or scr.", "NAME", default="best", decides=Decides.BASE
@@ -91,7 +93,7 @@ class LotteryChoices:
         check=partial(checks.whole_number, "draws", least=1, most=MAX_DRAWS),
     )
     maps: int | None = setting(
-        f"How many maps the slate has. By default {DEFAULT_MAPS}.",
+        f"How many maps the slate has, up to {MAX_MAPS:,}. By default {DEFAULT_MAPS}.",
         "N",
         int,
         check=partial(checks.whole_number, "--maps", least=1, most=MAX_MAPS),
@@ -106,7 +108,7 @@ class LotteryChoices:
         python_type="float or str",
     )
     protect: str | None = setting(
-        "What a slate spreads its care over. By default both; without named communities, always neighbors.",
+        "Whose risk a slate keeps low. By default both; without named communities, always neighbors.",
         "|".join(PROTECTIONS),
         check=partial(checks.one_of, "--protect", allowed=PROTECTIONS),
         decides=Decides.BASE,

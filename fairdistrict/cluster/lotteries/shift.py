@@ -2,7 +2,7 @@
 
 The largest of several Gumbel variables has a closed form, so every chance is exact: a point goes to a center with odds
 that fall exponentially with the distance, and to one that it cannot reach, never. It has ``carve``'s guarantee, and
-star-shaped districts. docs/methods.md has the proof.
+star-shaped districts. docs/proofs.md has the proof.
 """
 
 import numpy as np

@@ -112,7 +112,7 @@ class Lottery {
   }
 }
 
-// Exact chances from the distances to the centers, as in cluster/lotteries. docs/methods.md derives them.
+// Exact chances from the distances to the centers, as in cluster/lotteries. docs/proofs.md derives them.
 // Each formula turns a place's distances into `weights`, one a center, and works on those: `districts` gives the
 // place's chance of each district, and `apart` the chance that two places are in different ones.
 
