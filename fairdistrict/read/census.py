@@ -40,7 +40,8 @@ def _counties() -> pd.Index:
 
 
 def start_with_counties(ids: pd.Series) -> pd.Series:
-    return ids.str[:COUNTY].isin(_counties())
+    # The index keeps its hash table, whereas ``isin`` would convert every county's code again on each call.
+    return pd.Series(_counties().get_indexer(ids.str[:COUNTY]) >= 0, index=ids.index)
 
 
 def with_lost_zeros(ids: pd.Series) -> pd.Series:
