@@ -25,6 +25,16 @@ BY_TABLE = [
     *(SAN_FRANCISCO / "tracts.csv", "--id", "NAME", "--population", "POP2000", "--sites", SAN_FRANCISCO / "sites.csv"),
     *("--distances", SAN_FRANCISCO / "road_distances.csv", "--trip-unit", "m"),
 ]
+PORTO_RULES = """rule = [
+    { kind = "walk_zone", within = 0.5 },
+    { kind = "balance", share = "low_income/population", min = "25%", max = "62%" },
+]"""
+FOUR_RULES = """rule = [
+    { kind = "walk_zone", within = 0.15 },
+    { kind = "fill", population = "next_year", max = "102%" },
+    { kind = "balance", share = "low_income/population", min = "25%", max = "55%" },
+    { kind = "keep_whole", by = "block", whole = true },
+]"""
 NOT_BUILT = {"abandoned", "construction", "no", "planned", "proposed", "razed", "raceway", "bus_guideway", "busway"}
 NOT_FOR = {
     "walk": ({"motorway", "motorway_link", "cycleway", "platform"}, "foot"),
@@ -51,6 +61,7 @@ def run() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         real_cities(folder)
+        under_a_boards_rules(folder)
         for travel in NOT_FOR:
             against_osmnx(folder, travel)
         large_district(folder)
@@ -62,7 +73,7 @@ def real_cities(folder: Path) -> None:
     show("Porto Alegre, 100 maps, with the roads", seconds, "s", most=20)
     show_detours("Porto Alegre", folder / "porto", most=3)
     run_command("run", *BY_TABLE, "--capacity", 66_000, "--method", "slate", "--out", folder / "stores")
-    show_detours("San Francisco at 66,000 a site", folder / "stores", most=6)
+    show_detours("San Francisco at 66,000 a site", folder / "stores", most=4)
     run_command("run", *BY_TABLE, "-k", 4, "--out", folder / "four")
     longest = json.loads((folder / "four/summary.json").read_text("utf-8"))["classic"]["longest_trip"]
     show(
@@ -70,12 +81,31 @@ def real_cities(folder: Path) -> None:
     )
 
 
-def show_detours(place: str, results: Path, most: float | None = None) -> None:
+def under_a_boards_rules(folder: Path) -> None:
+    """The share of low incomes is made up. It rises from west to east, and runs from 22% to 65% with no rule."""
+    hexagons = pd.read_csv(PORTO_ALEGRE / "hexagons.csv")
+    eastward = (hexagons.lon - hexagons.lon.min()) / np.ptp(hexagons.lon)
+    hexagons["low_income"] = (hexagons.population * (0.15 + 0.55 * eastward)).round()
+    hexagons.to_csv(folder / "hexagons.csv", index=False)
+    (folder / "porto.toml").write_text(PORTO_RULES)
+    run_command(
+        "run", folder / "hexagons.csv", *ON_FOOT[1:], "--rules", folder / "porto.toml", "--out", folder / "board"
+    )
+    show_detours("Porto Alegre, with a walk zone and a balance", folder / "board", most=5, different=50)
+    show_breaches("The same", folder / "board")
+
+
+def show_breaches(place: str, results: Path) -> None:
+    rules = pd.read_csv(results / "rules.csv", dtype={"map": str}).query("map != 'today'")
+    show(f"{place}: maps that break a rule", rules.query("holds == 0")["map"].nunique(), most=0)
+
+
+def show_detours(place: str, results: Path, most: float | None = None, different: int | None = None) -> None:
     bound = json.loads((results / "summary.json").read_text("utf-8"))["least_mean_trip"]
     slate = pd.read_csv(results / "slate.csv")
     over = 100 * (slate.mean_trip / bound - 1)
     show(f"{place}: mean trip over the bound, on average", over.mean(), "%", most=most)
-    show(f"{place}: different maps", slate.copy_of.isna().sum())
+    show(f"{place}: different maps", slate.copy_of.isna().sum(), least=different)
     show(f"{place}: over the bound, in the shortest map", over.min(), "%")
     show(f"{place}: over the bound, in the longest map", over.max(), "%")
 
@@ -109,13 +139,17 @@ def large_district(folder: Path) -> None:
     units = load(folder / "homes.csv")
     _, seconds = timed(lambda: read_site_options(units, sites=folder / "schools.csv", roads=folder / "streets.osm.pbf"))
     show("50,000 homes, 60 schools, 500,000 nodes: trips", seconds, "s", most=30)
-    seconds, gigabytes = run_command(
-        *("run", folder / "homes.csv", "--sites", folder / "schools.csv", "--roads", folder / "streets.osm.pbf"),
-        *("--method", "slate", "--out", folder / "large"),
-    )
+    command = ["run", folder / "homes.csv", "--sites", folder / "schools.csv", "--roads", folder / "streets.osm.pbf"]
+    seconds, gigabytes = run_command(*command, "--method", "slate", "--out", folder / "large")
     show("The same: the whole run, with 100 maps", seconds, "s", most=180)
     show("The same: peak memory", gigabytes, "GB", most=2)
     show_detours("The same", folder / "large")
+    (folder / "four.toml").write_text(FOUR_RULES)
+    under_rules, _ = run_command(*command, "--rules", folder / "four.toml", "--out", folder / "ruled")
+    show("The same under four rules: the whole run", under_rules, "s")
+    show("The same: that time, against the run with no rules", under_rules / seconds, "×", most=2)
+    show_detours("The same", folder / "ruled")
+    show_breaches("The same", folder / "ruled")
 
 
 def make_district(folder: Path, homes: int = 50_000, schools: int = 60, side: int = 708) -> None:
@@ -141,6 +175,11 @@ def make_district(folder: Path, homes: int = 50_000, schools: int = 60, side: in
     places = corner + width * scattered[(np.abs(scattered - 0.5) < 0.5).all(axis=1)][:homes]
     children = generator.choice([1, 2, 3], homes, p=[0.6, 0.3, 0.1])
     table = {"id": range(homes), "lon": places[:, 0], "lat": places[:, 1], "population": children}
+    east, north = ((places - corner) / width).T
+    further = np.random.default_rng(1)
+    table["next_year"] = children + (further.random(homes) < 0.1 * north)
+    table["low_income"] = further.binomial(children, 0.2 + 0.4 * east)
+    table["block"] = np.char.add("B", (np.floor(300 * east) * 300 + np.floor(300 * north)).astype(int).astype(str))
     pd.DataFrame(table).to_csv(folder / "homes.csv", index=False)
 
     # Schools were built for the children who once lived nearest, so their sizes fit today's only roughly.

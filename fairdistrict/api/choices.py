@@ -84,11 +84,7 @@ def units_under_rules(units: Units, options: Mapping[str, Any]) -> Units:
 def settings_from(units: Units, options: Mapping[str, Any], given: GivenPlan | None = None) -> Settings:
     """With rules, ``options`` come from :func:`with_rules_file`, and ``units`` from :func:`units_under_rules`."""
     values = _plain_values(options, auditing=given is not None)
-    if given and values["k"] not in (None, given.plan.k):
-        raise InputError(
-            f"The rules are for {values['k']:,} districts, and {given.name} has {given.plan.k:,}. Change k in the "
-            "rules file, or audit another plan."
-        )
+    refuse_another_k(given, values["k"], "The rules are")
     site_files = {option.name: options.get(option.name) for option in SITE_FILES}
     values["trips"] = options.get("trips") or read_site_options(units, **site_files)  # A page has read them already.
     if options.get("slate") is not None:
@@ -129,6 +125,13 @@ def _without_effect(settings: Settings) -> dict[str, str]:
     if settings.algorithm.odds.counted:
         reasons["draws"] = "a slate’s chances are counted over its maps, whose number is --maps"
     return reasons
+
+
+def refuse_another_k(audited: GivenPlan | None, k: int | None, subject: str) -> None:
+    if audited and k not in (None, audited.plan.k):
+        raise InputError(
+            f"{subject} for {k:,} districts, and {audited.name} has {audited.plan.k:,}. Audit a plan with as many."
+        )
 
 
 def refuse_reasons_without_strikes(settings: Settings) -> None:

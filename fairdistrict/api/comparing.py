@@ -3,7 +3,14 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from fairdistrict.api.choices import READING_NAMES, settings_from, units_under_rules, unread_settings, with_rules_file
+from fairdistrict.api.choices import (
+    READING_NAMES,
+    refuse_another_k,
+    settings_from,
+    units_under_rules,
+    unread_settings,
+    with_rules_file,
+)
 from fairdistrict.api.drafts import from_draft, is_record
 from fairdistrict.api.loading import load
 from fairdistrict.api.saving import Saving
@@ -218,6 +225,7 @@ def study_of(
     if is_record(options.get("slate")):
         bench, settings = from_draft(source, options)
         given = read_plan(bench.units, plan) if plan else None
+        refuse_another_k(given, settings.k, "The draft is")
     else:
         unread_settings(options, auditing=plan is not None)
         if not isinstance(source, Units):

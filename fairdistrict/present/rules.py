@@ -121,8 +121,6 @@ def _against_the_bound(cuts: Cuts) -> str:
     )
     today = "" if cuts.today is None else f", against {cuts.today:,} in today’s map"
     opening = f"Cuts of {called(cuts.name, cuts.layer)}: {count}{today}."
-    if cuts.bound == 0 and cuts.least > 0:
-        return opening
     met = ", so every map has the fewest possible" if cuts.most == cuts.bound else ", and the best map meets it"
     bound = f"No map within the limits on populations can have fewer than {cuts.bound:,} (a bound)"
     return f"{opening} {bound}{met if cuts.least == cuts.bound else ''}."

@@ -62,7 +62,9 @@ FIGURES: dict[str, Kind] = {
     **dict.fromkeys(HEAD_COUNTS, Kind.EXACT),
     **dict.fromkeys(["map", "maps", "struck", "copy_of", "different", "drawn", "classic", "plan_sha256"], Kind.EXACT),
     **dict.fromkeys(["districts", "parts", "population_spread", "moved", "certain_share"], Kind.EXACT),
-    **dict.fromkeys(["unassigned_units", "unmatched_rows", "added_share", "origin", "district_seats"], Kind.EXACT),
+    **dict.fromkeys(
+        ["unassigned_units", "unmatched_rows", "added_share", "cuts_bound", "origin", "district_seats"], Kind.EXACT
+    ),
     "radius_km": Kind.RADIUS,
     "longest_trip": Kind.LONGEST_TRIP,
     "mean_trip": Kind.MEAN_TRIP,

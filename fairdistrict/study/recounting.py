@@ -41,6 +41,7 @@ FIGURES_REST_ON: dict[str, tuple[str, ...]] = {
     "least_mean_trip": (TRIPS, RULES),
     **dict.fromkeys(["polsby_popper", "worst_close_pair"], (BORDERS, RELEASE)),
     **dict.fromkeys(["communities_split", "cuts"], (COMMUNITIES,)),
+    "cuts_bound": (COMMUNITIES, RULES),
     "worst_community": (COMMUNITIES, RULES, RELEASE),
     "moved": (CURRENT, TODAY, RELEASE),
 }

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fairdistrict.cluster.arrays import Bools
+from fairdistrict.methods.slate.rules.keep_whole import least_cuts
 from fairdistrict.methods.slate.slate import Slate
 from fairdistrict.study.comparison import Comparison
 
@@ -81,7 +82,7 @@ def _worst(chances: np.ndarray, people: np.ndarray) -> int | None:
 
 def slate_record(comparison: Comparison) -> dict[str, Any]:
     """The ``slate`` of summary.json."""
-    slate = slate_of(comparison)
+    slate, has_own = slate_of(comparison), comparison.units.grouping is not None
     return {
         "maps": len(slate.maps),
         "struck": slate.struck,
@@ -89,6 +90,7 @@ def slate_record(comparison: Comparison) -> dict[str, Any]:
         "classic": slate.classic,
         "before_strikes": outlook(comparison.before_strikes).recorded(),
         "after_strikes": outlook(comparison).recorded(),
+        **({"cuts_bound": least_cuts(comparison.communities, slate.maps.book.demands)} if has_own else {}),
         **({"added_share": slate.added_share} if slate.maps.added else {}),
     }
 

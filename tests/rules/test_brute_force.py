@@ -7,6 +7,8 @@ import pandas as pd
 import pytest
 
 from fairdistrict import InputError, audit, compare
+from fairdistrict.cluster.partition.slate import workers
+from fairdistrict.present.rules import cuts_sentences
 from tests.rules.oracle import Grid, Oracle
 from tests.samples import loaded
 
@@ -80,6 +82,7 @@ def test_the_fewest_cuts_are_the_least_of_all_maps(column):
     least = min(sum(oracle.cuts(column, plan)) for plan in oracle.valid_plans(3))
     rule = {"kind": "keep_whole", "by": column, "max_cuts": "fewest", "slack": 1}
     study = compare(UNITS, 3, rules={"rule": [rule]}, maps=4, max_spread=0.08)
+    assert column != "county" or study.summary["slate"]["cuts_bound"] <= least
     assert study.summary["rules"][0]["limits"] == {"cuts": least + 1}
     assert all(sum(oracle.cuts(column, GRID.plan(study.maps[number]))) <= least + 1 for number in "1234")
 
@@ -119,8 +122,6 @@ def test_every_value_of_given_maps_of_todays_and_of_an_audited_one_is_the_oracle
 
 
 def test_the_order_of_rows_and_the_number_of_cores_change_nothing(monkeypatch):
-    from fairdistrict.cluster.partition.slate import workers
-
     grid = Grid(6, 5)
     rules = {"k": 3, "max_spread": 0.1, "rule": [{"kind": "keep_whole", "by": "county", "max_cuts": "fewest"}]}
     rules["rule"].append({"kind": "apart", "units": ["a0", "b0"]})
@@ -129,3 +130,11 @@ def test_the_order_of_rows_and_the_number_of_cores_change_nothing(monkeypatch):
         monkeypatch.setattr(workers, "cores", lambda cores=cores: cores)
         seals.append(compare(loaded(frame), rules=rules, maps=6).summary["seal_sha256"])
     assert seals[0] == seals[1]
+
+
+def test_the_bound_on_cuts_counts_the_communities_too_large_for_a_district():
+    """Of 1,200 people in 4 districts of at most 311, a county of 700 needs three, and one of 500 needs two."""
+    units = loaded(GRID.frame.assign(population=100, county=["West"] * 7 + ["East"] * 5))
+    study = compare(units, 4, method="slate", maps=2, protect="communities")
+    assert study.summary["slate"]["cuts_bound"] == 3 == study.slate.cuts.min()
+    assert "can have fewer than 3 (a bound)" in cuts_sentences(study._comparison)[0]

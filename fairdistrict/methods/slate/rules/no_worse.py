@@ -96,7 +96,7 @@ class NoWorse(Rule):
             yield Limit("fullest", "fullest site", None, lambda plan: (plan.population / seats).max(), precise_percent)
 
     def parts(self, book: "Rulebook", pairs: Ints) -> Bools:
-        """The first layer's cuts are limited. A lower layer's are too, but leave the lottery room enough."""
+        """The borders of the first of several layers. Those of the last are where the lottery shares the risk."""
         first = next(iter(book.layers.values()), None)
         return super().parts(book, pairs) if first is None or len(book.layers) < 2 else first.parts(pairs)
 
