@@ -69,13 +69,13 @@ def loaded(content, **options):
     return load(upload(content), **options)
 
 
-def grid_town(side=8):
-    """Squares of uneven populations, in neighborhoods of two by two, with a plan of four stripes."""
+def grid_town(side=8, neighborhood_side=2):
+    """Squares of uneven populations, in square neighborhoods, with a plan of four stripes."""
     grid = squares(side, side)
     x, y = np.divmod(np.arange(side * side), side)
     return grid.assign(
         population=np.random.default_rng(0).integers(80, 120, len(grid)),
-        neighborhood=[f"Block {a // 2}-{b // 2}" for a, b in zip(x, y, strict=True)],
+        neighborhood=[f"Block {a // neighborhood_side}-{b // neighborhood_side}" for a, b in zip(x, y, strict=True)],
         stripes=x * 4 // side + 1,
     )
 

@@ -14,6 +14,9 @@ from fairdistrict.methods.method import Base, Method
 from fairdistrict.options.saving import DEFAULT_FORMATS
 from fairdistrict.study.seal import base_sha256
 from tests.conftest import ROOT
+from tests.ui.conftest import navigation
+
+__all__ = ["navigation"]
 
 
 class StripesBase(Base):

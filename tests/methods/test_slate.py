@@ -13,7 +13,8 @@ import pytest
 from fairdistrict import FairDistrictWarning, InputError, audit, compare, draw, load, replay
 from tests.samples import HOSTILE_NAMES, along_equator, grid_town, loaded, upload
 
-GRID = grid_town()
+GRID = grid_town(neighborhood_side=3)
+"""No four districts keep these neighborhoods whole, so a slate has many different maps."""
 STORED = Path(__file__).parents[1] / "study/records"
 
 
