@@ -4,16 +4,20 @@ web/report/lottery.js reads it. A slate's maps are all there, struck ones too, s
 with neither a formula nor a slate is represented by sampled draws, and the page marks their figures as estimates.
 """
 
+from collections import ChainMap
 from typing import Any
 
 import numpy as np
 from scipy.special import roots_sh_legendre
 
 from fairdistrict.cluster.arrays import Ints
+from fairdistrict.export.editions import Edition
 from fairdistrict.export.payload import pack
+from fairdistrict.geo.plans import Plan
 from fairdistrict.methods.odds import Formula
 from fairdistrict.present import captions, colors, overlays
 from fairdistrict.present.canvas import canvas_of
+from fairdistrict.present.overlays import Overlay
 from fairdistrict.study.comparison import Comparison
 from fairdistrict.study.slate import forced, slate_of
 
@@ -27,63 +31,78 @@ Header = dict[str, Any]
 Arrays = dict[str, np.ndarray]
 
 
-def lottery_payload(comparison: Comparison, fixed: str) -> bytes:
-    """``fixed`` names the plan that the page holds the lottery against."""
-    header, arrays = _figures(comparison, fixed)
-    formula = comparison.odds.formula
+def lottery_payload(edition: Edition, districts: Overlay) -> bytes:
+    """``districts`` has the plan that the page holds the lottery against, and the fair one."""
+    comparison, formula = edition.comparison, edition.comparison.odds.formula
+    parts = [_plans(comparison, districts)]
+    if not edition.is_private:
+        parts.append(_figures(comparison, districts.sides[0].plan))
     if comparison.slate:
-        own_header, own_arrays = _slate(comparison)
+        parts += [_slate(edition), *([] if edition.is_private else [_in_each_map(comparison)])]
+    elif edition.is_private:  # Its chances would come from the homes' distances.
+        parts.append(
+            ({"statusInPage": "withheld"}, {"maps": _narrow(districts.sides[1].plan.labels, comparison.fair.k)})
+        )
     elif formula and formula.name in FORMULAS_IN_THE_PAGE:
-        own_header, own_arrays = _formula(comparison, formula)
+        parts.append(_formula(comparison, formula))
     else:
-        own_header, own_arrays = _sample(comparison)
-    return pack(header | own_header, arrays | own_arrays, level=6)
+        parts.append(_sample(comparison))
+    headers, arrays = zip(*parts, strict=True)
+    return pack(dict(ChainMap(*headers)), dict(ChainMap(*arrays)), level=6)
 
 
-def _figures(comparison: Comparison, fixed: str) -> tuple[Header, Arrays]:
-    """What every lottery has. The page repeats these figures, and does not work them out again."""
-    plan, odds, communities = overlays.fixed_plans(comparison)[fixed], comparison.odds, comparison.communities
+def _plans(comparison: Comparison, districts: Overlay) -> tuple[Header, Arrays]:
+    name, (fixed, fair) = overlays.beside(comparison), (side.plan for side in districts.sides)
     header = {
         "isSlate": comparison.slate is not None,
         "hasSites": comparison.settings.sites is not None,
-        "titles": comparison.fair.titles,
-        "fixedTitles": plan.titles,
-        "fixedName": FIXED_NAMES.get(fixed, "today’s map"),
-        "fixedIsToday": fixed not in FIXED_NAMES,
-        "reported": {"status": overlays.status_of(odds), "draws": odds.draws},
+        "titles": fair.titles,
+        "fixedTitles": fixed.titles,
+        "fixedName": FIXED_NAMES.get(name, "today’s map"),
+        "fixedIsToday": name not in FIXED_NAMES,
     }
+    return header, {"fixedLabels": fixed.labels.astype(np.int16), "fairLabels": fair.labels.astype(np.int16)}
+
+
+def _figures(comparison: Comparison, fixed: Plan) -> tuple[Header, Arrays]:
+    """The page repeats these, and does not work them out again."""
     arrays: Arrays = {
-        "fixedLabels": plan.labels.astype(np.int16),
-        "fairLabels": comparison.fair.labels.astype(np.int16),
-        "fixedPieces": communities.pieces(plan.labels).astype(np.int16),
+        "fixedPieces": comparison.communities.pieces(fixed.labels).astype(np.int16),
         "fairPieces": comparison.pieces["fair"].astype(np.int16),
         "communityChances": comparison.community_chances.astype(np.float64),
         "risk": comparison.risk().astype(np.float64),
     }
-    return header, arrays
+    return {"reported": {"status": overlays.status_of(comparison.odds), "draws": comparison.odds.draws}}, arrays
 
 
-def _slate(comparison: Comparison) -> tuple[Header, Arrays]:
-    maps, communities = slate_of(comparison).maps, comparison.communities
-    words, preferred = captions.SlateCaptions(comparison), overlays.slate_colors(comparison)
-    numbers = range(1, len(maps) + 1)
+def _slate(edition: Edition) -> tuple[Header, Arrays]:
+    comparison, maps = edition.comparison, slate_of(edition.comparison).maps
+    words, preferred = captions.SlateCaptions(comparison), overlays.slate_colors(comparison, edition.drawn)
     header = {
         "statusInPage": "counted",
         "firstShown": comparison.fair_number,
-        "captions": [{"plain": words.of_map(number), "shaded": words.of_chances(number)} for number in numbers],
+        "captions": [{"plain": words.of_map(n), "shaded": words.of_chances(n)} for n in range(1, len(maps) + 1)],
         "palette": colors.DISTRICTS,
         "isNumberedByToday": overlays.todays_labels(comparison) is not None,
     }
+    plans = (edition.drawn(maps.book.plan(labels)) for labels in maps.labels)
+    labels, own_colors = zip(
+        *((_narrow(plan.labels, maps.k), colors.colors_near(preferred, plan)) for plan in plans), strict=True
+    )
+    return header, {"maps": np.array(labels), "mapColors": np.array(own_colors, np.uint8)}
+
+
+def _in_each_map(comparison: Comparison) -> tuple[Header, Arrays]:
+    """Which communities are split, and who moves."""
+    maps, communities, drawn = slate_of(comparison).maps, comparison.communities, canvas_of(comparison.units).unit
     arrays: Arrays = {
-        "maps": _narrow(maps.labels, maps.k),
-        "mapColors": np.array([colors.colors_near(preferred, maps.book.plan(row)) for row in maps.labels], np.uint8),
         "isTooLarge": forced(comparison).astype(np.uint8),
         "splits": (maps.pieces(communities) > 1).astype(np.uint8),
-        "cellCommunity": overlays.shown_community(communities)[canvas_of(maps.units).unit].astype(np.int32),
+        "cellCommunity": overlays.shown_community(communities)[drawn].astype(np.int32),
     }
     if overlays.moves_are_from_today(comparison):
-        arrays["moves"] = np.packbits(maps.moves[:, canvas_of(maps.units).unit], bitorder="little")
-    return header, arrays
+        arrays["moves"] = np.packbits(maps.moves[:, drawn], bitorder="little")
+    return {}, arrays
 
 
 def _formula(comparison: Comparison, formula: Formula) -> tuple[Header, Arrays]:

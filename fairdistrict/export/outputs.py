@@ -10,7 +10,8 @@ import pandas as pd
 
 from fairdistrict.export import gis
 from fairdistrict.export.blocks import UnitBlocks, blocks_of, blocks_table
-from fairdistrict.export.editions import Edition, FullEdition, Maker, ZonesEdition
+from fairdistrict.export.editions import Edition, FullEdition, Maker, ZonesEdition, districts_of
+from fairdistrict.export.report import to_report
 from fairdistrict.export.spreadsheet import to_csv
 from fairdistrict.methods import all_methods
 from fairdistrict.options.saving import ALL_FORMATS
@@ -43,24 +44,29 @@ def makers(
 
     ``summary`` gives the full record, even with ``zones_only``. The pictures show ``overlay``, or else the districts.
     """
-    edition: Edition = ZonesEdition(comparison) if zones_only else FullEdition(comparison, overlay)
+    edition: Edition = ZonesEdition(comparison) if zones_only else FullEdition(comparison)
+    overlay = None if zones_only else overlay
+
+    def published() -> Mapping[str, Any]:
+        return edition.summary(summary())
+
     is_one_map = comparison.shown is not None
     plans = ["fair"] if is_one_map else list(comparison.plans)
     by_format: dict[str, dict[str, Maker]] = {
         "csv": {f"{name}.csv": partial(_csv, edition, name) for name in edition.table_names},
-        "xlsx": {"tables.xlsx": partial(_workbook, edition, lambda: edition.summary(summary()))},
+        "xlsx": {"tables.xlsx": partial(_workbook, edition, published)},
         "geojson": {f"{plan}.geojson": partial(_geojson, edition, plan) for plan in plans},
         "gpkg": {"districts.gpkg": partial(_geopackage, edition, plans)},
         "shp": {f"{plan}.shp.zip": partial(_shapefile, edition, plan) for plan in plans},
-        "png": {"map.png": edition.picture},
-        "pdf": {"map.pdf": lambda: edition.packet(edition.summary(summary()))},
-        "html": {"report.html": lambda: edition.report(edition.summary(summary()))},
+        "png": {"map.png": partial(_picture, edition, overlay, published)},
+        "pdf": {"map.pdf": partial(_packet, edition, overlay, published)},
+        "html": {"report.html": lambda: to_report(edition, published())},
         "blocks": {} if zones_only else {"blocks.csv": partial(_blocks, comparison, blocks)},
     }
     chosen = {name: make for file_format in formats for name, make in by_format[file_format].items()}
     if is_one_map:  # Nothing in its folder may pass for a record.
         return chosen
-    return chosen | edition.base_files() | {SUMMARY: lambda: _json(edition.summary(summary()))}
+    return chosen | edition.base_files() | {SUMMARY: lambda: _json(published())}
 
 
 def left_over(folder: Path, comparison: Comparison, summary: Mapping[str, Any], new: Mapping[str, Maker]) -> list[str]:
@@ -126,6 +132,18 @@ def _about(words: Words) -> pd.DataFrame:
         ]
     table = pd.DataFrame([row for row in rows if row]).fillna("")
     return table.set_axis(["About this slate", *(" " * column for column in range(1, table.shape[1]))], axis=1)
+
+
+def _picture(edition: Edition, overlay: Overlay | None, summary: Callable[[], Mapping[str, Any]]) -> bytes:
+    from fairdistrict.export.picture import to_picture  # Matplotlib takes a while to import.
+
+    return to_picture(edition, overlay or districts_of(edition), summary)
+
+
+def _packet(edition: Edition, overlay: Overlay | None, summary: Callable[[], Mapping[str, Any]]) -> bytes:
+    from fairdistrict.export.packet import to_packet
+
+    return to_packet(edition, overlay or districts_of(edition), summary())
 
 
 def _geojson(edition: Edition, plan: str) -> bytes:

@@ -12,9 +12,11 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from fairdistrict.export.editions import Edition, districts_of
 from fairdistrict.export.picture import draw_twin, map_of, printed
 from fairdistrict.export.printed_map import BOLDER, FAINT_INK, INK, LITERAL, POINTS_AN_INCH, PrintedMap
 from fairdistrict.geo.borders import COAST
+from fairdistrict.geo.plans import Plan
 from fairdistrict.geo.shapes import areas_only
 from fairdistrict.present import one_map, overlays, residents
 from fairdistrict.present.canvas import canvas_of
@@ -22,7 +24,6 @@ from fairdistrict.present.colors import DISTRICTS
 from fairdistrict.present.overlays import Overlay
 from fairdistrict.present.residents import Section, Words
 from fairdistrict.progress import report
-from fairdistrict.study.comparison import Comparison
 
 PAGE = (11, 8.5)
 """Inches: a sheet of letter paper on its side."""
@@ -33,12 +34,14 @@ ELSEWHERE, COMMUNITY_INK, TODAY_INK = "#ecebe6", "#6a2c91", "#c2410c"
 MOST_COLUMNS, MOST_NAMES = 8, 12
 
 
-def to_packet(comparison: Comparison, overlay: Overlay, summary: Mapping[str, Any]) -> bytes:
+def to_packet(edition: Edition, overlay: Overlay, summary: Mapping[str, Any]) -> bytes:
     """Of the fair map. The first page shows ``overlay``."""
-    words = residents.words(comparison, summary)
-    title = f"{textwrap.shorten(words.title, 120)} · {residents.map_called(comparison)}"
-    pages = _numbered(title, _overview(comparison, overlay, words, summary), _DistrictPages(comparison).pages())
-    return printed(pages, "pdf")
+    words = edition.words(summary)
+    title = f"{textwrap.shorten(words.title, 120)} · {residents.map_called(edition.comparison)}"
+    sites = edition.table("sites") if "sites" in edition.table_names else None
+    facts = one_map.districts(edition.comparison, edition.plan_table("fair"), sites)
+    overview = _overview(edition, overlay, words, facts, summary)
+    return printed(_numbered(title, overview, _DistrictPages(edition, facts).pages()), "pdf")
 
 
 def _numbered(title: str, *parts: Iterator[Figure]) -> Iterator[Figure]:
@@ -62,6 +65,8 @@ class _Column:
             self._row([" ".join(lines[first : first + 8])], [1], size, **style)
 
     def section(self, section: Section, size: float = 9.5) -> None:
+        if not (section.paragraphs or section.rows):
+            return
         self._make_room(0.1)  # A heading is never the last thing on a page.
         if section.title:
             self.top -= 0.012
@@ -122,20 +127,25 @@ class _Column:
         self.top -= height
 
 
-def _overview(comparison: Comparison, overlay: Overlay, words: Words, summary: Mapping[str, Any]) -> Iterator[Figure]:
+def _overview(
+    edition: Edition, overlay: Overlay, words: Words, facts: pd.DataFrame, summary: Mapping[str, Any]
+) -> Iterator[Figure]:
+    comparison = edition.comparison
     cover = _Column(0.03, 0.94)
     cover.write(textwrap.shorten(words.title, 130), 20, weight="bold")
     cover.write(textwrap.shorten(" · ".join(words.byline), 280), color=FAINT_INK)
     cover.write(residents.standing(comparison), 11)
-    draw_twin(cover.pages[0], overlay, top=cover.top - 0.03)
+    cover.write(words.blurring)
+    draw_twin(cover.pages[0], edition, overlay, top=cover.top - 0.03)
     yield cover.pages[0]
 
+    rules = words.rules if edition.is_private else residents.rules(comparison, comparison.fair_number)
     text = _Column(MARGIN, 1 - 2 * MARGIN)
     for section in (
-        *([residents.rules_table(comparison, comparison.fair_number)] if comparison.slate else []),
-        one_map.scores(comparison),
+        *rules,
+        one_map.scores(comparison, edition.scores(), edition.is_private),
         Section("", words.must_know),
-        *_in_widths("The districts", one_map.HOW_TO_READ, one_map.districts(comparison)),
+        *_in_widths("The districts", one_map.HOW_TO_READ, facts),
         *words.changes,
         one_map.the_draw(comparison, words, summary),
     ):
@@ -164,23 +174,27 @@ def _in_widths(title: str, note: str, table: pd.DataFrame) -> Iterator[Section]:
 class _DistrictPages:
     """What the pages of all the districts share is worked out once."""
 
-    def __init__(self, comparison: Comparison) -> None:
-        self.comparison, self.units, self.plan = comparison, comparison.units, comparison.fair
+    def __init__(self, edition: Edition, facts: pd.DataFrame) -> None:
+        self.comparison = comparison = edition.comparison
+        self.overlay, self.facts, self.is_private = districts_of(edition), facts.iloc[:, 1:], edition.is_private
+        self.units, self.plan = self.overlay.units, self.overlay.sides[1].plan
         self.canvas, project = canvas_of(self.units), self.units.plane.project
-        self.overlay = overlays.districts(comparison)
         self.vertices = project(self.canvas.borders.vertices)
         self.shapes = areas_only(shapely.transform(np.array(self.plan.shapes), project))
         self.lands = areas_only(shapely.difference(self.shapes, shapely.transform(self.units.water.shape, project)))
         whole = shapely.union_all(self.lands)
         self.outline = whole.simplify(np.sqrt(whole.envelope.area) / 300)
         self.is_named = self.units.grouping is not None
-        self.cell_community = overlays.shown_community(comparison.communities)[self.canvas.unit]
-        self.facts = one_map.districts(comparison).iloc[:, 1:]
-        self.todays_labels = overlays.todays_labels(comparison)
+        if self.is_named:
+            self.cell_community = overlays.shown_community(comparison.communities)[self.canvas.unit]
+        today = overlays.todays_labels(comparison)
+        if today is not None:  # Not by site, or each site would be taken to stand in its own zone today.
+            today = edition.drawn(Plan(comparison.units, today, range(self.plan.k))).labels
+        self.todays_labels = today
         self.streets = comparison.base.trips.streets if comparison.base.trips else None
 
     def pages(self) -> Iterator[Figure]:
-        for district in np.flatnonzero(self.plan.population > 0).tolist():
+        for district in np.flatnonzero(self.comparison.fair.population > 0).tolist():
             report("Drawing the districts' pages", district / self.plan.k)
             page = Figure(figsize=PAGE)
             _Column(MARGIN, 0.62, page=page).write(textwrap.shorten(self.plan.titles[district], 38), 20, weight="bold")
@@ -192,6 +206,8 @@ class _DistrictPages:
     def _write_facts(self, page: Figure, district: int) -> list[Figure]:
         column = _Column(0.68, 1 - MARGIN - 0.68, 0.755, page)
         column.section(Section("", rows=[[str(name), text] for name, text in self.facts.iloc[district].items()]))
+        if self.is_private:
+            return column.pages
         for section in one_map.origins(self.comparison, district):
             column.section(section)
         for section in one_map.communities_in(self.comparison, district):
@@ -211,7 +227,7 @@ class _DistrictPages:
         in_view = np.flatnonzero(shapely.intersects(self.shapes, shapely.box(*sheet.low, *sheet.high)))
         for other in in_view:
             sheet.fill(self.shapes[other], (self._color(district), 0.6) if other == district else ELSEWHERE)
-        keys = [Patch(facecolor=(self._color(district), 0.6), edgecolor=INK, label="This district")]
+        keys: list[Any] = [Patch(facecolor=(self._color(district), 0.6), edgecolor=INK, label="This district")]
         if self.streets:
             sheet.trace(self.streets.lines[~self.streets.is_major], "white", 0.3)
             sheet.trace(self.streets.lines[self.streets.is_major], "white", 1.1)

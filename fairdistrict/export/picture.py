@@ -4,7 +4,7 @@ import io
 import textwrap
 import threading
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -15,17 +15,18 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from fairdistrict.export.editions import Edition
 from fairdistrict.export.fonts import add_missing_fonts
 from fairdistrict.export.printed_map import FAINT_INK, INK, LITERAL, Box, PrintedMap
 from fairdistrict.geo.borders import COAST
 from fairdistrict.geo.units import Units
 from fairdistrict.present import residents
 from fairdistrict.present.canvas import canvas_of
+from fairdistrict.present.captions import TODAY
 from fairdistrict.present.caveats import fine_print
 from fairdistrict.present.colors import DISTRICTS, NO_DATA, RAMP_POWER, RAMP_TICKS, RAMPS, WATER
 from fairdistrict.present.narrative import describe, sentence
 from fairdistrict.present.overlays import Overlay, Side
-from fairdistrict.study.comparison import Comparison
 from fairdistrict.wording import distance, spread
 
 OUTLINE = "#0077bb"
@@ -50,47 +51,52 @@ def printed(pages: Iterable[Figure], file_format: str) -> bytes:
                 document.close()
                 return output.getvalue()
             add_missing_fonts(page)
-            page.savefig(document if file_format == "pdf" else output, format=file_format, dpi=300)
+            if file_format == "pdf":
+                document.savefig(page)
+            else:
+                page.savefig(output, format=file_format, dpi=300)
 
 
-def to_picture(comparison: Comparison, overlay: Overlay) -> bytes:
+def to_picture(edition: Edition, overlay: Overlay, summary: Callable[[], Mapping[str, Any]]) -> bytes:
     """Both maps, with a legend, a scale bar, the settings and the data's credit."""
-    return printed(map(_figure, [comparison], [overlay]), "png")
-
-
-def _figure(comparison: Comparison, overlay: Overlay) -> Figure:
-    units = comparison.units
-    figure = Figure(figsize=(12, 8.5), facecolor="white")
-    # The usual sentence is about the classic map and the draw, which these do not show.
-    is_unusual = comparison.shown is not None or overlay.sides[0].plan is comparison.today
-    standing = f"{residents.title(comparison)}. {residents.standing(comparison)}"
-    headline = standing if is_unusual else sentence(comparison)
-    figure.text(0.03, 0.97, textwrap.fill(headline, 125), va="top", size=12.5, color=INK, **LITERAL)
-    draw_twin(figure, overlay, top=0.88)
-    credit = f" Data: {units.source.credit}." if units.source.credit else ""
-    area = f" within {units.source.options['within']}" if units.source.options.get("within") else ""
-    settings = describe(comparison.settings, comparison.shown)
+    comparison = edition.comparison
+    title = residents.title(comparison, overlay.units)
+    # The usual sentence is about the classic map and the draw, and has distances.
+    is_usual = not edition.is_private and comparison.shown is None and overlay.sides[0].title != TODAY[0]
+    headline = sentence(comparison) if is_usual else f"{title}. {residents.standing(comparison)}"
+    within = comparison.units.source.options.get("within")
     footer = [
-        f"{residents.title(comparison)}{area}. FairDistrict: {settings}.{credit}",
-        *fine_print(comparison),
-        canvas_of(units).note,
+        f"{title}{f' within {within}' if within else ''}.",
+        f"FairDistrict: {describe(comparison.settings, comparison.shown)}.",
+        *residents.credit_lines(comparison),
+        *(summary()["warnings"][:2] if edition.is_private else fine_print(comparison)),
+        canvas_of(overlay.units).note,
     ]
-    figure.text(0.03, 0.02, textwrap.fill(" ".join(footer), 205), size=7.5, color=FAINT_INK, linespacing=1.4, **LITERAL)
-    return figure
+
+    def pages() -> Iterator[Figure]:
+        figure = Figure(figsize=(12, 8.5), facecolor="white")
+        figure.text(0.03, 0.97, textwrap.fill(headline, 125), va="top", size=12.5, color=INK, **LITERAL)
+        draw_twin(figure, edition, overlay, top=0.88)
+        small: dict[str, Any] = {"size": 7.5, "color": FAINT_INK, "linespacing": 1.4, **LITERAL}
+        figure.text(0.03, 0.02, textwrap.fill(" ".join(footer), 205), **small)
+        yield figure
+
+    return printed(pages(), "png")
 
 
-def draw_twin(figure: Figure, overlay: Overlay, top: float) -> None:
+def draw_twin(figure: Figure, edition: Edition, overlay: Overlay, top: float) -> None:
     """Both sides with their titles, from ``top`` down to a legend in the lowest fifth of the page."""
     for position, side in enumerate(overlay.sides):
-        left, plan = 0.03 + 0.48 * position, side.plan
+        left, plan, caption = 0.03 + 0.48 * position, side.plan, side.subtitle
+        if side.chances is None and not edition.is_private:
+            radius = distance(plan.radius)
+            caption = f"{plan.drawn} districts, largest radius {radius}, population spread {spread(plan.spread)}"
         figure.text(left, top, side.title, size=15, weight="bold", color=INK, **LITERAL)
-        facts = (
-            f"{plan.drawn} districts, largest radius {distance(plan.radius)}, population spread {spread(plan.spread)}"
-        )
-        caption = facts if side.chances is None else side.subtitle
         figure.text(left, top - 0.023, caption, size=9.5, color=FAINT_INK, **LITERAL)
         sheet = whole_map(figure, (left, 0.2, 0.46, top - 0.24), overlay.units)
         _draw_side(sheet, side, overlay.units)
+        if edition.comparison.base.trips and (streets := edition.comparison.base.trips.streets):
+            sheet.trace(streets.lines[streets.is_major], "white", 0.4)
         sheet.add_scale_bar()
         _draw_marks(sheet, overlay, side)
     _draw_legend(figure, overlay)
@@ -130,7 +136,7 @@ def _draw_side(sheet: PrintedMap, side: Side, units: Units) -> None:
 
 def _draw_marks(sheet: PrintedMap, overlay: Overlay, side: Side) -> None:
     units, canvas = overlay.units, canvas_of(overlay.units)
-    if side.chances is None and side.plan.k <= MOST_NUMBERED:
+    if side.chances is None and side.plan.k <= MOST_NUMBERED and not overlay.sites:
         for district, spot in canvas.middles(side.plan.labels[canvas.unit], units.plane.project).items():
             size = 8 if side.plan.k <= 60 else 6
             sheet.write(str(side.plan.districts[district])[:12], spot, size, (0, 1, -1), weight="bold")
@@ -154,11 +160,7 @@ def _draw_legend(figure: Figure, overlay: Overlay) -> None:
         if np.isnan(fair.chances).any():
             handles.append(Patch(color=NO_DATA["light"], label="Nothing to measure"))
     elif fair.plan.k <= MOST_LEGEND_ENTRIES and overlay.sides[0].colors is fair.colors:
-        names = (
-            [f"{number} {name[:18]}" for number, name in enumerate(fair.plan.names, 1)]
-            if fair.plan.names
-            else fair.plan.titles
-        )
+        names = [name[:20] for name in fair.plan.names] if fair.plan.names else fair.plan.titles
         handles += [Patch(color=DISTRICTS[color], label=name) for color, name in zip(fair.colors, names, strict=True)]
     else:
         handles += [Patch(color=DISTRICTS[0], label="A district: colors repeat, but never side by side")]

@@ -6,6 +6,7 @@ from typing import Any
 
 from jinja2 import Environment, StrictUndefined
 
+from fairdistrict.export.editions import Edition, districts_of
 from fairdistrict.export.lottery_payload import lottery_payload
 from fairdistrict.export.payload import (
     deck_payload,
@@ -25,12 +26,14 @@ from fairdistrict.study.seal import announced_key, for_the_page
 REPORT_SCRIPTS = ("sha256", "fingerprints", "checks", "lottery", "answer", "page")
 
 
-def to_report(comparison: Comparison, summary: Mapping[str, Any]) -> bytes:
-    """report.html, for a comparison and its summary.json."""
+def to_report(edition: Edition, summary: Mapping[str, Any]) -> bytes:
+    """report.html, for an edition and its summary.json. Where homes are private, blurred squares stand in for them."""
+    comparison, words = edition.comparison, edition.words(summary)
+    titles = {"districts": "Zones"} if edition.is_private else overlays.overlay_titles(comparison, with_moves=True)
     template = Environment(autoescape=True, undefined=StrictUndefined).from_string(web_files("report/report.html"))
     page = template.render(
-        words=residents.words(comparison, summary),
-        overlays=overlays.overlay_titles(comparison, with_moves=True),
+        words=words,
+        overlays=titles,
         explanations=residents.EXPLANATIONS,
         fixed_title=residents.beside_title(comparison),
         fair_called=narrative.fair_called(comparison),
@@ -39,9 +42,9 @@ def to_report(comparison: Comparison, summary: Mapping[str, Any]) -> bytes:
         announced=announced_key(summary),
         is_slate=comparison.slate is not None,
         drawn=summary["slate"]["drawn"] if comparison.slate else None,
-        tables=report_tables(comparison),
-        record=_record(comparison, summary),
-        packed=_packed(comparison),
+        tables=report_tables(edition),
+        record=_record(comparison, summary) | {"blurring": words.blurring},
+        packed=_packed(edition, list(titles)),
         style=f"{map_style()}\n{web_files('report/report.css')}",
         script=map_script() + web_files(*(f"report/{name}.js" for name in REPORT_SCRIPTS)),
     )
@@ -60,19 +63,18 @@ def _record(comparison: Comparison, summary: Mapping[str, Any]) -> dict[str, Any
     }
 
 
-def _packed(comparison: Comparison) -> dict[str, Any]:
-    fixed, trips = overlays.beside(comparison), comparison.base.trips
-    start = overlays.telling_unit(comparison)
-    frames = {
-        name: frame_payload(overlays.named_overlay(comparison, name, start, fixed=fixed))
-        for name in overlays.overlay_titles(comparison, with_moves=True)
-    }
-    shared = deck_payload(), geometry_payload(comparison.units)
+def _packed(edition: Edition, names: list[str]) -> dict[str, Any]:
+    """``names`` are those of the overlays, of which the districts come first."""
+    comparison, districts = edition.comparison, districts_of(edition)
+    frames, trips = {"districts": districts}, comparison.base.trips
+    for name in names[1:]:
+        start = overlays.telling_unit(comparison)
+        frames[name] = overlays.named_overlay(comparison, name, start, fixed=overlays.beside(comparison))
     return {
-        "shared": [_as_text(payload.content) for payload in shared],
-        "frames": {name: _as_text(frame) for name, frame in frames.items()},
-        "lottery": _as_text(lottery_payload(comparison, fixed)),
-        "streets": _as_text(streets_payload(trips.streets, comparison.units)) if trips and trips.streets else None,
+        "shared": [_as_text(payload.content) for payload in (deck_payload(), geometry_payload(districts.units))],
+        "frames": {name: _as_text(frame_payload(overlay)) for name, overlay in frames.items()},
+        "lottery": _as_text(lottery_payload(edition, districts)),
+        "streets": _as_text(streets_payload(trips.streets, districts.units)) if trips and trips.streets else None,
         "geocoder": geocoder_url(),
     }
 

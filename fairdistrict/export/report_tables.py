@@ -5,12 +5,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from fairdistrict.export.editions import Edition
 from fairdistrict.present.caveats import too_small_note
 from fairdistrict.present.display import for_reading, shown
-from fairdistrict.study import site_tables, tables
-from fairdistrict.study.audit import unusual_splits
-from fairdistrict.study.comparison import Comparison
-from fairdistrict.study.slate import slate_table
 
 
 @dataclass(frozen=True)
@@ -23,27 +20,25 @@ class ReportTable:
     id: str = ""
 
 
-def report_tables(comparison: Comparison) -> Iterator[ReportTable]:
-    def table(title: str, values: pd.DataFrame, note: str = "", id: str = "") -> ReportTable:
-        text = for_reading(values, comparison)
-        ranks = shown(values, comparison)[0].apply(_ranks)
-        rows = list(zip(text.to_numpy().tolist(), ranks.to_numpy().tolist(), strict=True))
-        return ReportTable(title, list(text.columns), rows, note, id)
-
+def report_tables(edition: Edition) -> Iterator[ReportTable]:
+    comparison = edition.comparison
     plural = comparison.communities.grouping.plural.capitalize()
-    example = "The fair plan here is only an example." if comparison.is_example else ""
-    if comparison.slate:
-        maps = slate_table(comparison)
-        hash_last = [*maps.columns.drop("plan_sha256"), "plan_sha256"]
-        note = "Tap a map’s number to see it, or a heading to sort."
-        yield table("Every map, with its scores", maps[hash_last], note, "table-of-maps")
-    yield table("Scores of the plans", comparison.scores.reset_index(), example)
-    if comparison.given:
-        yield table(f"{plural} that the audited plan splits", unusual_splits(comparison))
-    if comparison.settings.sites:
-        yield table("Sites", site_tables.sites_table(comparison), example)
-    yield table("Districts", tables.districts_table(comparison), example)
-    yield table(plural, tables.communities_table(comparison), " ".join(too_small_note(comparison)))
+    example = "The fair plan here is only an example." if comparison.is_example and not comparison.shown else ""
+    wanted = {
+        "slate": ("Every map, with its scores", "Tap a map’s number to see it, or a heading to sort."),
+        "scores": ("Scores of the plans", example),
+        "audit_splits": (f"{plural} that the audited plan splits", ""),
+        "sites": ("Sites", example),
+        "districts": ("Districts", example),
+        "communities": (plural, " ".join(too_small_note(comparison))),
+    }
+    for name in [name for name in wanted if name in edition.table_names]:
+        values = edition.table(name)
+        values = values[sorted(values.columns, key=lambda column: column == "plan_sha256")]
+        text, ranks = for_reading(values, comparison), shown(values, comparison)[0].apply(_ranks)
+        rows = list(zip(text.to_numpy().tolist(), ranks.to_numpy().tolist(), strict=True))
+        title, note = wanted[name]
+        yield ReportTable(title, list(text.columns), rows, note, "table-of-maps" if name == "slate" else "")
 
 
 def _ranks(column: pd.Series) -> pd.Series:

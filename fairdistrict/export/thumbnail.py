@@ -60,7 +60,7 @@ def _unit_of_each_pixel(units: Units, pixels: int) -> Ints:
     corners = placed(water.vertices).ravel().tolist()
     for ring, (start, end) in enumerate(pairwise(water.ring_starts)):
         pen.polygon(corners[2 * start : 2 * end], fill=int(ring in water.polygon_starts))
-    return np.where(flood, FLOODED, np.append(canvas.unit, -1)[np.asarray(image)])
+    return np.where(np.asarray(flood), FLOODED, np.append(canvas.unit, -1)[np.asarray(image)])
 
 
 def _picture(plan: Plan, colors: Ints, pixels: int) -> str:

@@ -10,7 +10,9 @@ of its homes have. The zones are then the Voronoi cells of the squares' middles,
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 import shapely
+from scipy.spatial import KDTree
 
 from fairdistrict.caching import cached_property
 from fairdistrict.cluster.arrays import Floats, Ints
@@ -20,7 +22,7 @@ from fairdistrict.geo.plane import Plane, around, middle_longitude
 from fairdistrict.geo.plans import Plan
 from fairdistrict.geo.shapes import Shapes, areas_only, dissolve, unwrapped
 from fairdistrict.geo.trips import Sites
-from fairdistrict.geo.units import Units
+from fairdistrict.geo.units import Source, Units
 from fairdistrict.geo.voronoi import voronoi_cells
 
 LEAST_HOMES = 5
@@ -109,9 +111,31 @@ class BlurredZones:
 
     def shapes(self, plan: Plan) -> list[shapely.Geometry]:
         """One for each district, in longitude and latitude. It is empty if the district leads in no square."""
-        own_sites = np.arange(len(self.sites)) if plan.names else np.full(len(self.sites), -1)
-        labels = np.append(self.squares.commonest(plan.place_labels), own_sites)
-        return [dissolve(self._cells[rows]) for rows in Groups.from_labels(labels, plan.k)]
+        return [dissolve(self._cells[rows]) for rows in Groups.from_labels(self._labels(plan), plan.k)]
+
+    def _labels(self, plan: Plan) -> Ints:
+        """Of each square, and then of each site. In a plan that is not by site, a site goes with the nearest square."""
+        of_squares = self.squares.commonest(plan.place_labels)
+        if plan.names and plan.k == len(self.sites):
+            return np.append(of_squares, np.arange(plan.k))
+        squares, sites = np.split(self.plane.project(self._seeds), [len(of_squares)])
+        return np.append(of_squares, of_squares[KDTree(squares).query(sites)[1]])
+
+    @cached_property
+    def stand_ins(self) -> Units:
+        """The squares and the sites as units, for whatever draws units. They know nothing else of the homes."""
+        count = len(self._seeds)
+        ids = np.char.zfill(np.arange(count).astype(str), len(str(count))).astype(object)
+        source = Source("blurred zones", self.units.source.credit)
+        return Units(ids, *self._seeds.T, np.ones(count), pd.DataFrame(index=range(count)), source, self._cells)
+
+    def blurred(self, plan: Plan) -> Plan:
+        """The same plan, of the stand-ins."""
+        labels, districts = self._labels(plan), plan.districts
+        if not isinstance(districts, range):
+            # Such labels come from the homes' own rows, so one that leads in no square could be anything.
+            districts = [str(label) if row in labels else "" for row, label in enumerate(districts)]
+        return Plan(self.stand_ins, labels, districts, plan.names)
 
     def share_shown_rightly(self, plan: Plan) -> float:
         """The share of the people whose home lies in the shape of their own district."""

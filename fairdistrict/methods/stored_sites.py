@@ -18,13 +18,14 @@ import pandas as pd
 
 from fairdistrict.csv_cells import csv_cells
 from fairdistrict.errors import InputError, listing
+from fairdistrict.geo.roads import Streets
 from fairdistrict.geo.trips import DECIMALS, Sites, Trips
 from fairdistrict.geo.units import Units
 from fairdistrict.methods.stored import RELEASE, TRIPS, Stored
 from fairdistrict.options.sites import SITE_FILES
 from fairdistrict.read.formats.files import File, file_name, file_sha256
 from fairdistrict.read.roles.earlier_roads import read_roads_as_earlier
-from fairdistrict.read.roles.roads import read_roads
+from fairdistrict.read.roles.roads import read_roads, read_streets
 from fairdistrict.read.roles.side_files import SideFile
 from fairdistrict.read.roles.sites import read_sites_with_table, with_capacities
 from fairdistrict.read.roles.trips import read_trips
@@ -125,6 +126,7 @@ def recorded_trips(stored: Stored, units: Units, sites: Sites, sha256: str | Non
         checks.doubts.add(TRIPS)
         checks.skip("the trips, and all that follows from them", f"{TRIPS_FILE} is not beside the record. Put it there")
         return None
+    found = replace(found, streets=found.streets or _streets_at_hand(stored))
     return replace(found, unit=record["trip_unit"], credit=record.get("trips_credit", ""), options={}, warnings=())
 
 
@@ -154,6 +156,19 @@ def _sources_of_trips(
         choice = SideFile("roads", original, None, settings.get("roads_layer"), settings.get("roads_crs"))
         given = choice, units, sites, settings.get("travel") or "walk"
         yield name, partial(_either, sha256, partial(read_roads, *given), partial(read_roads_as_earlier, *given))
+
+
+def _streets_at_hand(stored: Stored) -> Streets | None:
+    """A record stores no roads. If their file is beside it or the input, the result's report has streets too."""
+    settings = stored.record["settings"]
+    file = stored.find(settings["roads"]) if settings.get("roads") else None
+    if file is None:
+        return None
+    try:
+        return read_streets(SideFile("roads", file, None, settings.get("roads_layer"), settings.get("roads_crs")))
+    except InputError as error:
+        stored.checks.warnings.append(f"The report will have no streets. {error}")
+        return None
 
 
 def _either(sha256: str | None, *readings: Callable[[], Trips]) -> Trips:

@@ -5,13 +5,14 @@ from fairdistrict.wording import estimated
 
 Caption = tuple[str, str]
 
+TODAY = "Today", "The map in force"
 EXAMPLE = "Only an example: nothing has been drawn yet"
 
 
 def of_fixed(comparison: Comparison, name: str) -> Caption:
     """For the classic, audited or current plan."""
     if name == "today" or (name == "current" and comparison.settings.today is None):
-        return "Today", "The map in force"
+        return TODAY
     given = {"audited": comparison.given, "current": comparison.settings.current}.get(name)
     if given:
         return name.capitalize(), given.name

@@ -3,18 +3,15 @@
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from fairdistrict.cluster.arrays import Ints
 from fairdistrict.errors import counted
 from fairdistrict.present import overlays, residents
 from fairdistrict.present.display import for_reading
 from fairdistrict.present.residents import Section, Words
 from fairdistrict.study.comparison import Comparison
+from fairdistrict.study.one_map import pieces_table
 from fairdistrict.study.seal import announced_key
-from fairdistrict.study.site_tables import sites_table
-from fairdistrict.study.tables import plan_table
 from fairdistrict.wording import percent
 
 MOST_ORIGINS = 4
@@ -24,11 +21,14 @@ HOW_TO_READ = (
 )
 
 
-def scores(comparison: Comparison) -> Section:
-    """The fair map's, beside those of the plan that residents would hold it against."""
-    text = for_reading(comparison.scores.loc[[overlays.beside(comparison), "fair"]], comparison)
-    headings = ["", residents.beside_title(comparison), residents.map_called(comparison)]
-    return Section("This map in figures", ["All are exact."], headings, [[name, *row] for name, row in text.items()])
+def scores(comparison: Comparison, table: pd.DataFrame, are_rounded: bool) -> Section:
+    """From scores.csv, the fair map's, beside those of the plan that residents would hold it against."""
+    if comparison.units.grouping is None:  # The balls that then stand for communities mean nothing to a meeting.
+        table = table.drop(columns=["communities_split", "cuts"], errors="ignore")
+    text = for_reading(table.set_index("plan").loc[[overlays.beside(comparison), "fair"]], comparison)
+    headings = ["Score", residents.beside_title(comparison), residents.map_called(comparison)]
+    status = "Those that depend on where homes stand are rounded." if are_rounded else "All are exact."
+    return Section("This map in figures", [status], headings, [[str(name), *row] for name, row in text.items()])
 
 
 def the_draw(comparison: Comparison, words: Words, summary: Mapping[str, Any]) -> Section:
@@ -41,13 +41,11 @@ def the_draw(comparison: Comparison, words: Words, summary: Mapping[str, Any]) -
     return Section("The draw", [*words.how_drawn, *hashes])
 
 
-def districts(comparison: Comparison) -> pd.DataFrame:
-    """A row of text for each district of the fair map."""
-    table = plan_table(comparison, "fair").drop(columns=["plan", "radius_km"])
-    text = for_reading(table.drop(columns="parts") if (table.parts <= 1).all() else table, comparison)
-    trips = comparison.base.trips
-    if trips:
-        sites = sites_table(comparison)
+def districts(comparison: Comparison, table: pd.DataFrame, sites: pd.DataFrame | None) -> pd.DataFrame:
+    """A row of text for each district of the fair map, from its part of districts.csv and from sites.csv."""
+    table = table.drop(columns=["plan", "radius_km"])
+    text = for_reading(table.drop(columns="parts") if not (table.parts > 1).any() else table, comparison)
+    if sites is not None:
         of_sites = sites[[name for name in ("capacity", "fill_fair", "mean_trip", "longest_trip") if name in sites]]
         of_sites = for_reading(of_sites.dropna(axis=1, how="all"), comparison)
         names = text.pop("Name")
@@ -80,17 +78,13 @@ def communities_in(comparison: Comparison, district: int) -> list[Section]:
     """The named communities with people in one district of the fair map, whole ones apart from split ones."""
     if comparison.units.grouping is None:
         return []
-    communities, inhabited = comparison.communities, comparison.communities.inhabited
-    inside: Ints = comparison.fair.labels[inhabited.members] == district
-    people = np.bincount(inhabited.owners, comparison.units.population[inhabited.members] * inside, len(communities))
-    is_whole = np.bincount(inhabited.owners, ~inside, len(communities)) == 0
-    present = [row for row in np.argsort(-people, kind="stable") if people[row] > 0]
-    shares = np.divide(people, communities.population, out=np.zeros(len(people)), where=people > 0)
-    whole = [communities.names[row] for row in present if is_whole[row]]
+    communities = comparison.communities
+    pieces = pieces_table(communities, comparison.fair)
+    pieces = pieces[pieces.district == district]
+    whole = [communities.names[row] for row in pieces.community[pieces.pieces == 1]]
     parts = [
-        f"{communities.names[row]} ({people[row]:,.0f} people, {percent(shares[row])} of it)"
-        for row in present
-        if not is_whole[row]
+        f"{communities.names[piece.community]} ({piece.people:,.0f} people, {percent(piece.share)} of it)"
+        for piece in pieces[pieces.pieces > 1].itertuples()
     ]
     told = [f"{kind}: {'; '.join(names)}." for kind, names in (("Whole", whole), ("In part", parts)) if names]
     return [Section(communities.grouping.plural.capitalize(), told)] if told else []

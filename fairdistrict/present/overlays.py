@@ -1,5 +1,6 @@
 """What each overlay shows on each side of the twin map, whether on a screen or on paper."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
@@ -19,6 +20,8 @@ from fairdistrict.present.colors import DISTRICTS, colors_near, district_colors,
 from fairdistrict.study.comparison import Comparison
 from fairdistrict.study.slate import chance_moved, slate_of
 
+Drawn = Callable[[Plan], Plan]
+"""Gives a plan as it may be drawn: as it is or, where homes are private, blurred."""
 MOST_MAPS_COLORED = 100
 """Enough of a slate's maps to show which districts ever touch."""
 
@@ -104,50 +107,60 @@ def preview(units: Units) -> Overlay:
     return Overlay(units, (side,))
 
 
-def districts(comparison: Comparison, *, fixed: str | None = None, number: int | None = None) -> Overlay:
+def as_it_is(plan: Plan) -> Plan:
+    return plan
+
+
+def districts(
+    comparison: Comparison, *, fixed: str | None = None, number: int | None = None, drawn: Drawn = as_it_is
+) -> Overlay:
     """Each map filled by district."""
     fixed = fixed or comparison.fixed_name
     left = fixed_plans(comparison)[fixed]
     right = comparison.slate.maps.plan(number) if comparison.slate and number else comparison.fair
-    left_colors, right_colors = _colors(comparison, left, right)
+    left_colors, right_colors = _colors(comparison, left, right, drawn)
+    left, right, sites = drawn(left), drawn(right), comparison.settings.sites
+    if sites and not left.names and not all(str(label).isdecimal() for label in left.districts):
+        left = replace(left, names=[str(label) for label in left.districts])  # "Ash School", not "District Ash School".
     sides = (
         Side(*captions.of_fixed(comparison, fixed), left, left_colors),
         Side(*captions.of_fair(comparison, number), right, right_colors),
     )
-    sites = comparison.settings.sites
     marks = tuple(zip(sites.names, sites.lon, sites.lat, strict=True)) if sites else ()
-    return Overlay(comparison.units, sides, sites=marks)
+    return Overlay(right.units, sides, sites=marks)
 
 
-def _colors(comparison: Comparison, left: Plan, right: Plan) -> tuple[Ints, Ints]:
+def _colors(comparison: Comparison, left: Plan, right: Plan, drawn: Drawn) -> tuple[Ints, Ints]:
+    is_classic = left is comparison.classic
     if comparison.slate is None:
         # A center keeps its color on both sides.
-        shared = district_colors(comparison.classic, right)
-        return shared if left is comparison.classic else district_colors(left), shared
+        shared = district_colors(drawn(comparison.classic), drawn(right))
+        return shared if is_classic else district_colors(drawn(left)), shared
     # The left map must not flicker while someone steps through the slate, so its colors ignore the right one.
-    preferred = slate_colors(comparison)
-    right_colors = colors_near(preferred, right)
+    preferred = slate_colors(comparison, drawn)
+    right_colors = colors_near(preferred, drawn(right))
     matches = _matches_of_today(comparison) if left is comparison.today else None
     if matches is not None:
-        left_colors = colors_near(np.append(preferred, len(DISTRICTS) - 1)[matches], left)
+        left_colors = colors_near(np.append(preferred, len(DISTRICTS) - 1)[matches], drawn(left))
     else:
-        left_colors = colors_near(preferred, left) if left is comparison.classic else district_colors(left)
+        left_colors = colors_near(preferred, drawn(left)) if is_classic else district_colors(drawn(left))
     # One array for both tells a picture that one legend of districts will do.
-    return right_colors if np.array_equal(left_colors, right_colors) else left_colors, right_colors
+    is_alike = (is_classic or matches is not None) and np.array_equal(left_colors, right_colors)
+    return right_colors if is_alike else left_colors, right_colors
 
 
 _lasting: WeakKeyDictionary[object, Memory] = WeakKeyDictionary()
 
 
-def slate_colors(comparison: Comparison) -> Ints:
+def slate_colors(comparison: Comparison, drawn: Drawn = as_it_is) -> Ints:
     """The colors that a slate's districts keep where they can: those of the plan that its maps are numbered after."""
     maps, today = slate_of(comparison).maps, todays_labels(comparison)
 
     def choose() -> Ints:
-        plans = (maps.book.plan(labels) for labels in maps.labels[:MOST_MAPS_COLORED])
-        return lasting_colors(maps.plan(1) if today is None else maps.book.plan(today), plans)
+        plans = (drawn(maps.book.plan(labels)) for labels in maps.labels[:MOST_MAPS_COLORED])
+        return lasting_colors(drawn(maps.book.plan(maps.labels[0] if today is None else today)), plans)
 
-    return _lasting.setdefault(maps, Memory(2)).recall(None if today is None else today.tobytes(), choose)
+    return _lasting.setdefault(maps, Memory(2)).recall((drawn, None if today is None else today.tobytes()), choose)
 
 
 def risk(comparison: Comparison, *, fixed: str | None = None, number: int | None = None) -> Overlay:

@@ -29,6 +29,7 @@ EXPLANATIONS = {
     "moves": "Who would be in another district than today.",
 }
 NOT_LAW = "FairDistrict checks these and no others, and does not say that a map is lawful."
+WHAT_A_CUT_IS = "Each piece beyond the first is one cut, so an area that lies in three districts has two."
 NO_SEED_SOURCE = "The commitment names no source for the seed. Ask the organizers how the draw is made."
 
 
@@ -70,7 +71,7 @@ def words(comparison: Comparison, summary: Mapping[str, Any]) -> Words:
     return replace(
         plainest_words(comparison, summary, comparison.units),
         must_know=must_know(comparison),
-        rules=rules(comparison),
+        rules=rules(comparison, comparison.shown),
         figures=figures(comparison),
         findings=findings(comparison),
         strike_effects=strike_effects(comparison),
@@ -180,12 +181,12 @@ def must_know(comparison: Comparison) -> list[str]:
     )
     return [
         *(slate.seats(comparison) if comparison.slate else []),
-        *_as_today(comparison, audit.voting_rights_warnings(comparison)),
+        *as_today(comparison, audit.voting_rights_warnings(comparison)),
         *(["The data has no populations, so every figure about people is really a count of areas."] * counts_units),
     ]
 
 
-def _as_today(comparison: Comparison, sentences: list[str]) -> list[str]:
+def as_today(comparison: Comparison, sentences: list[str]) -> list[str]:
     """Where the current plan is today's, residents know it by that name alone."""
     if comparison.settings.today:
         return sentences
@@ -215,22 +216,18 @@ def findings(comparison: Comparison) -> list[str]:
         *(slate.risks(comparison)[:1] if comparison.units.grouping else []),
         slate.variety(comparison),
     ]
-    return _as_today(comparison, told)
+    return as_today(comparison, told)
 
 
-def rules(comparison: Comparison) -> list[Section]:
-    """Each rule with its limits, the slate's worst value and today's. A map that is shown alone has its own."""
+def rules(comparison: Comparison, number: int | None) -> list[Section]:
+    """Each rule with its limits and today's values, and the slate's worst or those of the map of this number."""
     if comparison.slate is None:
         return []
-    return [rules_table(comparison, comparison.shown)]
-
-
-def rules_table(comparison: Comparison, number: int | None) -> Section:
     told = rules_told(comparison, number)
     others = [name for name in OTHERS if any(name in line.others for rule in told for line in rule.lines)]
     rows = []
     for rule in told:
-        rows.append([rule_called(rule)])
+        rows.append([rule_called(comparison, rule)])
         for line in rule.lines:
             values = [(line.worst, line.holds), *(line.others[name] for name in others)]
             rows.append(
@@ -238,12 +235,15 @@ def rules_table(comparison: Comparison, number: int | None) -> Section:
             )
     whose = "The worst map" if number is None else f"Map {number}"
     headings = ["Measure", "Limit", whose, *({"today": "Today", "audited": "Audited"}[name] for name in others)]
-    paragraphs = [f"{verdict(comparison)} {NOT_LAW}", *cuts_sentences(comparison)]
-    return Section("The rules", paragraphs, headings, rows)
+    table, cuts = Section("The rules", [f"{verdict(comparison)} {NOT_LAW}"], headings, rows), cuts_sentences(comparison)
+    return [table, Section("", [*cuts, WHAT_A_CUT_IS])] if cuts else [table]
 
 
-def rule_called(rule: Told) -> str:
-    return f"{rule.name}: {rule.sentence}" if rule.name else rule.sentence
+def rule_called(comparison: Comparison, rule: Told) -> str:
+    today, sentence = comparison.settings.in_force, rule.sentence
+    if today:  # Residents do not know the name of its file or its column.
+        sentence = sentence.replace(f" as {today.name} ", " as today’s map ")
+    return f"{rule.name}: {sentence}" if rule.name else sentence
 
 
 def changes(comparison: Comparison) -> list[Section]:

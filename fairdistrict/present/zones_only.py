@@ -1,11 +1,15 @@
 """The words that go with a result whose homes are private. None of them can hold a unit's id or place."""
 
-import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
 
 from fairdistrict.errors import counted, listing
 from fairdistrict.geo.blurring import LEAST_HOMES
 from fairdistrict.methods.slate.base import FEW_MAPS
-from fairdistrict.present import slate
+from fairdistrict.present import residents, sites, slate
+from fairdistrict.present.residents import Section, Words
+from fairdistrict.present.rules import rules_told
 from fairdistrict.seeds import seed_notes
 from fairdistrict.study.comparison import Comparison
 from fairdistrict.study.zones_only import ZonesOnly, look_like_homes
@@ -51,22 +55,41 @@ def public_warnings(private: ZonesOnly, withheld: int) -> list[str]:
     return notes
 
 
-def public_findings(private: ZonesOnly) -> list[str]:
+def public_words(private: ZonesOnly, summary: Mapping[str, Any]) -> Words:
+    """``summary`` is the record that is published with them."""
+    comparison, settings = private.comparison, private.comparison.settings
+    words = residents.plainest_words(comparison, summary, private.zones.stand_ins)
+    whom = ", ".join(filter(None, [settings.organizer, settings.contact])) or "whoever published this"
+    blurring = (
+        "To keep homes private, these zones are blurred: each spot shows where most homes around it go. "
+        f"They assign nobody. To be sure of your own address, above all near a border, ask {whom.rstrip('.')}."
+    )
+    notes = [*summary["warnings"], *comparison.base.fine_print(settings)]
+    if comparison.slate is None:
+        return replace(words, blurring=blurring, must_know=[NOT_SAFE], notes=notes[1:])
+    sentences = [f"• {residents.rule_called(comparison, rule)}" for rule in rules_told(comparison)]
+    return replace(
+        words,
+        blurring=blurring,
+        rules=[Section("The rules", [f"{words.verdict} {residents.NOT_LAW}", *sentences])],
+        findings=_findings(private),
+        notes=[*slate.strikes(comparison, private.outlook)[1:2], *notes],
+    )
+
+
+def _findings(private: ZonesOnly) -> list[str]:
     """What the lottery does, as far as totals can tell it."""
     comparison = private.comparison
-    if comparison.slate is None:
-        return []
     worst = private.publishable.figures({"worst_close_pair": comparison.worst_close_pair()})["worst_close_pair"]
-    told = [slate.variety(comparison)]
-    if not math.isnan(worst):
+    at_sites = [tell(comparison) for tell in (sites.fill_sentence, sites.certainty_sentence) if comparison.base.trips]
+    told = [
+        *filter(None, at_sites),
+        *residents.as_today(comparison, slate.moves(comparison)),
+        slate.variety(comparison),
+    ]
+    if worst < 1:  # Neither unknown, nor so high that it says nothing.
         told.append(f"No two close neighbors have more than a {percent(worst)} chance of being separated (a bound).")
-    return told + slate.strikes(comparison, private.outlook)
-
-
-def credits(comparison: Comparison) -> str:
-    trips = comparison.base.trips
-    sources = filter(None, [comparison.units.source.credit, trips.credit if trips else ""])
-    return " ".join(f"Data: {source.rstrip('.')}." for source in sources)
+    return told
 
 
 def notes_on_saving_in_full(comparison: Comparison, folder: object) -> list[str]:

@@ -16,7 +16,7 @@ from PIL import Image
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
-from fairdistrict import compare, show
+from fairdistrict import compare, draw, show
 from fairdistrict.present import canvas
 from fairdistrict.present.colors import DISTRICTS, RAMPS, WATER
 from fairdistrict.wording import estimate, percent
@@ -423,7 +423,7 @@ def test_a_commissions_report_has_its_name_its_rules_and_todays_map_and_works_by
     reader = read(saved(study, tmp_path))
     assert reader.words("h1") == reader.page.title() == RULES["title"]
     assert reader.words("#byline") == "Organized by The Commission · Contact: clerk@gridtown.example"
-    assert "Every map keeps these rules." in reader.words(".stage")
+    assert "Every map keeps the rules." in reader.words(".stage") and "keeps these rules." in reader.words("#rules")
     rules = reader.words("#rules")
     assert re.search(r"Shapes: .* at least 0.5 0.7\d+ 0.\d+ \(breaks it\)", rules) and "within 30%" in rules
     assert "<i>The chair</i> struck map 2: too thin" in reader.words("#strikes")
@@ -532,3 +532,42 @@ def test_a_hosted_report_looks_up_an_address_only_on_the_button_that_names_the_s
     assert "q=8+Elm+Way" in asked[0] and "bounded=1" in asked[0]
     reader.find("9 Elm Way").press("Look up this address")
     expect(reader.page.locator(".fd-status")).to_contain_text("No usable answer came from localhost")
+
+
+def test_a_family_finds_its_street_in_the_zones_only_report_and_is_told_whom_to_ask(read, tmp_path):
+    """Homes 50 m apart, from 10.000° to 10.024° east. The maps part them twice near 10.006°, and at 10.018°."""
+    x, y = np.divmod(np.arange(36 * 12), 12)
+    homes = pd.DataFrame({"id": [f"pupil{row}" for row in range(len(x))], "lon": 10 + x / 1500, "lat": 50 + y / 2200})
+    zoned = {str(n): np.where(x < edge, "Ash", "<b>Elm</b>") for n, edge in enumerate((9, 10, 27), 1)}
+    homes["today"] = np.where(np.arange(len(x)) == 5, "Ann, 12 Secret Way", zoned["3"])
+    homes.to_csv(tmp_path / "homes.csv", index=False)
+    schools = pd.DataFrame({"name": ["Ash", "<b>Elm</b>"], "lon": [10.001, 10.023], "lat": 50.002})
+    corners = [(10, 50.002), (10.012, 50.002), (10.024, 50.002), (10.012, 50), (10.012, 50.005)]
+    nodes = "".join(f'<node id="{n}" lon="{lon}" lat="{lat}"/>' for n, (lon, lat) in enumerate(corners, 1))
+    ways = "".join(
+        f'<way id="{n}"><nd ref="{one}"/><nd ref="2"/><nd ref="{other}"/>'
+        f'<tag k="highway" v="residential"/><tag k="name" v="{name}"/></way>'
+        for n, (name, one, other) in enumerate([("Long Road", 1, 3), ("Middle Lane", 4, 5)], 1)
+    )
+    (tmp_path / "roads.osm").write_text(f'<osm version="0.6">{nodes}{ways}</osm>')
+    rules = {"title": "New zones", "contact": "zones@board.example", "today": "today", "rule": []}
+    files = {"sites": upload(schools, "schools.csv"), "roads": tmp_path / "roads.osm"}
+    maps = upload(pd.DataFrame({"id": homes.id, **zoned}), "maps.csv")
+    compare(tmp_path / "homes.csv", **files, slate=maps, rules=rules).save(tmp_path / "full", [])
+    # The result is drawn from the record, which holds no roads, and must have the streets all the same.
+    draw(tmp_path / "full/summary.json", tmp_path / "homes.csv", pick=1).save(tmp_path / "out", "html", zones_only=True)
+
+    reader = read(tmp_path / "out/report.html")
+    assert reader.words("h1") == "New zones" and "zones cannot be verified" in reader.words("#badge")
+    assert {"Ash", "<b>Elm</b>"} <= {label["text"] for label in reader.labels(1)}
+    answer = reader.find("middle ln").words("#answer")
+    assert "Today this place goes to Ash. In the drawn map, this place goes to <b>Elm</b>." in answer
+    assert reader.bars("#answer") == {"<b>Elm</b>": "in 2 of the 3 maps", "Ash": "in 1 of the 3 maps"}
+    assert "ask zones@board.example." in answer and "Unit" not in answer
+    assert reader.tooltip(0, 0.5, 0.45) == ["Ash"]
+    assert serious_findings(reader) == {}
+    held = reader.page.evaluate(
+        "JSON.stringify([report.lottery.fixedTitles, report.lottery.geometry.ids, report.templates.districts.sides])"
+    )
+    assert "pupil" not in held and "Secret" not in held + reader.page.content()
+    assert reader.page.evaluate("report.lottery.size") <= len(homes) / 5

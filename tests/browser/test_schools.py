@@ -42,7 +42,8 @@ def test_a_planners_own_homes_stay_private_from_the_upload_to_the_draw(visit, tm
     report = tmp_path / "report.html"
     report.write_bytes(public.read("report.html"))
     page = visitor.open(report.as_uri()).page
-    assert page.locator("#zones path").count() == 3 and all(name in page.inner_text("#key") for name in names)
+    assert sorted(page.evaluate("report.lottery.titles")) == sorted(names)
+    page.wait_for_selector("#badge[data-verdict]")
     assert page.locator("#findings .passed").count() == 3 and page.locator("#alarm").is_hidden()
     report.write_bytes(public.read("report.html").replace(b'"struck": []', b'"struck": [1]'))
-    assert visitor.open(report.as_uri()).page.locator("#alarm").is_visible()
+    visitor.open(report.as_uri()).page.locator("#alarm").wait_for()

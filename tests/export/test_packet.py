@@ -11,9 +11,11 @@ import pytest
 import shapely
 from PIL import Image
 from pypdf import PdfReader
+from scipy.spatial import KDTree
 
 from fairdistrict import audit, compare, show
 from fairdistrict.export.thumbnail import thumbnails
+from fairdistrict.geo.plans import Plan
 from fairdistrict.present.audit import voting_rights_warnings
 from fairdistrict.present.colors import WATER, colors_near, district_colors, lasting_colors
 from fairdistrict.present.slate import seats
@@ -95,9 +97,11 @@ def test_the_range_of_seats_is_of_the_maps_in_the_draw(units):
     )
 
 
-def test_a_slates_districts_keep_todays_colors_far_more_often_than_by_chance(nyc):
-    maps = compare(nyc, 51, method="slate")._comparison.slate.maps
-    plans = [maps.plan(number) for number in range(1, 21)]
+def test_a_slates_districts_keep_their_colors_far_more_often_than_by_chance():
+    units, generator = loaded(squares(18, 18)), np.random.default_rng(0)
+    middles = generator.choice(units.points, 30, replace=False)
+    shifted = [middles + generator.normal(0, 0.7, middles.shape) for _ in range(20)]
+    plans = [Plan(units, KDTree(each).query(units.points)[1], range(1, 31)) for each in shifted]
     changes = [
         sum((colors_near(colors, plan) != colors).sum() for plan in plans)
         for colors in (district_colors(plans[0]), lasting_colors(plans[0], plans))

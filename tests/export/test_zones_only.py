@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
+from pypdf import PdfReader
 from scipy.spatial import KDTree
 
 from fairdistrict import FairDistrictWarning, InputError, audit, compare, draw, load, replay
@@ -140,27 +141,38 @@ def test_the_command_draws_in_private_and_warns_of_whatever_else_is_in_the_folde
         slate.save(tmp_path / "full", "csv", zones_only=True)
 
 
-def published(homes, maps, out):
+def published(homes, maps, out, with_packet):
     """Every public file of an audit against these maps, less the hashes."""
     study = audit(
         loaded(homes, population="students"), "today", sites=upload(private_schools()), slate=maps, strike=[2], pick=1
     )
     written = study.save(out, ["csv", "geojson", "html"], zones_only=True)
-    return study, {path.name: re.sub("[0-9a-f]{64}", "", path.read_text("utf-8")) for path in written}
+    files = {path.name: re.sub("[0-9a-f]{64}", "", path.read_text("utf-8")) for path in written}
+    if with_packet:
+        study.save(out, "pdf", zones_only=True)
+        pages = PdfReader(out / "map.pdf").pages
+        # The overview's pages of text hold hashes, and the others hold the maps.
+        files["map.pdf"] = [
+            re.sub("[0-9a-f]{64}", "", text)
+            if "sha256" in (text := page.extract_text())
+            else page.get_contents().get_data()
+            for page in pages
+        ]
+    return study, files
 
 
 def test_moving_one_home_a_few_meters_changes_nothing_public(tmp_path):
     homes = private_homes(300)
     maps = compare(loaded(homes), sites=upload(private_schools().drop(columns="capacity")), method="slate", maps=3).maps
-    study, before = published(homes, maps, tmp_path / "before")
+    study, before = published(homes, maps, tmp_path / "before", with_packet=True)
     assert "The strikes take" in before["report.html"]
     farthest = study.units.trip_classic.idxmax()  # It sets the radii, and the size of the balls round every home.
     for row in (farthest, 0, 1, 2):
         moved = homes.copy()
         moved.loc[row, ["lon", "lat"]] += 2e-5
-        other, after = published(moved, maps, tmp_path / str(row))
+        other, after = published(moved, maps, tmp_path / str(row), with_packet=row == farthest)
         assert other.summary["base"] == study.summary["base"] and other.summary["fair"] != study.summary["fair"]
-        assert [name for name in before if before[name] != after[name]] == []
+        assert [name for name in after if before[name] != after[name]] == []
 
 
 def test_what_is_not_listed_is_not_published_and_the_rest_is_rounded_the_safe_way(slate):

@@ -128,8 +128,8 @@ class Annotations {
     const { geometry, viewport, isInView, theme } = this;
     const isShown = (cell, other) => other !== COAST && isInView[cell];
     const hasRoom = (viewport.width * viewport.height) / isInView.filter(Boolean).length > LEAST_PIXELS_A_CELL;
-    // Streets say more than the made-up cells round points do.
-    if (hasRoom && !this.streets) this.stroke(pathOfBorders(geometry, isShown), `${ink}38`, 0.7);
+    // Streets say more than cells do, and blurred cells say nothing.
+    if (hasRoom && !this.streets && !geometry.isBlurred) this.stroke(pathOfBorders(geometry, isShown), `${ink}38`, 0.7);
     const { cellCommunity } = geometry;
     const borders = pathOfBorders(geometry, (cell, other) => isShown(cell, other) && cellCommunity[cell] !== cellCommunity[other]);
     this.stroke(borders, `${COMMUNITY_INK[ink === INK ? "light" : theme.name]}c0`, 1.3);

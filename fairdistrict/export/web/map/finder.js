@@ -91,8 +91,9 @@ class Finder {
   advice() {
     const [lon, lat] = pointOf(this.geometry, this.geometry.cellUnit[0]);
     const example = `${decimal(lat, 4)}, ${decimal(lon - 360 * Math.round(lon / 360), 4)}`;
-    const advice = `Tap the map, or try another name, an id such as ${this.geometry.ids[0]}, or coordinates such as ${example}.`;
-    return this.geocoder ? advice : `Street addresses cannot be looked up here. ${advice}`;
+    const byId = this.geometry.isBlurred ? "" : ` an id such as ${this.geometry.ids[0]},`;
+    const advice = `Tap the map, or try another name,${byId} or coordinates such as ${example}.`;
+    return this.geocoder ? advice : `${this.streets ? "House numbers" : "Street addresses"} cannot be looked up here. ${advice}`;
   }
 
   takeBestMatch() {

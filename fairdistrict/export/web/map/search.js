@@ -63,6 +63,7 @@ function partsOfAddress(typed) {
 }
 
 function matchingUnits(geometry, typed) {
+  if (geometry.isBlurred) return []; // Its units only stand in for the homes.
   geometry.lowerIds ??= geometry.ids.map((id) => id.toLowerCase());
   const wanted = typed.toLowerCase();
   const matches = [];

@@ -76,7 +76,7 @@ function districtText(side, cell) {
 
 function tooltipLines(geometry, frame, side, cell) {
   const unit = geometry.cellUnit[cell];
-  const lines = [communityOf(geometry, unit), unitText(geometry, unit), othersInCell(geometry, cell), districtText(side, cell)];
+  const lines = [communityOf(geometry, unit), !geometry.isBlurred && unitText(geometry, unit), othersInCell(geometry, cell), districtText(side, cell)];
   if (side.chances && side.chances[cell] !== NO_DATA) {
     lines.push(`${frame.legend}: ${chanceText(side.chances[cell] / CERTAIN, side)}`);
   }

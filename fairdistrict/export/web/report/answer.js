@@ -17,7 +17,7 @@ class Answer {
 
   // "is in District 3", or with sites "goes to Lincoln School".
   assigned(title) {
-    if (title === undefined) return ["is in no district"];
+    if (title === undefined) return [this.lottery.hasSites ? "is in no zone" : "is in no district"];
     return [this.lottery.hasSites ? "goes to " : "is in ", element("b", "", title)];
   }
 
@@ -25,10 +25,20 @@ class Answer {
     const { lottery, record } = this;
     const parts = this.heading();
     if (lottery.fixedIsToday) parts.push(element("p", "verdict", "Today this place ", ...this.assigned(this.fixedTitle), "."));
-    if (record.isResult) {
+    const hasChances = lottery.basis.status !== "withheld";
+    if (record.isResult || !hasChances) {
       const labels = lottery.isSlate ? lottery.map(record.drawn) : lottery.fairLabels;
-      parts.push(element("p", "verdict", "In the drawn map, this place ", ...this.assigned(lottery.titles[labels[this.unit]]), "."));
+      const opening = `In the ${record.isResult ? "drawn" : "example"} map, this place `;
+      parts.push(element("p", "verdict", opening, ...this.assigned(lottery.titles[labels[this.unit]]), "."));
     }
+    if (hasChances) parts.push(...this.chances(onOpen));
+    if (record.blurring) parts.push(element("p", "ask", record.blurring));
+    return parts;
+  }
+
+  chances(onOpen) {
+    const { lottery, record } = this;
+    const parts = [];
     // A district's number means something before the draw only where it is a site's, or goes by today's map.
     const hasKnownDistricts = lottery.hasSites || lottery.isNumberedByToday;
     if (hasKnownDistricts) parts.push(this.chanceBars());
@@ -112,6 +122,7 @@ class Answer {
   }
 
   details() {
+    if (this.geometry.isBlurred) return [];
     const heading = (words) => element("h4", "", words);
     const companions = this.companions();
     const sharing = companions.length ? [element("div", "", heading("Who shares a district with this place"), ...companions)] : [];

@@ -2,6 +2,7 @@
 // A finding has a `verdict` (passed, failed or unchecked) and its `words`.
 
 const MOST_LISTED = 8;
+const NEEDS_THE_HOMES = "That the zones shown are those that were committed: that takes the homes, so ask the auditor who holds them.";
 
 function finding(passed, ifPassed, ifFailed) {
   return passed ? { verdict: "passed", words: ifPassed } : { verdict: "failed", words: ifFailed };
@@ -20,7 +21,7 @@ function breathe() {
   });
 }
 
-async function checkSlate(record, lottery, onProgress) {
+async function hashesOfMaps(lottery, onProgress) {
   const hashOf = planHasher(lottery.geometry.ids);
   const hashes = [];
   for (const number of lottery.numbers) {
@@ -28,12 +29,17 @@ async function checkSlate(record, lottery, onProgress) {
     onProgress(number, lottery.numbers.length);
     await breathe();
   }
+  return hashes;
+}
+
+async function checkSlate(record, lottery, onProgress) {
+  const hashes = record.blurring ? record.committed.base.maps : await hashesOfMaps(lottery, onProgress);
   const { committed } = record;
   const base = { ...committed.base, maps: hashes };
   if (base.sites) base.sites = lottery.titles; // The names that residents are told, in place of the recorded ones.
   const fingerprints = fingerprintsOf({ ...committed, base }, record.sealed);
   const findings = [
-    checkMaps(hashes, committed.base.maps),
+    record.blurring ? unchecked(NEEDS_THE_HOMES) : checkMaps(hashes, committed.base.maps),
     finding(
       fingerprints.announced === record.fingerprint,
       `Together with the strikes${record.sealed ? ", the limits" : ""} and the seed’s source, the maps give the fingerprint above.`,
@@ -82,6 +88,12 @@ function checkDraw({ seed, pick, drawn, planHash, sealed }, lottery, hashes) {
 
 // Without a slate the draw depends on centers and distances, which this page does not repeat.
 function checkOneDraw(record, lottery) {
+  if (record.blurring) {
+    const fingerprints = fingerprintsOf(record.committed, record.sealed);
+    const gives = "What this page says was committed gives";
+    const matches = finding(fingerprints.announced === record.fingerprint, `${gives} the fingerprint above.`, `${gives} another fingerprint.`);
+    return { fingerprints, findings: [matches, unchecked(NEEDS_THE_HOMES)] };
+  }
   const matches = planHasher(lottery.geometry.ids)(lottery.fairLabels) === record.planHash;
   const name = record.isResult ? "drawn" : "example";
   const findings = [
@@ -109,7 +121,8 @@ async function showChecks(record, lottery) {
   offerComparison(fingerprints, record.beyond, failures.length > 0);
 }
 
-function passedText({ isResult, pick }, { isSlate }) {
+function passedText({ isResult, pick, blurring }, { isSlate }) {
+  if (blurring) return `✓ The fingerprint ${isSlate && isResult && pick === null ? "and the draw check" : "checks"} out; the zones cannot be verified here`;
   if (!isSlate) return "✓ The map matches its recorded hash";
   if (!isResult) return "✓ The maps match the fingerprint";
   return pick === null ? "✓ The maps and the draw check out" : "✓ The maps check out; the pick cannot be verified";

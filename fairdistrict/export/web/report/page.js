@@ -32,7 +32,7 @@ class ReportPage {
     byId("number").onchange = ({ target }) => this.open(Number(target.value));
     byId("previous").onclick = () => this.open(this.number > 1 ? this.number - 1 : numbers.length);
     byId("next").onclick = () => this.open(this.number < numbers.length ? this.number + 1 : 1);
-    for (const row of byId("table-of-maps").tBodies[0].rows) {
+    for (const row of document.querySelectorAll("#table-of-maps tbody tr")) {
       const number = Number(row.dataset.position) + 1;
       row.cells[0].replaceChildren(button("link", `Map ${number}`, () => this.openFromAfar(number)));
     }
@@ -86,6 +86,7 @@ async function start(packed, recorded) {
   const templates = {};
   for (const [name, frame] of Object.entries(packed.frames)) templates[name] = await unpackFrame(fromBase64(frame));
   const geometry = await slot(templates.districts.geometry).ready;
+  geometry.isBlurred = Boolean(record.blurring);
   const lottery = new Lottery(await unpack(fromBase64(packed.lottery)), geometry, record.committed?.base.struck);
   if (packed.streets) map.streets = await unpackStreets(fromBase64(packed.streets));
   const geocoder = IS_HOSTED && packed.geocoder ? new Geocoder(packed.geocoder) : undefined;
