@@ -3,7 +3,9 @@
 import time
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from statistics import median
+from tempfile import TemporaryDirectory
 
 import psutil
 
@@ -44,14 +46,24 @@ def run() -> None:
             show(f"New k of {k}, server time", cost(partial(visitor.type, "Any k", str(k)))[0], "s", most=3)
 
         show("Slate, first opened, server time", cost(partial(visitor.open, "slate"))[0], "s")
-        for name, label in (("Another map of the slate", "Next"), ("Striking a map", "Strike map")):
+        for name, change in (
+            ("Another map of the slate, with its table", partial(visitor.press, "Next")),
+            ("Striking a map", partial(visitor.strike, "The chair", "A benchmark")),
+        ):
             costs = []
             for overlay in overlays:
                 visitor.choose(overlay).press("Next")
-                costs.append(cost(partial(visitor.press, label)))
+                costs.append(cost(change))
             seconds, kilobytes = zip(*costs, strict=True)
             show(f"{name}, server time, worst over the four overlays", max(seconds), "s", most=0.3)
             show(f"{name}, sent, worst", max(kilobytes), "KB", most=300)
+
+        with TemporaryDirectory() as folder:
+            project = visitor.download("Save project", Path(folder))
+            visitor.context.clear_cookies()
+            visitor.open("slate?data=zip:ri").press("Open project")
+            seconds = cost(partial(visitor.upload, "A saved project", project))[0]
+            show("Opening New York’s project, server time", seconds, "s", most=5)
 
         visitor.open()
         for title in ("Neighborhoods", "Trade-off", "Audit", "Data", "Method", "Compare", "Slate"):
@@ -77,7 +89,7 @@ def run() -> None:
 
 def _first_answer(visitor: Visitor, title: str) -> None:
     before = visitor.lead
-    visitor.page.get_by_role("link", name=title, exact=True).click()
+    visitor.link_to(title).click()
     visitor.page.wait_for_function(
         """before => document.querySelector('[data-testid=stProgress]')
             || [...document.querySelectorAll('.fd-lead')].some(lead => lead.innerText !== before)""",

@@ -12,9 +12,9 @@ WIDTH = 1440
 
 def take_pictures() -> None:
     with dashboard_server(FAIRDISTRICT_TILES="", FAIRDISTRICT_GEOCODER="") as (address, _), chromium() as browser:
-        visitor = Visitor(browser, address, WIDTH, 1500)
+        visitor = Visitor(browser, address, WIDTH, 2000)
         _save("compare", _down_to(visitor.open("?overlay=risk"), ".fd-twin"))
-        _save("slate", _down_to(visitor.open("slate"), ".fd-gallery"))
+        _save("slate", _down_to(visitor.open("slate"), ".st-key-one-map"))
         visitor.type("Where will the seed", "Numbered balls, drawn at the meeting of 3 May")
         visitor.choose("A numbered ball").type("A trial number", "42")
         _save("commit", visitor.page.locator(".st-key-commit-and-draw").screenshot())

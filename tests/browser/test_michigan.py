@@ -21,14 +21,11 @@ def test_from_upload_to_draw_over_two_servers_and_three_browsers(browser, visit,
     staff = visit("data?data=zip:ri").upload("Units", folder / "Geojson_MI.v06.zip").press("Use this data").go("Slate")
     staff.type("Districts", "13").type("Maps", str(MAPS))
     staff.press("Upload").upload("A file for “Today’s map”", folder / "congress.csv")
-    add_layer(staff).select("(by)", "county").choose("Choose on the map").click_map(0, 0.6, 0.8).choose(
-        "Choose on the map"
-    )
-    assert "Genesee County" in staff.text
+    add_layer(staff).select("(by)", "county").select("(whole)", "Genesee").page.keyboard.press("Escape")
     add_layer(staff).page.locator(".st-key-rule-list").get_by_role("button", name="Upload").click()
     staff.upload("A file for “By”", folder / "towns.csv")
     staff.page.get_by_role("button", name="Make the slate").click()
-    staff.page.get_by_role("button", name="Stop").wait_for()
+    staff.page.get_by_test_id("stMain").get_by_role("button", name="Stop").wait_for()
     staff.open(staff.page.url)  # The search goes on without its page.
     expect(staff.page.locator(".fd-gallery img")).to_have_count(MAPS, timeout=150_000)
     assert "Every map keeps these rules" in staff.settle().text and "--" not in staff.text

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import re
+import tomllib
 import zipfile
 
 import numpy as np
@@ -30,7 +31,7 @@ def town(tmp_path):
 
 
 def button(visitor, name):
-    return visitor.page.get_by_role("button", name=name).first
+    return visitor.page.get_by_test_id("stMain").get_by_role("button", name=name).first
 
 
 def marks(visitor, kind):
@@ -162,6 +163,22 @@ def test_the_commands_commitment_is_drawn_here_once_and_its_result_replays(visit
     maps = pd.read_csv(tmp_path / "a/maps.csv.gz")
     assert pd.read_csv(tmp_path / "b/assignment.csv").District.equals(maps[str(number)])
     assert "Drawn again: not the result" in visitor.type("The seed", "other").text
+
+
+def test_a_rules_communities_districts_and_places_are_chosen_on_the_map(visit, town, tmp_path):
+    file, grid = town
+    visitor = with_town(visit, file).press("Add a rule").press("Keep communities whole").select("(by)", "district")
+    visitor.choose("Choose on the map").click_map(0, 0.51, 0.49)
+    for kind in ("Districts that stay", "Members kept apart"):
+        visitor.press("Add a rule").press(kind).choose("Choose on the map").click_map(0, 0.51, 0.49)
+    rules = tomllib.loads(visitor.press("Rules file").download("Download these rules", tmp_path).read_text("utf-8"))
+    # Just north-east of the middle of the grid.
+    assert grid.district["e4"] == 3
+    assert [rule.get("whole") or rule.get("districts") or rule["units"] for rule in rules["rule"]] == [
+        ["3"],
+        ["3"],
+        ["e4"],
+    ]
 
 
 def test_a_search_shows_its_first_maps_lets_others_work_and_stops(visit):
