@@ -1,11 +1,11 @@
 """Which communities are fractured, how badly, and how likely was it?"""
 
-from fairdistrict.present import closeup
+from fairdistrict.present import narrative
 from fairdistrict.ui import communities, results, text
 from fairdistrict.ui.visit import page
 
 with page("Will my neighborhood be split?") as visit:
-    text.lead(closeup.gains_sentence(visit.comparison) if visit.has_odds else text.ESTIMATING)
+    text.lead(narrative.gains_sentence(visit.comparison) if visit.has_odds else text.ESTIMATING)
     communities.explorer(visit)
     if visit.has_odds:
         communities.gains_chart(visit.comparison)

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 from fairdistrict.errors import InputError, warn
-from fairdistrict.export.blocks import UnitBlocks, blocks_of
 from fairdistrict.geo.blurring import Squares
 from fairdistrict.geo.units import Units
 from fairdistrict.methods.settings import Settings
 from fairdistrict.read.formats.files import File, file_name
+from fairdistrict.read.roles.nesting import UnitBlocks, blocks_of
 from fairdistrict.study.zones_only import refuse_homes_in_base
 
 

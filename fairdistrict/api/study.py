@@ -12,12 +12,13 @@ from fairdistrict.api.saving import Saving
 from fairdistrict.caching import cached_property
 from fairdistrict.errors import InputError, listing, warn
 from fairdistrict.export import outputs
-from fairdistrict.export.blocks import blocks_of, blocks_table
 from fairdistrict.export.folder import write_all
+from fairdistrict.export.gis import blocks_table
 from fairdistrict.methods.slate.maps_file import maps_table
 from fairdistrict.options.saving import BY_BLOCK, checked_formats
 from fairdistrict.present.zones_only import notes_on_saving, notes_on_saving_in_full
 from fairdistrict.read.formats.files import File
+from fairdistrict.read.roles.nesting import blocks_of
 from fairdistrict.read.sources.blocks import census_counties
 from fairdistrict.study.catalog import tables_of
 from fairdistrict.study.comparison import Comparison

@@ -1,4 +1,4 @@
-"""Districts as GeoJSON, GeoPackage and zipped shapefiles."""
+"""Districts as GeoJSON, GeoPackage and zipped shapefiles; and by Census block, which is how laws describe them."""
 
 import io
 import json
@@ -9,11 +9,17 @@ from collections.abc import Mapping
 from pathlib import Path
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import pyogrio
 import shapely
 
+from fairdistrict.geo.plans import Plan
+from fairdistrict.read.roles.nesting import UnitBlocks
+
 SHAPEFILE_NAMES = {"polsby_popper": "polsby_pop"}
+NO_DISTRICT = "ZZ"
+"""The Census Bureau's mark for a block that a plan leaves out."""
 
 
 def district_features(table: pd.DataFrame, shapes: list[shapely.Geometry]) -> gpd.GeoDataFrame:
@@ -63,3 +69,9 @@ def shapefile_names(columns: list[str]) -> dict[str, str]:
             name = f"{stem[: 9 - len(str(repeat))]}_{repeat}"
         names[column] = name
     return names
+
+
+def blocks_table(plan: Plan, blocks: UnitBlocks) -> pd.DataFrame:
+    """GEOID20 and District for every block in the plan's units. ``blocks`` comes from ``blocks_of(plan.units)``."""
+    labels = np.array([*plan.districts, NO_DISTRICT], dtype=object)
+    return pd.DataFrame({"GEOID20": blocks.ids, "District": labels[plan.labels[blocks.unit]]}).infer_objects()

@@ -9,8 +9,8 @@ from typing import Any
 import pandas as pd
 
 from fairdistrict.export import gis
-from fairdistrict.export.blocks import UnitBlocks, blocks_of, blocks_table
 from fairdistrict.export.editions import Edition, FullEdition, Maker, ZonesEdition, districts_of
+from fairdistrict.export.gis import blocks_table
 from fairdistrict.export.report import to_report
 from fairdistrict.export.spreadsheet import to_csv
 from fairdistrict.methods import all_methods
@@ -18,6 +18,7 @@ from fairdistrict.options.saving import ALL_FORMATS
 from fairdistrict.present.caveats import caveats
 from fairdistrict.present.overlays import Overlay
 from fairdistrict.present.residents import Words
+from fairdistrict.read.roles.nesting import UnitBlocks, blocks_of
 from fairdistrict.study.catalog import TABLES
 from fairdistrict.study.comparison import Comparison
 from fairdistrict.study.record import record_of

@@ -6,9 +6,10 @@ import numpy as np
 
 from fairdistrict.errors import counted
 from fairdistrict.methods.settings import Settings
+from fairdistrict.study.closeup import Closeup, gains_and_losses
 from fairdistrict.study.comparison import Comparison
 from fairdistrict.study.slate import forced, outlook
-from fairdistrict.wording import chance, distance, estimated, mean, percent, spread
+from fairdistrict.wording import chance, distance, estimate, estimated, guarantee, mean, percent, spread
 
 WAITING = "estimating…"
 NO_NEIGHBORS = "No two inhabited units border each other, so nothing can be said of who is separated from a neighbor."
@@ -173,3 +174,42 @@ def _drawn_figures(comparison: Comparison) -> list[Figure]:
             "The largest district’s population minus the smallest’s, as a share of an equal one’s.",
         ),
     ]
+
+
+def gains_sentence(comparison: Comparison) -> str:
+    table, plural = gains_and_losses(comparison), comparison.communities.grouping.plural
+    if table.empty:
+        return f"None of the {plural} has two inhabited units, so none can be measured. Use smaller units."
+    shown = percent if comparison.odds.exact else estimate
+    losers, worse = table[table.classic == 1], table[table.outcome == "Worse off"]
+    text = f"The classic map splits {len(losers):,} of {len(table):,} {plural} for certain"
+    text += f"; under the lottery their median chance is {shown(losers.fair.median())}." if len(losers) else "."
+    if len(worse):
+        text += (
+            f" In exchange, {len(worse):,} that were safe now run a risk, with a median of "
+            f"{shown(worse.fair.median())}."
+        )
+    return f"{text} Chances are {status_of_many(comparison)}."
+
+
+def closeup_sentence(closeup: Closeup) -> str:
+    community, comparison = closeup.community, closeup.comparison
+    name, count, odds = community.names[0], int(community.inhabited.sizes[0]), comparison.odds
+    if community.too_small[0]:
+        return f"{name} has {counted(count, 'inhabited unit')}: too few for this data to tell whether it is split."
+    likelihood = f"{chance_of(comparison, closeup.probability)} ({odds.status})"
+    bound = float(odds.bound(community.places, community.diameter)[0])
+    promise = f" The guarantee, a bound: {guarantee(bound)}." if odds.guaranteed else ""
+    pieces = int(community.pieces(comparison.classic.labels)[0])
+    width = distance(community.diameter[0])
+    if count == 2:
+        fate = "separates them" if pieces > 1 else "keeps them together"
+        return (
+            f"{name}: two places {width} apart. The classic map {fate}. Their chance of separation is "
+            f"{likelihood}.{promise}"
+        )
+    fate = f"cuts it into {pieces} pieces" if pieces > 1 else "keeps it whole"
+    return (
+        f"{name}: {community.population[0]:,.0f} people in {count:,} units, {width} across. The classic map "
+        f"{fate}. Its chance of a split under the lottery is {likelihood}.{promise}"
+    )

@@ -20,7 +20,6 @@ from fairdistrict.present.narrative import Figure
 from fairdistrict.present.rules import OTHERS, Told, additions, cuts_sentences, rules_told, strike_reasons, verdict
 from fairdistrict.read.sources import bundled
 from fairdistrict.study.comparison import Comparison
-from fairdistrict.study.slate import outlook
 
 EXPLANATIONS = {
     "risk": "Where a border may come between next-door neighbors, and how likely that is.",
@@ -74,7 +73,7 @@ def words(comparison: Comparison, summary: Mapping[str, Any]) -> Words:
         rules=rules(comparison, comparison.shown),
         figures=figures(comparison),
         findings=findings(comparison),
-        strike_effects=strike_effects(comparison),
+        strike_effects=slate.strikes_table(comparison) if comparison.slate and comparison.slate.struck else [],
         notes=small_print(comparison, summary),
     )
 
@@ -253,14 +252,6 @@ def changes(comparison: Comparison) -> list[Section]:
     added = additions(comparison)
     told = [slate.strikes(comparison)[0], *strike_reasons(comparison), *added]
     return [Section("Maps that were struck or added" if added else "Maps that were struck", told)]
-
-
-def strike_effects(comparison: Comparison) -> list[tuple[str, str, str]]:
-    """Each worst chance and mean score, before and after the strikes."""
-    if not (comparison.slate and comparison.slate.struck):
-        return []
-    rows = slate.strike_effects(comparison, outlook(comparison.before_strikes), outlook(comparison))
-    return [(title[0].upper() + title[1:], was, now) for title, was, now in rows]
 
 
 def how_drawn(comparison: Comparison) -> list[str]:

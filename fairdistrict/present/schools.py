@@ -1,13 +1,19 @@
 """The Schools page's sentences, figures and rows."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from fairdistrict.cluster.arrays import Floats, Ints
 from fairdistrict.errors import counted, listing
-from fairdistrict.geo.trips import Trips
+from fairdistrict.geo.trips import Sites, Trips
+from fairdistrict.methods.slate.numbering import sites_today
+from fairdistrict.present import captions, overlays
+from fairdistrict.present.canvas import canvas_of
+from fairdistrict.present.colors import DISTRICTS, colors_near, district_colors
+from fairdistrict.present.overlays import Overlay, Side
 from fairdistrict.present.sites import fill_text, trip_text
 from fairdistrict.study.schools import Baseline, SchoolSlate
 from fairdistrict.study.site_tables import certain_share, least_mean_trip
@@ -191,3 +197,48 @@ def home_rows(schools: SchoolSlate, row: int) -> list[tuple[str, str, str]]:
         (each.school, percent(each.chance), _length(each.trip, schools.trips))
         for each in schools.home_chances(row).itertuples()
     ]
+
+
+def view_titles(schools: SchoolSlate) -> dict[str, str]:
+    moves = {"moves": "Who moves"} if schools.baseline.is_today else {}
+    return {"districts": "Zones", **moves, "doubt": "Whose school is uncertain", "risk": "Separated neighbors"}
+
+
+def preview(baseline: Baseline, sites: Sites) -> Overlay:
+    """Before there is a slate: the baseline alone, with the schools that stay open."""
+    side = _baseline_side(baseline, district_colors(baseline.plan))
+    return Overlay(baseline.plan.units, (side,), sites=tuple(zip(sites.names, sites.lon, sites.lat, strict=True)))
+
+
+def view(schools: SchoolSlate, name: str, number: int, home: int) -> Overlay:
+    """One of ``view_titles``, with map ``number`` on the right and a pin on the unit in row ``home``."""
+    comparison, baseline = schools.comparison, schools.baseline
+    plain = overlays.pinned(overlays.districts(comparison, number=number), np.array([home]))
+    # A school has one color on both sides, though today's zones are numbered in their own way.
+    by_site = overlays.slate_colors(comparison)
+    by_zone = np.append(by_site, len(DISTRICTS) - 1)[sites_today(baseline.plan, schools.trips.sites)]
+    left, shown = _baseline_side(baseline, colors_near(by_zone, baseline.plan)), plain.sides[1]
+    if name == "districts":
+        return replace(plain, sides=(left, shown))
+    if name == "moves":
+        return overlays.pinned(overlays.who_moves(comparison, number=number), np.array([home]))
+    canvas = canvas_of(comparison.units)
+
+    def shaded(side: Side, chances: Floats) -> Side:
+        return replace(side, subtitle="Certain, or impossible", chances=canvas.peaks(chances.astype(float)))
+
+    if name == "doubt":
+        legend, chances, left = "Chance of a school other than the likeliest", schools.doubt, shown
+    else:
+        legend, chances = "Chance of being separated from a neighbor", comparison.risk()
+        left = shaded(left, comparison.risk(baseline.plan))
+    title, subtitle = captions.of_chances(comparison, number)
+    right = replace(shaded(shown, chances), title=title, subtitle=subtitle, draws=len(schools.labels), status="counted")
+    return replace(plain, sides=(left, right), legend=legend)
+
+
+def _baseline_side(baseline: Baseline, colors: Ints) -> Side:
+    plan = baseline.plan
+    named = replace(plan, names=[str(name) for name in plan.names or plan.districts])
+    subtitle = "The zones as they are" if baseline.is_today else "Everyone at the nearest, whatever its seats"
+    return Side(baseline_title(baseline), subtitle, named, colors)

@@ -9,7 +9,7 @@ from fairdistrict.errors import counted
 from fairdistrict.export.spreadsheet import to_csv
 from fairdistrict.present import overlays
 from fairdistrict.present.caveats import too_small_note
-from fairdistrict.present.closeup import closeup_sentence
+from fairdistrict.present.narrative import closeup_sentence
 from fairdistrict.study import closeup, tables
 from fairdistrict.study.closeup import Closeup
 from fairdistrict.study.comparison import Comparison

@@ -12,7 +12,7 @@ from fairdistrict.wording import percent
 @pytest.fixture(scope="module")
 def call(browser):
     page = browser.new_page()
-    page.add_script_tag(content=map_script() + web_files("report/sha256.js", "report/fingerprints.js"))
+    page.add_script_tag(content=map_script() + web_files("report/fingerprints.js"))
     yield lambda function, *arguments: page.evaluate(f"(given) => {function}(...given)", list(arguments))
     page.close()
 

@@ -3,9 +3,10 @@ import pandas as pd
 import pytest
 
 from fairdistrict import InputError, load
-from fairdistrict.export.blocks import blocks_of, blocks_table, check_census_ids
+from fairdistrict.export.gis import blocks_table
 from fairdistrict.export.spreadsheet import to_csv
 from fairdistrict.geo.plans import Plan
+from fairdistrict.read.roles.nesting import blocks_of, check_census_ids
 from fairdistrict.read.roles.plans import read_plan
 from fairdistrict.read.roles.side_files import SideFile
 from fairdistrict.read.sources.congress import congress_table

@@ -10,8 +10,7 @@ import pytest
 from fairdistrict import FairDistrictWarning, InputError, audit, compare
 from fairdistrict.caching import Memory
 from fairdistrict.present.caveats import fine_print
-from fairdistrict.present.closeup import closeup_sentence
-from fairdistrict.present.narrative import figures
+from fairdistrict.present.narrative import closeup_sentence, figures
 from fairdistrict.study.closeup import Closeup
 from fairdistrict.wording import chance, distance_floor, guarantee, percent, psi_text, spread
 from tests.samples import along_equator, km, loaded, town, upload

@@ -10,7 +10,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from fairdistrict.errors import InputError
-from fairdistrict.present import overlays, school_maps
+from fairdistrict.present import overlays
 from fairdistrict.present import schools as words
 from fairdistrict.present.caveats import caveats, fine_print
 from fairdistrict.present.overlays import Overlay
@@ -74,7 +74,7 @@ class SchoolsView(SlateView):
             if is_example(visit.project.setup.inputs):
                 st.info(words.MADE_UP, icon=":material/info:")
             text.lead(words.before_the_search(baseline, settings.trips))
-        maps.twin_map(school_maps.preview(baseline, settings.trips.sites))
+        maps.twin_map(words.preview(baseline, settings.trips.sites))
 
     def headline(self) -> None:
         if self.is_example:
@@ -85,10 +85,10 @@ class SchoolsView(SlateView):
         st.html(f'<div class="fd-cards">{"".join(map(_card, words.cards(self.schools)))}</div>')
 
     def overlay_titles(self) -> dict[str, str]:
-        return school_maps.view_titles(self.schools)
+        return words.view_titles(self.schools)
 
     def overlay(self, name: str, shown: int) -> Overlay:
-        overlay = school_maps.view(self.schools, name, shown, self.home)
+        overlay = words.view(self.schools, name, shown, self.home)
         if self.chosen_home is None:
             return overlay
         site = self.positions[slate_of(self.comparison).maps.labels[shown - 1, self.home]]

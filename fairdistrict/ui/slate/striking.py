@@ -6,8 +6,8 @@ import streamlit as st
 
 from fairdistrict.errors import InputError
 from fairdistrict.methods.slate.slate import Slate
-from fairdistrict.present import strikes
 from fairdistrict.present.rules import strike_reasons
+from fairdistrict.present.slate import risers, strikes_summary, strikes_table
 from fairdistrict.projects.inputs import Data
 from fairdistrict.projects.project import Draft, Strike
 from fairdistrict.study.comparison import Comparison
@@ -87,7 +87,7 @@ def strike_panel(comparison: Comparison, shown: int, draft: Draft | None) -> Non
                 text.paragraph(f"Map {number}. Struck by: {strike.by or UNSAID}. Reason: {strike.why or UNSAID}")
                 arguments = (slate, number, draft)
                 st.button("Put back", key=f"put_back{number}", type="tertiary", on_click=_put_back, args=arguments)
-    text.paragraph(strikes.summary(comparison))
+    text.paragraph(strikes_summary(comparison))
     with st.container():  # Always there, so that what follows keeps its place.
         if slate.struck:
             _effects(comparison)
@@ -96,11 +96,11 @@ def strike_panel(comparison: Comparison, shown: int, draft: Draft | None) -> Non
 def _effects(comparison: Comparison) -> None:
     left, right = st.columns(2, gap="large")
     with left:
-        text.table(["Exact", "Before", "After"], strikes.effects(comparison), "What the strikes change")
+        text.table(["Exact", "Before", "After"], strikes_table(comparison), "What the strikes change")
     with right:
-        risers = strikes.risers(comparison)
-        if risers:
+        rising = risers(comparison)
+        if rising:
             noun = comparison.communities.grouping.noun.capitalize()
-            text.table([noun, "Before", "After"], risers, "Whose chance of a split rises most")
+            text.table([noun, "Before", "After"], rising, "Whose chance of a split rises most")
         else:
             text.paragraph(f"No {comparison.communities.grouping.noun}’s chance of a split rises.")
