@@ -95,7 +95,11 @@ def rank(column: str, role: str) -> int:
 def header_score(cells: Sequence[str], named: Iterable[str] = ()) -> int:
     """How many roles, or columns that the user named, a row seems to be the header of."""
     cells = [cell for cell in cells if cell and len(cell) < 100]
-    known = sum(bool(matching(cells, role)) for role in ("id", "lon", "lat", "population", "district", "geometry"))
+    roles = ("id", "lon", "lat", "population", "district", "geometry")
+    # Most rows hold only data, which one pattern for all the roles rules out quickly.
+    any_role = re.compile("|".join(pattern for role in roles for pattern in PATTERNS[role]))
+    names = [cell for cell in cells if any_role.fullmatch(_stem(cell))]
+    known = sum(bool(matching(names, role)) for role in roles) if names else 0
     return known + len({plain(name) for name in named} & set(map(plain, cells)))
 
 

@@ -37,6 +37,8 @@ def read_numbers(
         values[typed] = cells[typed].to_numpy(dtype=float)
         cells = cells.astype(object).where(~typed).astype("str")
     text = cells.fillna("").str.strip()
+    if text.str.fullmatch("[0-9]+").all():  # Plain counts, as most columns are, read the same by either mark.
+        return text.to_numpy(dtype=object).astype(float), mark
     if text.str.contains(_FULL_WIDTH).any():
         text = text.str.normalize("NFKC")
     text = text.str.replace("−", "-").str.removesuffix("°" if degrees else "")
