@@ -253,7 +253,7 @@ def test_an_audit_ranks_the_plan_among_the_slates_maps_exactly(searched):
     )
     assert audited["share_of_draws_no_more_compact_std_error"] == 0
     assert replay(study, searched / "grid.geojson").same
-    with pytest.raises(InputError, match="have 4 districts, and here there are 16"):
+    with pytest.raises(InputError, match="have 4 districts, and here there are 9"):
         audit(searched / "grid.geojson", "neighborhood", slate=searched / "maps.csv.gz")
 
 

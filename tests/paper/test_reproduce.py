@@ -85,11 +85,12 @@ def test_the_papers_claims_stand_as_the_docs_report():
 
 
 @pytest.fixture
-def sources(web_server):
+def sources(web_server, monkeypatch):
     """Each pmed file is a path of six nodes, with its first edge listed twice, and Adult is made up."""
     for number in range(1, 41):
         (web_server.folder / f"pmed{number}.txt").write_text("6 6 2\n1 2 50\n2 3 10\n3 4 30\n4 5 10\n5 6 10\n2 1 10\n")
-    people = np.random.default_rng(0).integers(1, 5, (1500, 3))
+    monkeypatch.setattr(instances, "ADULT_SAMPLE", 60)
+    people = np.random.default_rng(0).integers(1, 5, (90, 3))
     lines = (f"{a}, x, 1, x, {b}, x, x, x, x, x, 0, 0, {c}, x, <=50K\n" for a, b, c in people)
     (web_server.folder / "adult.data").write_text("".join(lines))
     return web_server

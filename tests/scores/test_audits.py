@@ -54,7 +54,7 @@ def test_north_carolina_is_audited_against_an_outside_ensemble(outside, command,
     assert result.exit_code == 0, result.output
     assert "The plan has 6.37" in result.output and "no p-value" in result.output
     scores = pd.read_csv(tmp_path / "scores.csv", index_col="plan")
-    assert list(scores) == [*SCORES, "BLACK_VAP_majority"]
+    assert list(scores) == [*SCORES, "BLACK_VAP_majority", "cuts"]
     assert scores.loc["audited", SCORES[3:-1]].round(4).tolist() == [0.4943, 7, 6.3746, 0.0332, -0.0071, 0.0188]
     draws, ranks = pd.read_csv(tmp_path / "audit_draws.csv"), pd.read_csv(tmp_path / "audit_ranks.csv", index_col=0)
     assert len(draws) == 99 and draws.expected_seats[0].round(3) == 6.692

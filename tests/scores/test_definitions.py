@@ -159,10 +159,11 @@ def test_compactness_agrees_with_dissolved_shapes():
 def test_the_columns_come_in_their_documented_order_and_explain_themselves():
     units = row_of_units(**{"{blue}": [1, 2], "red": [2, 1], "kids": [1, 1], "population": [5, 5]})
     scores = scores_for(read_electorate(units, ("{blue}", "red"), (("kids", "population"),)))
-    assert list(scores) == ["population_spread", "communities_split", "polsby_popper", *OF_VOTES, "kids_majority"]
+    of_any_plan = ["population_spread", "communities_split", "polsby_popper"]
+    assert list(scores) == [*of_any_plan, *OF_VOTES, "kids_majority", "cuts"]
     assert "favors red, and below 0 {blue}" in scores["seats_bias"].meaning
     assert [scores["efficiency_gap"].text(value) for value in (0.0332, -0.0071, np.nan)] == ["+3.3%", "−0.7%", "n/a"]
-    assert list(scores_for(Electorate())) == list(scores)[:3]
+    assert list(scores_for(Electorate())) == [*of_any_plan, "cuts"]
 
 
 @pytest.mark.parametrize(

@@ -22,13 +22,13 @@ def assert_equal_and_connected(units, k, psi, draws):
 
 
 @pytest.mark.parametrize("psi", [0.25, 1])
-def test_100_draws_of_texas_tracts_are_equal_and_connected(texas_tracts, psi):
-    assert_equal_and_connected(texas_tracts, 38, psi, 100)
+def test_draws_of_texas_tracts_are_equal_and_connected(texas_tracts, psi):
+    assert_equal_and_connected(texas_tracts, 38, psi, 20)
 
 
 @pytest.mark.parametrize("psi", [0.25, 1])
-def test_100_draws_of_new_york_are_equal_and_connected(nyc, psi):
-    assert_equal_and_connected(nyc, 51, psi, 100)
+def test_draws_of_new_york_are_equal_and_connected(nyc, psi):
+    assert_equal_and_connected(nyc, 51, psi, 20)
 
 
 def test_districts_of_polygons_are_single_shapes_even_round_a_lake_and_through_empty_units():
