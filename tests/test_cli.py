@@ -65,6 +65,7 @@ def test_options_reach_the_record(command, town_csv, tmp_path):
     assert sorted(path.name for path in (tmp_path / "out").iterdir()) == ["districts.gpkg", "summary.json"]
 
 
+@pytest.mark.slow
 def test_an_audit_lists_what_it_could_not_match(command, town_csv, tmp_path):
     plan = town()[["id", "neighborhood"]][2:]
     (tmp_path / "plan.txt").write_text(plan.to_csv(index=False, header=False, sep="|") + "99999|Peñasco\n")

@@ -124,6 +124,7 @@ def test_links_keep_their_documented_parameters():
     assert set(URL.split()) <= set(PARAMETERS) <= set(re.findall(r"`(\w+)`", REFERENCE))
 
 
+@pytest.mark.slow
 def test_files_keep_their_documented_names_columns_and_keys(tmp_path):
     units = loaded(town())
     fairdistrict.audit(units, "neighborhood", draws=3).save(tmp_path, FORMATS)

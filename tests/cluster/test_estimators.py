@@ -118,6 +118,7 @@ def test_with_a_center_on_every_point_the_fair_plan_is_the_classic_one(delta):
     assert fair.split_probability([[0, 1], [0, 2]]).tolist() == [0, 1]
 
 
+@pytest.mark.slow
 def test_memory_stays_far_below_a_matrix_of_all_distances():
     points = np.random.default_rng(0).random((20_000, 3))
     FairKCenter(3).fit(POINTS).split_probability([[0, 1]])

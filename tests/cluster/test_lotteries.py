@@ -41,6 +41,7 @@ def test_the_lottery_often_spares_the_middle_of_figure_one(psi, expected):
     assert fair.split_probability([MIDDLE])[0] == pytest.approx(expected, abs=5e-4)
 
 
+@pytest.mark.slow
 @METHODS
 @pytest.mark.parametrize("dimensions", [2, 8])
 @pytest.mark.parametrize("psi", [1 / 16, 1])

@@ -29,6 +29,7 @@ def lopsided(points, sites, seed, missing=0.0):
     return np.where(impossible, np.inf, trips)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", list(LOTTERIES))
 @pytest.mark.parametrize("missing", [0, 0.15])
 def test_exact_chances_and_the_bound_hold_on_an_asymmetric_table(method, missing):

@@ -71,6 +71,7 @@ def test_the_csv_files_hold_the_tables_with_six_decimals_or_more(saved):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("column", "heading"), [("id", "id"), ("GEOID", "GEOID20")])
 def test_the_assignment_file_has_two_columns_and_audits_as_the_fair_plan(column, heading, tmp_path):
     units = loaded(town().rename(columns={"id": column}))
@@ -100,6 +101,7 @@ def test_the_picture_is_print_sized_and_shows_each_sides_districts(saved):
     assert (folder / "map.pdf").read_bytes().startswith(b"%PDF")
 
 
+@pytest.mark.slow
 def test_touching_districts_differ_in_color_on_both_sides(nyc):
     comparison = compare(nyc, 80, psi=1, solver="gonzalez")._comparison
     colors = district_colors(comparison.classic, comparison.fair)
@@ -123,6 +125,7 @@ def test_awkward_text_survives_a_csv():
     assert rows == [["a,b", "n"], *([name, ""] for name in names)]
 
 
+@pytest.mark.slow
 def test_users_text_stays_text_in_every_file(tmp_path):
     table = town().assign(neighborhood=HOSTILE_NAMES * 10, **{"=sum": 1})
     table.loc[:2, "id"] = ["=cmd", "-5", "+x"]
@@ -141,6 +144,7 @@ def test_users_text_stays_text_in_every_file(tmp_path):
     assert audit(units, tmp_path / "assignment.csv", draws=2).summary["audited"]["unmatched_rows"] == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("failure", [KeyboardInterrupt, OSError])
 @pytest.mark.parametrize("stage", ["building", "moving in"])
 def test_a_failed_save_leaves_the_earlier_result_and_nothing_else(tmp_path, monkeypatch, failure, stage):

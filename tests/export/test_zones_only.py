@@ -23,8 +23,6 @@ from fairdistrict.study.publishable import Publishable
 from tests.samples import km, loaded, upload
 from tests.school_samples import private_homes, private_schools
 
-pytestmark = pytest.mark.slow
-
 MERCATOR_TILE_METERS = 2 * np.pi * 6378137 / 2**17
 
 
@@ -129,6 +127,7 @@ def test_an_auditor_replays_the_public_record_beside_the_private_maps(studies, f
     assert "every cell of maps.csv.gz" in verdict.checked
 
 
+@pytest.mark.slow
 def test_the_command_draws_in_private_and_warns_of_whatever_else_is_in_the_folder(command, slate, folder, tmp_path):
     slate.save(tmp_path / "full", "csv")
     arguments = ["draw", tmp_path / "full/summary.json", folder / "homes.csv", "--seed", "9", "--zones-only"]
@@ -189,6 +188,7 @@ def test_what_is_not_listed_is_not_published_and_the_rest_is_rounded_the_safe_wa
     assert 0 <= after["worst_close_pair"] - before["worst_close_pair"] < 0.05
 
 
+@pytest.mark.slow
 def test_a_public_figure_is_replayed_at_its_published_precision(slate, folder, tmp_path):
     slate.save(tmp_path, [])
     slate.save(tmp_path, [], zones_only=True)
@@ -200,6 +200,7 @@ def test_a_public_figure_is_replayed_at_its_published_precision(slate, folder, t
     assert "mean_trip" in replay(path, folder / "homes.csv").differences[0]
 
 
+@pytest.mark.slow
 def test_the_command_says_which_folders_are_not_to_be_published(command, tmp_path):
     private_homes(100).to_csv(homes := tmp_path / "homes.csv", index=False)
     private_schools().to_csv(schools := tmp_path / "schools.csv", index=False)

@@ -74,6 +74,7 @@ AWKWARD = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["carve", "balanced"])
 @pytest.mark.parametrize("name", AWKWARD)
 def test_awkward_places_get_a_correct_plan_and_valid_shapes_that_hold_their_units(name, method, tmp_path):
@@ -99,6 +100,7 @@ def test_awkward_places_get_a_correct_plan_and_valid_shapes_that_hold_their_unit
     assert len(study.save(tmp_path, ["geojson", "html"] + ["png"] * (method == "carve"))) >= 4
 
 
+@pytest.mark.slow
 def test_every_bundled_state_loads_with_a_cell_round_every_inhabited_unit():
     names = [name for name in catalog() if name.startswith("zip:")]
     assert len(names) == 52

@@ -67,6 +67,7 @@ def test_a_state_line_is_not_water():
     assert not (units.water.wet.any() or units.water.crosses.any())
 
 
+@pytest.mark.slow
 def test_new_yorks_boroughs_are_joined_by_land_only_as_on_the_ground():
     units = load("nyc")
     cells = units.cells

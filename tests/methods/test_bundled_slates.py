@@ -16,6 +16,7 @@ def splits(units, labels):
     return np.mean([sum(np.ptp(plan[rows]) > 0 for rows in inhabited if len(rows)) for plan in labels[::10]])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("settings", bundled_settings(), ids=lambda settings: settings.protect)
 def test_every_map_has_51_connected_districts_within_the_spread(nyc, settings):
     labels = bundled_base(nyc, settings).maps.labels

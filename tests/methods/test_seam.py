@@ -84,6 +84,7 @@ def test_python_draws_and_replays_it(town_csv):
         compare(town_csv, 3, method="stripes", psi=1)
 
 
+@pytest.mark.slow
 def test_the_command_exports_and_replays_it(command, town_csv, tmp_path):
     assert {"png", "html"} <= set(DEFAULT_FORMATS)
     assert command("run", town_csv, "-k", 3, "--method", "stripes", "--seed", "x", "--out", tmp_path).exit_code == 0

@@ -96,6 +96,7 @@ def sources(web_server, monkeypatch):
     return web_server
 
 
+@pytest.mark.slow
 def test_reproduce_downloads_once_and_writes_the_tables_and_five_plots(sources, command, tmp_path):
     assert command("reproduce", "--out", tmp_path / "all", "--trials", 20).exit_code == 0
     assert command("reproduce", "--out", tmp_path / "again", "--trials", 20, "--only", "adult").exit_code == 0

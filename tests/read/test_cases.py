@@ -11,6 +11,7 @@ from tests.conftest import OUTSIDE, unavailable
 CASES = sorted(file.parent for name in ("cases", "new-cases") for file in (OUTSIDE.parent / name).glob("*/case.json"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES or [None], ids=lambda case: case and case.name)
 def test_a_case_modeled_on_real_files_passes(case, command, monkeypatch):
     if case is None:

@@ -230,12 +230,14 @@ headers = st.sampled_from(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(header=headers, rows=st.lists(st.lists(cells, max_size=5), max_size=5), mark=st.sampled_from(",;\t| "))
 def test_any_table_gives_units_or_a_clear_error(header, rows, mark):
     expect_units_or_refusal("\n".join([header.replace(",", mark), *map(mark.join, rows)]).encode("utf-8", "replace"))
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(kind=st.sampled_from(sorted(ORDINARY)), at=st.floats(0, 1), damage=st.binary(max_size=4), cut=st.integers(0, 4))
 def test_any_damage_gives_units_or_a_clear_error(kind, at, damage, cut):
@@ -255,6 +257,7 @@ def expect_units_or_refusal(content):
         assert units.population.sum() > 0
 
 
+@pytest.mark.slow
 @given(
     people=st.lists(st.integers(1, 10**8), min_size=1, max_size=6), style=st.sampled_from([",.;", ".,;", " ,\t", ",.,"])
 )

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 from fairdistrict.cluster.lotteries.lottery import random_tickets
 from fairdistrict.methods.settings import Settings
@@ -9,6 +10,7 @@ from fairdistrict.study.workbench import Workbench
 STALE = "The prepared draws are out of date. Run python data/build_audit.py."
 
 
+@pytest.mark.slow
 def test_the_prepared_draws_are_those_that_the_lottery_makes(nyc):
     settings, bench = Settings(51, AUDIT_PSI, method=AUDIT_METHOD), Workbench(nyc)
     adopt_prepared(bench, settings)

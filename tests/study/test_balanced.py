@@ -27,6 +27,7 @@ def test_draws_of_texas_tracts_are_equal_and_connected(texas_tracts, psi):
 
 
 @pytest.mark.parametrize("psi", [0.25, 1])
+@pytest.mark.slow
 def test_draws_of_new_york_are_equal_and_connected(nyc, psi):
     assert_equal_and_connected(nyc, 51, psi, 20)
 

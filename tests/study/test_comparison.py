@@ -164,6 +164,7 @@ def test_two_picked_places_give_their_distance_chance_and_bound():
     )
 
 
+@pytest.mark.slow
 def test_new_yorks_council_plan_has_its_known_spread_and_splits(nyc):
     study = audit(nyc, "council_2023", draws=6)
     audited = study.summary["audited"]

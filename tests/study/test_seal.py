@@ -145,6 +145,7 @@ def test_random_maps_never_pass_for_searched_ones(edited, cover, version):
         draw(summary, TOWN, seed="8")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cover", [{}, *COVERS])
 @pytest.mark.parametrize("version", [{"version": "0.2.0"}, {"version": "0.2.0", "committed_with": "0.2.0"}])
 def test_a_false_figure_is_never_verified_and_a_false_spread_always_caught(edited, cover, version):

@@ -8,6 +8,7 @@ from tests.samples import along_equator, loaded, town
 UNITS = loaded(town())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["carve", "shift", "balanced"])
 def test_a_point_of_the_curve_matches_a_study_at_that_setting(method):
     curve = vary_psi(compare(UNITS, 4, method=method))

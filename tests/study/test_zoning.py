@@ -107,6 +107,7 @@ def test_when_a_school_closes_its_children_move_and_few_others_do():
     assert "the 800 people there must move: Fir." in warning
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("capacity", "limits", "message"),
     [
