@@ -126,7 +126,7 @@ def _about(words: Words) -> pd.DataFrame:
     for section in (*words.rules, *words.changes):
         rows += [
             [""],
-            [section.title],
+            *([[section.title]] if section.title else []),
             *([line] for line in section.paragraphs),
             list(section.headings),
             *map(list, section.rows),

@@ -15,7 +15,7 @@ from fairdistrict.geo.shapes import unwrapped
 from fairdistrict.geo.units import Units
 from fairdistrict.present import audit, captions, narrative, overlays, sites, slate, slate_page, story
 from fairdistrict.present.canvas import canvas_of
-from fairdistrict.present.caveats import fine_print
+from fairdistrict.present.caveats import fine_print, plan_notes
 from fairdistrict.present.narrative import Figure
 from fairdistrict.present.rules import OTHERS, Told, additions, cuts_sentences, rules_told, strike_reasons, verdict
 from fairdistrict.read.sources import bundled
@@ -29,6 +29,10 @@ EXPLANATIONS = {
 }
 NOT_LAW = "FairDistrict checks these and no others, and does not say that a map is lawful."
 WHAT_A_CUT_IS = "Each piece beyond the first is one cut, so an area that lies in three districts has two."
+JUDGED_BY_POINTS = (
+    "This data has points, not boundaries. A real district that seems to be in parts here may well join up, through "
+    "land where nobody lives."
+)
 NO_SEED_SOURCE = "The commitment names no source for the seed. Ask the organizers how the draw is made."
 
 
@@ -234,8 +238,19 @@ def rules(comparison: Comparison, number: int | None) -> list[Section]:
             )
     whose = "The worst map" if number is None else f"Map {number}"
     headings = ["Measure", "Limit", whose, *({"today": "Today", "audited": "Audited"}[name] for name in others)]
-    table, cuts = Section("The rules", [f"{verdict(comparison)} {NOT_LAW}"], headings, rows), cuts_sentences(comparison)
-    return [table, Section("", [*cuts, WHAT_A_CUT_IS])] if cuts else [table]
+    cuts = cuts_sentences(comparison)
+    remarks = [*_in_defense_of_others(comparison, told), *cuts, *([WHAT_A_CUT_IS] if cuts else [])]
+    return [Section("The rules", [f"{verdict(comparison)} {NOT_LAW}"], headings, rows), Section("", remarks)]
+
+
+def _in_defense_of_others(comparison: Comparison, told: list[Told]) -> list[str]:
+    """A real map may seem to break a rule only because of how this data measures it. That is said beside the table."""
+    lines = [line for rule in told if rule.place == "connected" for line in rule.lines]
+    seems_in_parts = any(not holds for line in lines for _, holds in line.others.values())
+    return [
+        *plan_notes(comparison),
+        *([JUDGED_BY_POINTS] if seems_in_parts and comparison.units.polygons is None else []),
+    ]
 
 
 def rule_called(comparison: Comparison, rule: Told) -> str:
@@ -263,6 +278,7 @@ def small_print(comparison: Comparison, summary: Mapping[str, Any]) -> list[str]
     """Every finding and every note that was not given above."""
     above = {*findings(comparison), *must_know(comparison), *audit.voting_rights_warnings(comparison)}
     if comparison.slate:
+        above |= set(plan_notes(comparison))
         above |= {
             *slate.moves(comparison),
             *slate.strikes(comparison),

@@ -20,7 +20,7 @@ from fairdistrict.present.audit import voting_rights_warnings
 from fairdistrict.present.colors import WATER, colors_near, district_colors, lasting_colors
 from fairdistrict.present.slate import seats
 from tests.browser.driver import share_of
-from tests.samples import loaded, squares, upload
+from tests.samples import along_equator, loaded, squares, upload
 
 COLUMNS, ROWS, CORNER = [1] * 4 + [2] * 4, [1, 1, 2, 2] * 2, [1, 1, 1, 2, 1, 2, 2, 2]
 SCORING = {"votes": "blue,red", "group": ["black/adults", "latino/adults"]}
@@ -124,3 +124,11 @@ def test_open_water_is_water_in_pictures_and_stays_in_the_exported_shapes(tmp_pa
     (address,) = thumbnails(comparison.classic, [comparison.fair])
     small = np.asarray(Image.open(io.BytesIO(b64decode(address.split(",")[1]))).convert("RGB")).astype(int)
     assert share_of(small, WATER["light"]) == pytest.approx(0.24, abs=0.04)
+
+
+def test_a_real_map_that_seems_to_be_in_parts_only_by_its_points_is_not_left_accused(tmp_path):
+    homes = along_equator([0, 1, 2, 3]).assign(today=[1, 2, 2, 1])
+    maps = upload(pd.DataFrame({"id": homes.id, "1": [1, 1, 2, 2]}), "maps.csv")
+    compare(loaded(homes), today="today", slate=maps).save(tmp_path, "html")
+    rules = re.search(r'id="rules">(.*?)</section>', (tmp_path / "report.html").read_text("utf-8"), re.S)[1]
+    assert "1 (breaks it)" in rules and "may well join up" in rules

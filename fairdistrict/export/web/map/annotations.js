@@ -167,7 +167,7 @@ class Annotations {
     if (!this.isZoomedIn) nameLandmarks();
     const wantsMore = this.isZoomedIn || !geometry.landmarks.length;
     for (const { group, spot, box } of wantsMore ? this.middles(geometry.cellCommunity) : []) {
-      if ((box[2] - box[0]) * viewport.scale > 110) this.write(geometry.communities[group], spot, "italic 12px", [0, 18, -18]);
+      if ((box[2] - box[0]) * viewport.scale > 110) this.write(geometry.communities[group], spot, "italic 12px", [0, 18, -18, 38, -38]);
     }
     if (this.streets) this.nameStreets();
     let room = wantsMore ? (viewport.width * viewport.height) / PIXELS_A_TOWN : 0;
