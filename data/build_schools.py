@@ -5,6 +5,7 @@ data/README.md says when to run it.
 
 import numpy as np
 import pandas as pd
+from scipy.cluster.vq import kmeans2
 from scipy.spatial import KDTree
 
 from fairdistrict.methods.slate.maps_file import MAPS_FILE
@@ -12,6 +13,7 @@ from fairdistrict.read.sources.bundled import new_york
 from fairdistrict.study import school_example as example
 
 RESIDENTS_A_STUDENT = 20
+FEEDERS = 30
 SCHOOLS = {
     "A": (-74.083, 40.637, 2400),
     "B": (-74.118, 40.630, 2200),
@@ -37,6 +39,9 @@ def build_files() -> None:
     schools.insert(0, "name", [f"Made-up School {letter}" for letter in SCHOOLS])
     # Today everyone goes to the nearest school, which overfills some.
     nearest = KDTree(city.plane.project(schools[["lon", "lat"]].to_numpy())).query(city.points[rows])[1]
+    # The south grows and the north is poorer, so that the rules have something to do.
+    north = (city.lat[rows] - city.lat[rows].min()) / np.ptp(city.lat[rows])
+    feeders = kmeans2(city.points[rows], FEEDERS, minit="++", rng=np.random.default_rng(0))[1]
     homes = {
         "id": city.ids[rows],
         "lon": city.lon[rows].round(6),
@@ -44,6 +49,9 @@ def build_files() -> None:
         "students": students[rows],
         "neighborhood": city.attributes.neighborhood.to_numpy()[rows],
         example.TODAY: schools.name.to_numpy()[nearest],
+        "made_up_in_five_years": np.round(students[rows] * (1.2 - 0.25 * north)).astype(int),
+        "made_up_low_income": np.round(students[rows] * (0.15 + 0.45 * north)).astype(int),
+        "made_up_elementary": [f"Made-up Elementary {number + 1}" for number in feeders],
     }
     example.FOLDER.mkdir(exist_ok=True)
     pd.DataFrame(homes).to_csv(example.HOMES, index=False, lineterminator="\n")

@@ -1,6 +1,8 @@
 """The dashboard's tables of the map on show. Figures stay numbers, so that a visitor can sort by them."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -27,7 +29,7 @@ COUNT, SHARE, SCORE, LENGTH, TEXT = "count", "share", "score", "length", "text"
 class Column:
     heading: str
     kind: str
-    values: object
+    values: Iterable[Any]
     meaning: str = ""
 
 

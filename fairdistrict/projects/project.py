@@ -69,7 +69,7 @@ class Draft:
         found = self.slate(data)
         settings = found.settings if found else self.setup.settings(data)
         strikes = sorted(self.strikes.items())
-        own = {
+        own: dict[str, Any] = {
             "strike": tuple(number for number, _ in strikes),
             "strike_reason": tuple(((number,), said.by, said.why) for number, said in strikes if said.by and said.why),
             "seed_source": self.seed_source,

@@ -76,6 +76,8 @@ class Setup:
         """Rules that do not say take the data's own plan for today's."""
         if PUBLISHED in self.rules:
             return self
+        if is_example(self.inputs) and not self.rules:
+            return replace(self, rules=bundled_rules(school_example.RULES))
         if data.trips is not None:
             if "current" in self.rules or "today" in self.rules:
                 return self
@@ -182,10 +184,9 @@ def search(setup: Setup, data: Data) -> FoundSlate:
 def _example_base(data: Data, settings: Settings) -> Base | None:
     assert data.trips is not None
     for file, ready in school_example.ready_rules(data.trips).items():
+        heading: dict[str, Any] = dict.fromkeys(HEADING)
         plans = [each.current.name if each.current else None for each in (settings, ready)]
-        if plans[0] == plans[1] and replace(settings, current=None, **dict.fromkeys(HEADING)) == replace(
-            ready, current=None
-        ):
+        if plans[0] == plans[1] and replace(settings, current=None, **heading) == replace(ready, current=None):
             return school_example.ready_base(data.units, file, ready)
     return None
 

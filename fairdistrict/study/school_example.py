@@ -12,6 +12,9 @@ from fairdistrict.geo.trips import Trips
 from fairdistrict.geo.units import Units
 from fairdistrict.methods.method import Base
 from fairdistrict.methods.settings import Settings
+from fairdistrict.methods.slate.rules.file import BUNDLED, RulesFile
+from fairdistrict.methods.slate.rules.given import read_rules
+from fairdistrict.methods.slate.rules.sources import Sources
 from fairdistrict.paths import DATA
 from fairdistrict.read.load import read_units
 from fairdistrict.read.options import ReadOptions
@@ -24,6 +27,8 @@ from fairdistrict.read.sources.bundled import new_york
 FOLDER = DATA / "schools"
 HOMES, SCHOOLS = FOLDER / "made-up-students.csv", FOLDER / "made-up-schools.csv"
 TODAY = "made_up_zone_today"
+RULES = "schools"
+"""The name of its bundled rules."""
 CREDIT = "Staten Island’s blocks are from the New York City Council. The students, schools and zones are made up"
 
 
@@ -41,10 +46,16 @@ def example_trips(units: Units) -> Trips:
 
 
 def ready_rules(trips: Trips) -> dict[Path, Settings]:
-    """The default rules, with and without today's zones, by the file that holds their slate."""
+    """The example's rules, and no rules with and without today's zones, by the file that holds their slate."""
     today = read_plan(trips.units, SideFile("current", TODAY))
     afresh = Settings(len(trips.sites), method="slate", trips=trips)
-    return {FOLDER / "maps-afresh.csv.gz": afresh, FOLDER / "maps-from-today.csv.gz": replace(afresh, current=today)}
+    file = RulesFile.of(BUNDLED / f"{RULES}.toml")
+    rules = read_rules(file, Sources(trips.units, afresh.k, file.find, today, trips.sites))
+    return {
+        FOLDER / "maps-afresh.csv.gz": afresh,
+        FOLDER / "maps-from-today.csv.gz": replace(afresh, current=today),
+        FOLDER / "maps-under-rules.csv.gz": replace(afresh, current=today, rules=rules),
+    }
 
 
 def ready_base(units: Units, file: Path, rules: Settings) -> Base:

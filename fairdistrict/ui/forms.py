@@ -49,7 +49,8 @@ class Form:
 
     def text(self, name: str, label: str = "", **options: Any) -> None:
         binding = self.bind(name, str(self.get(name, "")), lambda words: words.strip() or None)
-        st.text_input(label or text.label_of(name), **{"placeholder": AUTOMATIC} | options, **binding)
+        options = {"placeholder": AUTOMATIC} | options
+        st.text_input(label or text.label_of(name), **options, **binding)
 
     def select(self, name: str, choices: Iterable[Any], label: str = "", **options: Any) -> None:
         """A value that is not among the choices is shown too, so that a refusal can point at it."""

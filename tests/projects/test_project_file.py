@@ -134,3 +134,16 @@ def test_a_file_that_is_cut_off_or_no_project_is_explained(project, tmp_path):
     for path, problem in ((cut, "cannot be unzipped"), (other, "no project.json"), (tmp_path / "no", "Cannot read")):
         with pytest.raises(InputError, match=problem):
             file.read_project_file(Path(path))
+
+
+@pytest.mark.parametrize("release", ["0.3.0"])
+def test_what_a_release_saved_opens_whole(release):
+    """Add a project for each release, and never change one."""
+    project = file.read_project_file(Path(__file__).with_name("saved") / f"{release}.fairdistrict.zip")
+    comparison = comparison_of(project)
+    assert sealed_part(comparison)["base_sha256"] == "e8d4a6467aa824fa10e3d8e4d319a94b77d05ba05e0d1cc84f294ea62872fffb"
+    assert (project.notes, project.draft.strikes, project.draft.seed_source) == ("Ask counsel.", {2: STRIKE}, "Balls")
+    assert [rule.kind for rule in comparison.settings.rules] == ["keep_whole", "apart"]
+    assert (comparison.settings.title, comparison.today.k, len(comparison.communities)) == ("Wards", 3, 4)
+    assert comparison.slate.maps.added == ("the uploads: public.csv",)
+    assert project.setup.settings(Reader().data(project.setup.inputs)).rules is not None

@@ -23,7 +23,8 @@ def with_files(homes, schools, rules=None, **more):
 def test_the_example_needs_no_search(today):
     app = opened("schools", link={} if today is None else {"today": today})
     assert "In each of these 100 maps, every student has a seat" in words(app)
-    assert ("Who moves" in words(app)) == (today is None)
+    assert ("Who moves" in words(app)) == (today is None) == (app.query_params.get("rules") == "schools")
+    assert ("Full: In five years (made up)" in app.dataframe[0].proto.columns) == (today is None)
 
 
 @pytest.mark.parametrize(

@@ -56,15 +56,13 @@ class DistrictsView(SlateView):
         text.small_print([" ".join(sentences.risks(comparison)), *sentences.moves(comparison), " ".join(limits)])
 
     def overlay_titles(self) -> dict[str, str]:
-        moves = {"moves": "Who moves"} if self.comparison.today else {}
+        moves = {"moves": "Who moves"} if slate_of(self.comparison).maps.book.moved_from else {}
         return overlays.overlay_titles(self.comparison) | moves
 
     def overlay(self, name: str, shown: int) -> Overlay:
-        if name == "moves":
-            return overlays.who_moves(self.comparison, number=shown)
         overlay = overlays.named_overlay(self.comparison, name, self.row, number=shown)
         left, right = overlay.sides
-        if self.fixed_title:
+        if self.fixed_title and name != "moves":
             left = replace(left, title=self.fixed_title, subtitle="One fixed map")
         return replace(overlay, sides=(left, right))
 

@@ -213,7 +213,7 @@ def _district_options(options: Form, project: Project, data: Data) -> None:
     )
     _maps_box(option("maps", Holds.COUNT))
     titles = {column: plan_title(plan) for column, plan in plans_in_columns(data.bench).items()}
-    naming = {"format_func": lambda column: titles.get(column, column)}
+    naming: dict[str, Any] = {"format_func": lambda column: titles.get(column, column)}
     column_or_file(option("today", Holds.COLUMN_OR_FILE), list(titles), help=TODAY, width=300, **naming)
     # Any file that was uploaded for today's map or for a rule is on offer here too.
     choices = [*titles, *project.setup.files, *data.units.attributes]
