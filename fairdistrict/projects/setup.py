@@ -17,10 +17,9 @@ from fairdistrict.geo.trips import Trips
 from fairdistrict.geo.units import Units
 from fairdistrict.methods.method import Base
 from fairdistrict.methods.settings import Settings
-from fairdistrict.methods.slate.bundled import BUNDLED_DATA, bundled_base
+from fairdistrict.methods.slate.bundled import BUNDLED_DATA, BUNDLED_K, bundled_base
 from fairdistrict.methods.slate.rules.file import BUNDLED, RulesFile
 from fairdistrict.options.lottery import DEFAULT_MAPS
-from fairdistrict.paths import DATA
 from fairdistrict.projects.inputs import (
     OF_SITES,
     SLATE_METHOD,
@@ -85,8 +84,9 @@ class Setup:
             return replace(self, rules={**self.rules, "current": likely[0] if likely else ""})
         if "k" in self.rules or self.rules.get("rule"):
             return self
-        if not self.rules and listed_name(self.inputs) == BUNDLED_DATA and (DATA / "nyc-slate-rules.xz").exists():
-            return replace(self, rules=bundled_rules(BUNDLED_DATA))
+        if not self.rules and listed_name(self.inputs) == BUNDLED_DATA:
+            ruled = replace(self, rules=bundled_rules(BUNDLED_DATA))
+            return ruled if ready_slate(ruled, data) else replace(self, rules={"k": BUNDLED_K})
         plan = next(iter(plans_in_columns(data.bench).values()), None)
         usual = {"k": plan.plan.k, "today": plan.name} if plan else {"k": usual_k}
         return replace(self, rules={**usual, **self.rules})

@@ -73,15 +73,24 @@ def form(project: Project, data: Data) -> Iterator[None]:
             read = (settings.rules, settings.today, settings.current)
             text.warn(dict.fromkeys(warning for each in read if each for warning in each.warnings))
     except InputError as error:
-        _refuse(error, slots)
+        _refuse(error, slots, _tables(options))
 
 
-def _refuse(error: InputError, slots: list[DeltaGenerator]) -> None:
+def _refuse(error: InputError, slots: list[DeltaGenerator], tables: list[dict[str, Any]]) -> None:
     places = [place for place in getattr(error, "places", ()) if 1 <= place <= len(slots)]
     with slots[places[0] - 1] if places else st.container():
-        text.refuse(error)
+        # A rule that was only just added is no mistake.
+        if places and _lacks_a_key(tables[places[0] - 1]):
+            st.info(text.literal(f"Now fill in this rule. {str(error).partition(': ')[2]}"))
+        else:
+            text.refuse(error)
     for place in places[1:]:
         slots[place - 1].error(f"This rule cannot be kept together with rule {places[0]}. The message there says why.")
+
+
+def _lacks_a_key(table: dict[str, Any]) -> bool:
+    keys = rule_class(table["kind"]).keys if table.get("kind") in list(KINDS) else ()
+    return any(key.required and key.name not in table for key in keys)
 
 
 def _tables(options: Form) -> list[dict[str, Any]]:
@@ -239,12 +248,12 @@ def _school_options(options: Form, project: Project, data: Data) -> None:
             option("max_spread", Holds.SHARE), placeholder=f"{DEFAULT_MAX_SPREAD * 100:g}", width=150, help=SPREAD
         )
     else:
-        percent_box(option("max_fill", Holds.FILL), placeholder="100", width=140, help=FILL)
-        percent_box(option("min_fill", Holds.FILL), placeholder="0", width=140, help=FILL)
+        percent_box(option("max_fill", Holds.FILL), placeholder="100", width=125, help=FILL)
+        percent_box(option("min_fill", Holds.FILL), placeholder="0", width=125, help=FILL)
     percent_box(option("max_detour", Holds.SHARE), placeholder=f"{DEFAULT_MAX_DETOUR * 100:g}", width=150, help=DETOUR)
     longest = options.bind("max_trip", option("max_trip", Holds.NUMBER).value, lambda length: length or None)
     label = text.literal(f"Longest trip, {trips.unit}")
-    st.number_input(label, 0.0, value=None, step=0.5, format="%g", placeholder="Any", width=140, **longest)
+    st.number_input(label, 0.0, value=None, step=0.5, format="%g", placeholder="Any", width=115, **longest)
     _maps_box(option("maps", Holds.COUNT))
     likely, others = workspace.remembered("zone columns", trips, lambda: zone_columns(trips))
     _todays_zones(options, [*likely, "", *project.setup.files, *others])
@@ -263,7 +272,7 @@ def _todays_zones(options: Form, choices: list[str]) -> None:
         "rules", lambda: {"zones": zones, "stays_near": stays_near}, lambda values: save({"zones": ""} | values)
     )
     meaning = "A column of the homes that names each one’s school."
-    both.select("zones", choices, "Today’s zones", format_func=lambda name: name or "None", width=210, help=meaning)
+    both.select("zones", choices, "Today’s zones", format_func=lambda name: name or "None", width=190, help=meaning)
     meaning = "The maps then move as few students as they can."
     st.checkbox("Stay near them", disabled=not zones, help=meaning, **both.bind("stays_near", stays_near))
 
