@@ -37,7 +37,7 @@ LABELS = {
     "travel": "Students travel by",
     "votes": "Two parties’ votes",
     "group": "Groups",
-    "seed_source": "Where will the seed come from",
+    "seed_source": "Source of the seed",
     "slate": "Upload an ensemble",
     "slate_graph": "For JSON lines, the graph",
     "pick": "A numbered ball",
