@@ -127,7 +127,8 @@ class BlurredZones:
         count = len(self._seeds)
         ids = np.char.zfill(np.arange(count).astype(str), len(str(count))).astype(object)
         source = Source("blurred zones", self.units.source.credit)
-        return Units(ids, *self._seeds.T, np.ones(count), pd.DataFrame(index=range(count)), source, self._cells)
+        lon, lat = self._seeds.T
+        return Units(ids, lon, lat, np.ones(count), pd.DataFrame(index=range(count)), source, self._cells)
 
     def blurred(self, plan: Plan) -> Plan:
         """The same plan, of the stand-ins."""
