@@ -42,7 +42,7 @@ def anneal(
     for sweep in range(len(heats)):
         heat, stiffness = heats[sweep], stiffnesses[sweep]
         for _ in range(border_size):
-            state, bits = _random_bits(state)
+            state, bits = random_bits(state)
             slot = (bits & 0xFFFFFF) * border_size >> 24
             node = border[slot]
             own, mass = labels[node], level.masses[node]
@@ -68,7 +68,7 @@ def anneal(
             if change > 0 and (change > HOPELESS * heat or (bits >> 40) / 2**23 >= np.exp(-change / heat)):
                 continue
             mark += 2
-            if not _stays_connected(starts, targets, labels, node, seen, queue, mark):
+            if not stays_connected(starts, targets, labels, node, seen, queue, mark):
                 continue
 
             move(level, terms, sums, labels, node, other)
@@ -80,7 +80,7 @@ def anneal(
 
 
 @inlined
-def _random_bits(state: np.uint64) -> tuple[np.uint64, np.int64]:
+def random_bits(state: np.uint64) -> tuple[np.uint64, np.int64]:
     """The next state of the generator SplitMix64, and 63 random bits: enough for all the choices of one step."""
     state += np.uint64(0x9E3779B97F4A7C15)
     bits = (state ^ state >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
@@ -89,7 +89,7 @@ def _random_bits(state: np.uint64) -> tuple[np.uint64, np.int64]:
 
 
 @inlined
-def _stays_connected(starts: Ints, targets: Ints, labels: Ints, node: int, seen: Ints, queue: Ints, mark: int) -> bool:
+def stays_connected(starts: Ints, targets: Ints, labels: Ints, node: int, seen: Ints, queue: Ints, mark: int) -> bool:
     """Whether a short search joins all the node's neighbors in its district without it. Old marks are lower."""
     own, wanted = labels[node], 0
     for arc in range(starts[node], starts[node + 1]):

@@ -6,6 +6,7 @@ a spanning tree of their atoms, and cuts off every branch that holds a whole num
 step by what the districts in those clusters are likely to cost, at the same prices as a map.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from fairdistrict.cluster.arrays import Bools, Floats, Ints, compiled, inlined, 
 from fairdistrict.cluster.groups import Groups
 from fairdistrict.cluster.partition.rounding import Graph
 from fairdistrict.cluster.partition.slate.cost import Terms
+from fairdistrict.cluster.partition.slate.one_more import with_one_more
 from fairdistrict.cluster.partition.slate.problem import Problem
 from fairdistrict.cluster.partition.slate.trees import RANKS, Tree, draw_tree, region_sprawl
 from fairdistrict.cluster.partition.slate.water import parts, within
@@ -23,10 +25,28 @@ CROSSING = 6.0
 """The cost of a cluster that holds together only across open water."""
 TIGHT = 3.0
 """The cost of a cluster whose districts would all have to be right at one of their bounds."""
-OVER_LIMIT = 12.0
+OVER_LIMIT = 100.0
 """The cost of each cut over the limit."""
 MOST_ATOMS = 40
 """With more atoms than this for each district, moving whole communities balances a map without any clusters."""
+FINEST_WINDOW = 5e-4
+"""In mean districts. Whole communities hardly ever add up to a narrower one."""
+AFRESH = 0.4
+"""How often a map's clusters set out from nothing although it has a parent, whose own may be hard to get away from."""
+ROUNDS, TRIES = 4, 80
+"""While there are too many cuts, each round has so many tries at ``one_more`` cluster, and then a walk."""
+
+
+@dataclass(frozen=True)
+class Walk:
+    """How many steps to take for each district, the heat of the first and the last, and a further price on each cut."""
+
+    steps: int
+    heat: tuple[float, float]
+    cut_price: float = 0.0
+
+
+FOR_COST, FOR_CUTS = Walk(200, (1.5, 0.3)), Walk(200, (65.0, 35.0), cut_price=300.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +115,9 @@ class Clusterer:
             grain=float(np.median(problem.masses)) / 2,
         )
         self._inhabited = len(np.unique(community))
+        self._twins = np.arange(size)
+        for entries in Groups.from_labels(community, len(communities)):
+            self._twins[atoms[entries]] = np.roll(atoms[entries], 1)
         self._parts = graph.parts(np.zeros(size, np.int64))
         widths = np.sqrt(np.minimum(self._atoms.areas[graph.sources], self._atoms.areas[graph.targets])) + 1e-300
         spread = (RANKS - 8) / (1 + 2 * self._atoms.lengths / widths)
@@ -168,23 +191,101 @@ class Clusterer:
         prices = terms.split_prices[terms.layers == self.layer][self._atoms.communities]
         return sums_by(owners, prices, self.size).astype(float)
 
-    def walked(
+    def clustered(
+        self,
+        parent: Ints | None,
+        terms: Terms,
+        edge_weights: Floats,
+        generator: np.random.Generator,
+        check: Callable[[], None],
+    ) -> tuple[Clustering, tuple[Floats, Floats]] | None:
+        """Clusters for a new map, and the bounds of its districts. They need no more cuts than a valid ``parent``'s."""
+        problem = self._problem
+        inherited = None if parent is None else self.of_map(parent)
+        start = self.coarsest(generator) if inherited is None or generator.random() < AFRESH else inherited
+        if start is None:
+            return None
+        bounds = self._window(start, terms, generator)
+        if self.layer is None or not self.is_useful or (bounds[1] - bounds[0]).max() < FINEST_WINDOW * problem.ideal:
+            return start, bounds
+
+        def walked(clustering: Clustering, walk: Walk, max_cuts: float) -> tuple[Clustering, int]:
+            check()
+            return self._walked(clustering, walk, terms, edge_weights, bounds, max_cuts, generator)
+
+        layer = problem.layers[self.layer]
+        wanted = np.inf if layer.max_cuts is None else layer.max_cuts
+        if layer.fewest or layer.nests:
+            wanted = min(wanted, layer.least_cuts(problem.masses, problem.high.max()))
+        clustering, cuts = walked(start, FOR_COST, wanted)
+        if cuts <= wanted:
+            return clustering, bounds
+        for _ in range(ROUNDS if layer.fewest or inherited is None else 1):
+            while cuts > wanted and (finer := self._finer(clustering, bounds, generator)):
+                clustering, cuts = finer, cuts - 1
+            clustering, cuts = walked(clustering, FOR_CUTS, np.inf)
+            if cuts <= wanted:
+                break
+        if cuts > wanted and inherited is not None and start is not inherited:
+            clustering, bounds = inherited, problem.window(self.masses_a_seat(inherited))
+        return walked(clustering, FOR_COST, wanted)[0], bounds
+
+    def _window(self, start: Clustering, terms: Terms, generator: np.random.Generator) -> tuple[Floats, Floats]:
+        """Bounds that suit these clusters, and any communities that should be clusters by themselves."""
+        problem, held = self._problem, self.masses_a_seat(start)
+        if self.layer is None or problem.gap is None:
+            return problem.window(held)
+        layer = problem.layers[self.layer]
+        masses = layer.community_masses(problem.masses)
+        if layer.nests:
+            seats = np.maximum(np.round(masses * problem.district_seats.sum() / problem.masses.sum()), 1)
+            return problem.window(np.concatenate([held, (masses / seats)[masses > problem.low.min()]]))
+        # A community that only just fits in a district needs a high window. It gets one more often as its price rises.
+        top = problem.window(held)[1].max()
+        prices = terms.split_prices[terms.layers == self.layer]
+        heavy = masses[(top < masses) & (masses <= problem.high.max()) & (prices > 12 * generator.random())]
+        held = np.append(held, heavy.max(initial=held.max()) / problem.district_seats.max()) if len(heavy) else held
+        return problem.window(held if np.ptp(held) < 0.85 * problem.gap else self.masses_a_seat(start))
+
+    def _finer(
+        self, start: Clustering, bounds: tuple[Floats, Floats], generator: np.random.Generator
+    ) -> Clustering | None:
+        """A clustering with one cluster more, if one is found. The districts must have the same ``bounds``."""
+        problem, graph = self._problem, self._graph
+        low, high = bounds
+        if np.ptp(low) or np.ptp(high):
+            return None
+        of_atom, held = start.of_atom.astype(np.int16), np.bincount(start.of_district, minlength=problem.k)
+        arrays = graph.starts.astype(np.int32), graph.targets.astype(np.int32), self.masses, self._twins
+        if not with_one_more(
+            *arrays, of_atom, held, float(low[0]), float(high[0]), TRIES, int(generator.integers(2**62))
+        ):
+            return None
+        # A closed district keeps its cluster. Any other may be in any.
+        of_district = start.of_district.copy()
+        free = np.ones(problem.k, bool) if problem.closed is None else ~problem.closed
+        held[of_district[~free]] = 0
+        of_district[free] = np.repeat(np.arange(problem.k), held)
+        return self._named(of_atom, of_district)
+
+    def _walked(
         self,
         start: Clustering,
+        walk: Walk,
         terms: Terms,
         edge_weights: Floats,
         bounds: tuple[Floats, Floats],
         max_cuts: float,
-        heats: Floats,
         generator: np.random.Generator,
     ) -> tuple[Clustering, int]:
-        """The cheapest clustering on a walk of one step for each of the ``heats``, and the cuts that it needs."""
+        """The cheapest clustering on a walk, and the cuts that it needs."""
         atoms = self._atoms._replace(
             weights=self._by_arc(edge_weights),
             community_prices=terms.split_prices[terms.layers == self.layer],
             prices=self.atom_prices(terms),
-            cut_price=float(terms.cut_prices[self.layer]),
+            cut_price=float(terms.cut_prices[self.layer]) + walk.cut_price,
         )
+        heats = np.geomspace(*walk.heat, walk.steps * self._problem.k)
         tree = Tree.on(self._graph.starts, self._graph.targets, *self._ranks)
         of_atom, of_district = start.of_atom.copy(), start.of_district.copy()
         low, high = (bound.astype(float) for bound in bounds)

@@ -39,8 +39,6 @@ FEW_NODES = 60
 """On so small a graph every move is a large one, and high fines would freeze a map that was not heated with them."""
 PULL = 0.1
 """The share of the price of moving people that is added to each unit of stiffness, or nobody would move at all."""
-FINEST_WINDOW = 5e-4
-"""In mean districts. Whole communities hardly ever add up to a narrower one."""
 
 
 @dataclass(frozen=True)
@@ -55,17 +53,6 @@ class Schedule:
 FRESH = Schedule(cycles=16, heat=(1.3, 0.6), stiffness=(0.9, 4.0))
 CLUSTERED = Schedule(cycles=12, heat=(1.3, 0.6), stiffness=(1.5, 4.0))
 REVISION = Schedule(cycles=3, heat=(0.7, 0.6), stiffness=(3.0, 4.0))
-
-
-@dataclass(frozen=True)
-class Walk:
-    """How many steps a walk among clusterings takes for each atom, and the heat of the first and the last."""
-
-    steps: int
-    heat: tuple[float, float]
-
-
-SHORT_WALK, LONG_WALK = Walk(120, (1.5, 0.3)), Walk(1500, (3.5, 1.0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,11 +106,8 @@ class Mapmaker:
             order = replace(order, fines=order.fines.shaken(order.generator))
         attempt = _Attempt(self, order, may_cross=unusual)
         wants_clusters = unusual or (not self.is_anchored and (clusterer.is_useful or not clusterer.is_one_piece))
-        if wants_clusters and not self._is_tied:
-            clustering = clusterer.coarsest(order.generator) if parent is None else clusterer.of_map(parent)
-            if clustering is not None:
-                attempt.start_in(clustering)
-                return attempt.run(CLUSTERED, parent)
+        if wants_clusters and not self._is_tied and attempt.start_in(parent):
+            return attempt.run(CLUSTERED, parent)
         start = np.full(problem.size, -1) if unusual else problem.start(order.generator)
         attempt.start_near(start, self._held)
         return attempt.run(FRESH)
@@ -159,12 +143,15 @@ class _Attempt:
         clusterer = self._maker.clusterer
         clustering = clusterer.of_map(labels)
         self._stand(labels.copy(), self._usable(clustering if keep_clusters else None, labels))
-        self._bounds = self._window(clusterer.masses_a_seat(clustering))
+        self._bounds = self._problem.window(clusterer.masses_a_seat(clustering))
 
-    def start_in(self, clustering: Clustering) -> None:
-        """From clusters, which are first improved and then divided into districts."""
-        problem, clusterer = self._problem, self._maker.clusterer
-        clustering = self._walked(clustering)
+    def start_in(self, parent: Ints | None) -> bool:
+        """From new clusters, divided into districts. Says whether there are any, which a graph in many parts may not."""
+        problem, clusterer, order = self._problem, self._maker.clusterer, self._order
+        found = clusterer.clustered(parent, self._terms, self._weights, order.generator, order.check)
+        if found is None:
+            return False
+        clustering, self._bounds = found
         usable = self._usable(clustering, None)
         self._stand(clustering.of_atom[clusterer.atom_of].astype(np.int16), usable)
         ladder = self._ladder
@@ -179,33 +166,7 @@ class _Attempt:
             ladder.labels = ladder.lifted(labels).astype(np.int16)
         if len(np.unique(ladder.labels)) < problem.k:
             self._stand(made_connected(problem, ladder.finest_labels, usable, self._generator), usable)
-
-    def _walked(self, clustering: Clustering) -> Clustering:
-        """Better clusters. This also sets the bounds, since a window may be moved to suit them."""
-        problem, clusterer = self._problem, self._maker.clusterer
-        held = clusterer.masses_a_seat(clustering)
-        self._bounds = low, high = self._window(held)
-        if clusterer.layer is None or not clusterer.is_useful or (high - low).max() < FINEST_WINDOW * problem.ideal:
-            return clustering
-        layer = problem.layers[clusterer.layer]
-        max_cuts = np.inf if layer.max_cuts is None else layer.max_cuts
-        if layer.nests:
-            masses = layer.community_masses(problem.masses)
-            seats = np.maximum(np.round(masses * problem.district_seats.sum() / problem.masses.sum()), 1)
-            self._bounds = problem.window(np.concatenate([held, (masses / seats)[masses > problem.low.min()]]))
-            max_cuts = min(max_cuts, problem.k - len(masses))
-        for walk in (LONG_WALK,) if layer.fewest else (SHORT_WALK, LONG_WALK):
-            self._order.check()
-            heats = np.geomspace(*walk.heat, walk.steps * clusterer.size)
-            clustering, cuts = clusterer.walked(
-                clustering, self._terms, self._weights, self._bounds, max_cuts, heats, self._generator
-            )
-            if cuts <= max_cuts:
-                break
-        return clustering
-
-    def _window(self, held: Floats) -> tuple[Floats, Floats]:
-        return self._problem.window(held)
+        return True
 
     def _usable(self, walls: Clustering | None, plan: Ints | None) -> Bools:
         """The edges within any clusters, with few crossings of water beside those that a ``plan`` needs."""

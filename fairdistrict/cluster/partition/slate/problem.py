@@ -184,7 +184,7 @@ class Problem:
         if self.gap is not None:
             middle = mean = self.masses.sum() / seats.sum()
             if held is not None and len(held):
-                reach = max(0.35 * self.gap, np.ptp(held) / 2)
+                reach = max(0.42 * self.gap, np.ptp(held) / 2)
                 middle = min(max(middle, held.max() - reach), held.min() + reach)
             whole = self.in_whole_numbers and self.seats is None
             # A map right at the limit may be measured a last digit over it, so the window is a little narrower.

@@ -10,6 +10,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import islice
 
 import numpy as np
 
@@ -28,7 +29,7 @@ ROUNDS = 2
 LARGEST_PART = 200
 """A larger slate is made in parts, so that time and memory grow only in proportion. No chance in it is worse than the
 worst in any part."""
-SCOUTS = 24
+SCOUTS = 16
 """How many maps are made to find a layer's fewest cuts, unless one meets the bound."""
 MORE_SLACK = (1, 2, 4)
 """A few maps are made with each of these many cuts more than the fewest, to show what they would buy."""
@@ -213,7 +214,9 @@ class _Search:
         """A slate of fresh maps, with copies if valid maps are too rare for that."""
         selection = Selection(self._asked, self._aim, size)
         self._find_a_first_map(selection.losses.prices(damped=True), selection)
-        self._work(self._fresh_maps(selection), selection)
+        attempts = iter(range(3 * size))
+        while batch := list(islice(attempts, size - len(selection.chosen))):
+            self._work((self._fresh_map(selection, attempt) for attempt in batch), selection)
         self._steps_done += size - len(selection.chosen)
         if self._fewest or not selection.found:
             for candidate in self._parents[:SCOUTS]:
@@ -221,16 +224,12 @@ class _Search:
         selection.choose()
         return selection
 
-    def _fresh_maps(self, selection: Selection) -> Iterator[Job]:
-        for attempt in range(3 * selection.size):
-            if selection.full:
-                return
-            prices = selection.losses.prices(damped=True)
-            parent = self._parents[np.random.default_rng(attempt).integers(len(self._parents))]
-            if self._failures > self._successes / 2 + 4 and attempt % 3:  # Fresh maps seldom come out valid.
-                yield self._job(partial(self._maker.revised, parent.labels, keep_clusters=True), prices)
-            else:
-                yield self._job(partial(self._maker.fresh, parent=self._parent_labels(parent)), prices)
+    def _fresh_map(self, selection: Selection, attempt: int) -> Job:
+        prices = selection.losses.prices(damped=True)
+        parent = self._parents[np.random.default_rng(attempt).integers(len(self._parents))]
+        if self._failures > self._successes / 2 + 4 and attempt % 3:  # Fresh maps seldom come out valid.
+            return self._job(partial(self._maker.revised, parent.labels, keep_clusters=True), prices)
+        return self._job(partial(self._maker.fresh, parent=self._parent_labels(parent)), prices)
 
     def _parent_labels(self, parent: Candidate) -> Ints | None:
         """Clusters that keep a limit can be hard to find again. Any others are more varied if they start afresh."""
