@@ -16,6 +16,7 @@ GROUPS = (
     "lotteries",
     "balanced",
     "slate",
+    "enacted",
     "schools",
     "scores",
     "places",

@@ -7,10 +7,11 @@ import sys
 import tempfile
 import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -18,12 +19,13 @@ import pandas as pd
 
 from benchmarks.measuring import OUTSIDE, TEXAS_BLOCK_GROUPS, TEXAS_TRACTS, US_BLOCK_GROUPS, run_command, show
 from fairdistrict import load
-from fairdistrict.cluster.arrays import Floats, Ints
+from fairdistrict.api.choices import settings_from, units_under_rules, with_rules_file
+from fairdistrict.cluster.arrays import Ints
 from fairdistrict.geo.communities import Communities
 from fairdistrict.geo.plans import Plan
 from fairdistrict.geo.units import Units
-from fairdistrict.methods.slate.nodes import Nodes
-from fairdistrict.methods.slate.search import Rules, search_slate
+from fairdistrict.methods.slate.rules.book import Rulebook
+from fairdistrict.methods.slate.search import Found, search_slate
 from fairdistrict.read.table import Upload
 from fairdistrict.scores.compactness import polsby_popper
 
@@ -34,10 +36,26 @@ OTHER_STATES = {"Colorado": (8, 8), "Georgia": (13, 14), "Ohio": (39, 15), "Wash
 
 @dataclass(frozen=True)
 class Measured:
-    units: Units
-    k: int
+    book: Rulebook
     maps: Ints
     seconds: float
+
+    @property
+    def units(self) -> Units:
+        return self.book.units
+
+    @property
+    def k(self) -> int:
+        return self.book.k
+
+    @property
+    def different(self) -> int:
+        return len({labels.tobytes() for labels in self.maps})
+
+    @property
+    def moved(self) -> list[float]:
+        """In percent, for each map."""
+        return [100 * self.book.share_moved(self.book.moves(labels)) for labels in self.maps]
 
     @property
     def plans(self) -> list[Plan]:
@@ -58,8 +76,10 @@ class Measured:
 
     @property
     def worst_pair(self) -> float:
+        """In percent, among the close pairs that no rule parts."""
         neighbors = self.units.neighbors
-        one, other = self.units.places.unit[neighbors.pairs[neighbors.close]].T
+        pairs = self.units.places.unit[neighbors.pairs[neighbors.close]]
+        one, other = pairs[~self.book.parts(pairs)].T
         return 100 * (self.maps[:, one] != self.maps[:, other]).mean(axis=0).max()
 
     @property
@@ -73,39 +93,28 @@ def run() -> None:
 
 
 def new_york() -> None:
-    nyc, common = load("nyc"), {"compactness": 0.258}
-    _show("New York, communities", _search(nyc, Rules(51, protect="communities")), split=30, community=25, **common)
-    _show("New York, both", _search(nyc, Rules(51)), split=62, community=60, pair=45, **common)
-    _show("New York, neighbors", _search(nyc, Rules(51, protect="neighbors")), pair=10, **common)
-
-
-def current() -> None:
-    nyc = load("nyc")
-    today = Plan(nyc, pd.factorize(nyc.attributes.council_2013)[0], range(51))
-    slate = _search(nyc, Rules(51, current=today))
-    moved: Floats = (slate.maps != today.labels).mean(axis=0)
-    show("New York from 2013: people moved, on average", 100 * np.average(moved, weights=nyc.population), "%", most=4)
-    show("New York from 2013: people moved in every map", 100 * np.average(moved == 1, weights=nyc.population), "%")
-    _show("New York from 2013", slate)
+    nyc, common = partial(searched, load("nyc"), k=51), {"compactness": 0.258}
+    show_slate("New York, communities", nyc(protect="communities"), split=26, community=22, **common)
+    show_slate("New York, both", nyc(), split=40, community=49, pair=44, **common)
+    show_slate("New York, neighbors", nyc(protect="neighbors"), pair=10, **common)
 
 
 def maryland() -> None:
-    units = load(MARYLAND)
-    communities, both = (_search(units, Rules(8, 100, 0.01, protect)) for protect in ("communities", "both"))
-    _show("Maryland, communities", communities, split=4.0, community=15)
-    _show("Maryland, both", both, split=5.9, community=50, pair=45)
+    slate = partial(searched, load(MARYLAND), k=8, max_spread=0.01)
+    show_slate("Maryland, communities", slate(protect="communities"), split=3.5, community=15)
+    show_slate("Maryland, both", slate(), split=4.4, community=50, pair=45)
 
 
 def texas() -> None:
-    slate = _search(load(TEXAS_TRACTS), Rules(38, 100, 0.01, "communities"))
-    _show("Texas tracts, communities", slate, split=13, community=25)
+    slate = searched(load(TEXAS_TRACTS), k=38, max_spread=0.01, protect="communities")
+    show_slate("Texas tracts, communities", slate, split=12.5, community=25)
 
 
 def one_person() -> None:
-    slate = _search(load(TEXAS_BLOCK_GROUPS), Rules(38, max_spread=0))
+    slate = searched(load(TEXAS_BLOCK_GROUPS), k=38, max_spread=0)
     gap = max(np.ptp(plan.population) for plan in slate.plans)
     show("Texas block groups, spread 0: the greatest difference, in people", gap, most=1)
-    _show("Texas block groups, spread 0", slate)
+    show_slate("Texas block groups, spread 0", slate)
 
 
 def other_states() -> None:
@@ -113,7 +122,7 @@ def other_states() -> None:
     for state, (code, seats) in OTHER_STATES.items():
         table = groups[groups.STATEFP.astype(int) == code]
         units = load(Upload("block groups.csv", table.to_csv(index=False).encode()))
-        _show(f"{state} block groups, k = {seats}, both", _search(units, Rules(seats, max_spread=0.01)))
+        show_slate(f"{state} block groups, k = {seats}, both", searched(units, k=seats, max_spread=0.01))
 
 
 def whole_command() -> None:
@@ -145,10 +154,10 @@ def large() -> None:
 def gerrychain() -> None:
     """On the same graph, with each district within 0.5% of the ideal, for as long as the slate took."""
     units = load(MARYLAND)
-    slate = _search(units, Rules(8, 100, 0.01, "communities"))
+    slate = searched(units, k=8, max_spread=0.01, protect="communities")
     ours = slate.split.sum(axis=1)
     for name, in_bursts in (("county-aware ReCom", False), ("short bursts", True)):
-        runs = [_gerrychain_run(units, slate.seconds, in_bursts, seed) for seed in range(3)]
+        runs = [_gerrychain_run(slate.book, slate.seconds, in_bursts, seed) for seed in range(3)]
         splits = [run.split.sum(axis=1) for run in runs]
         mean, best = np.mean([counts.mean() for counts in splits]), min(counts.min() for counts in splits)
         show(f"GerryChain, {name}: maps kept from a run of {slate.seconds:.1f} s", np.mean(list(map(len, splits))))
@@ -157,14 +166,14 @@ def gerrychain() -> None:
         show(f"Counties split at best: {best} by {name} in any run, and by the slate", ours.min(), most=best - 1)
 
 
-def _gerrychain_run(units: Units, seconds: float, in_bursts: bool, seed: int) -> Measured:
+def _gerrychain_run(book: Rulebook, seconds: float, in_bursts: bool, seed: int) -> Measured:
     """The time for its graph and its first plan is not counted against it."""
     from gerrychain import Graph, MarkovChain, Partition, updaters
     from gerrychain.optimization import SingleMetricOptimizer
     from gerrychain.proposals import build_recom_proposal_fn
     from gerrychain.tree import bipartition_tree
 
-    nodes, k, tolerance = Nodes.of(units), 8, 0.005
+    units, nodes, k, tolerance = book.units, book.demands.nodes, 8, 0.005
     counties = np.empty(len(units), int)
     counties[units.grouping.members.members] = units.grouping.members.owners
     network = nx.Graph(nodes.edges.tolist())
@@ -190,36 +199,54 @@ def _gerrychain_run(units: Units, seconds: float, in_bursts: bool, seed: int) ->
     plans = plans[len(plans) // 2 :]
     order = sorted(first.assignment, key=lambda node: first.graph.node_data(node)["node"])
     maps = np.array([[plan.assignment[node] for node in order] for plan in plans])
-    return Measured(units, k, maps[:, nodes.of_unit], seconds)
+    return Measured(book, maps[:, nodes.of_unit], seconds)
 
 
-def _search(units: Units, rules: Rules) -> Measured:
-    search_slate(load("zip:ri"), Rules(2, maps=1))  # Compiles.
-    units.neighbors  # noqa: B018 (Every method needs the borders, so they are not the search's time.)
+def searched(units: Units, **options: Any) -> Measured:
+    """The slate that these options of ``compare`` give."""
+    _book_and_search(load("zip:ri"), k=2, maps=1)[1]()  # Compiles.
+    book, search = _book_and_search(units, **options)
+    book.units.neighbors  # noqa: B018 (Every method needs the borders, so they are not the search's time.)
     start = time.process_time()
-    maps = search_slate(units, rules).maps
-    return Measured(units, rules.k, maps, time.process_time() - start)
+    maps = search().maps
+    return Measured(book, maps, time.process_time() - start)
 
 
-def _show(name: str, slate: Measured, **targets: float) -> None:
+def _book_and_search(units: Units, **options: Any) -> tuple[Rulebook, Callable[[], Found]]:
+    options = with_rules_file({"method": "slate", **options})
+    units = units_under_rules(units, options)
+    settings = settings_from(units, options)
+    book = Rulebook.of(units, settings)
+    assert settings.maps and settings.protect
+    return book, partial(search_slate, book, settings.maps, settings.protect)
+
+
+def show_slate(name: str, slate: Measured, **targets: float) -> None:
     show(f"{name}: split, on average", slate.split.sum(axis=1).mean(), most=targets.get("split"))
     show(f"{name}: split, in the best single map", slate.split.sum(axis=1).min())
     show(f"{name}: worst community", round(slate.worst_community, 6), "%", most=targets.get("community"))
     show(f"{name}: worst close pair", round(slate.worst_pair, 6), "%", most=targets.get("pair"))
     show(f"{name}: mean Polsby-Popper", slate.compactness, least=targets.get("compactness"))
+    show(f"{name}: Polsby-Popper of the worst district", np.mean([polsby_popper(plan).min() for plan in slate.plans]))
     show(f"{name}: largest radius in any map", max(plan.radius for plan in slate.plans), "km")
-    show(f"{name}: different maps", len({labels.tobytes() for labels in slate.maps}))
+    show(f"{name}: different maps", slate.different)
     show(f"{name}: processor time", slate.seconds, "s")
 
 
 PARTS = {
     part.__name__: part
-    for part in (new_york, current, maryland, texas, one_person, other_states, gerrychain, whole_command, large)
+    for part in (new_york, maryland, texas, one_person, other_states, gerrychain, whole_command, large)
 }
 
-if __name__ == "__main__":
+
+def run_chosen(parts: dict[str, Callable[[], None]]) -> None:
+    """Those that the command line names, or all."""
     warnings.simplefilter("ignore")
-    if unknown := set(sys.argv[1:]) - set(PARTS):
-        sys.exit(f"There is no part {unknown.pop()!r}. Choose among: {', '.join(PARTS)}.")
-    for chosen in sys.argv[1:] or PARTS:
-        PARTS[chosen]()
+    if unknown := set(sys.argv[1:]) - set(parts):
+        sys.exit(f"There is no part {unknown.pop()!r}. Choose among: {', '.join(parts)}.")
+    for chosen in sys.argv[1:] or parts:
+        parts[chosen]()
+
+
+if __name__ == "__main__":
+    run_chosen(PARTS)

@@ -25,9 +25,10 @@ def anneal(
     high: Floats,
     heats: Floats,
     stiffnesses: Floats,
+    gives: Floats,
     seed: int,
 ) -> None:
-    """Change ``labels`` and their ``sums``, by one sweep of the border for each heat and stiffness."""
+    """Change ``labels`` and their ``sums``, by one sweep of the border for each heat, stiffness and give."""
     starts, targets, size = level.starts, level.targets, len(labels)
     border, listed, border_size = np.empty(size, np.int32), np.zeros(size, np.bool_), 0
     for node in range(size):
@@ -40,7 +41,7 @@ def anneal(
     seen, queue, mark = np.zeros(size, np.int64), np.empty(REACH, np.int32), 0
     state = np.uint64(seed)
     for sweep in range(len(heats)):
-        heat, stiffness = heats[sweep], stiffnesses[sweep]
+        heat, stiffness, give = heats[sweep], stiffnesses[sweep], gives[sweep]
         for _ in range(border_size):
             state, bits = random_bits(state)
             slot = (bits & 0xFFFFFF) * border_size >> 24
@@ -62,8 +63,8 @@ def anneal(
             if terms.pinned[level.kinds[node]]:
                 continue
 
-            strain = more_strain(sums.masses[own], -mass, low[own], high[own])
-            strain += more_strain(sums.masses[other], mass, low[other], high[other])
+            strain = more_strain(sums.masses[own], -mass, low[own], high[own], give)
+            strain += more_strain(sums.masses[other], mass, low[other], high[other], give)
             change = stiffness * strain + move_cost(level, terms, sums, labels, node, other, stiffness)
             if change > 0 and (change > HOPELESS * heat or (bits >> 40) / 2**23 >= np.exp(-change / heat)):
                 continue

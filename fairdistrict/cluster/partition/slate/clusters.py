@@ -39,14 +39,14 @@ ROUNDS, TRIES = 4, 80
 
 @dataclass(frozen=True)
 class Walk:
-    """How many steps to take for each district, the heat of the first and the last, and a further price on each cut."""
+    """How many atoms to visit for each district, the heat at the start and the end, and a further price on each cut."""
 
-    steps: int
+    visits: int
     heat: tuple[float, float]
     cut_price: float = 0.0
 
 
-FOR_COST, FOR_CUTS = Walk(200, (1.5, 0.3)), Walk(200, (65.0, 35.0), cut_price=300.0)
+FOR_COST, FOR_CUTS = Walk(5000, (1.5, 0.3)), Walk(4000, (65.0, 35.0), cut_price=300.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,8 +72,6 @@ class _Atoms(NamedTuple):
     prices: Floats
     """Of splitting each atom."""
     cut_price: float
-    grain: float
-    """The room within its bounds that a district needs, for its nodes to add up."""
 
 
 class Clusterer:
@@ -112,7 +110,6 @@ class Clusterer:
             community_prices=np.empty(0),
             prices=np.empty(0),
             cut_price=0.0,
-            grain=float(np.median(problem.masses)) / 2,
         )
         self._inhabited = len(np.unique(community))
         self._twins = np.arange(size)
@@ -285,12 +282,20 @@ class Clusterer:
             prices=self.atom_prices(terms),
             cut_price=float(terms.cut_prices[self.layer]) + walk.cut_price,
         )
-        heats = np.geomspace(*walk.heat, walk.steps * self._problem.k)
         tree = Tree.on(self._graph.starts, self._graph.targets, *self._ranks)
         of_atom, of_district = start.of_atom.copy(), start.of_district.copy()
         low, high = (bound.astype(float) for bound in bounds)
         pieces = _walk(
-            atoms, tree, of_atom, of_district, low, high, float(max_cuts + self._inhabited), heats, generator
+            atoms,
+            tree,
+            of_atom,
+            of_district,
+            low,
+            high,
+            float(max_cuts + self._inhabited),
+            walk.visits * self._problem.k,
+            walk.heat,
+            generator,
         )
         return Clustering(of_atom, of_district), pieces - self._inhabited
 
@@ -304,7 +309,8 @@ def _walk(
     low: Floats,
     high: Floats,
     max_pieces: float,
-    heats: Floats,
+    visits: int,
+    heats: tuple[float, float],
     generator: np.random.Generator,
 ) -> int:
     """Change a clustering to the cheapest that is met, and return how many pieces its communities will have."""
@@ -319,13 +325,16 @@ def _walk(
     cost, all_pieces, best_cost, best_pieces = 0.0, 0, np.inf, 0
 
     # The first steps only price the clusters that there are, one for each atom.
-    for step in range(size + len(heats)):
+    step = visited = -1
+    while visited < visits:
+        step += 1
         mark, is_pricing = step + 1, step < size
         first = step if is_pricing else int(generator.random() * size)
         if is_pricing and chosen[of_atom[first]]:
             continue
         merges = 0 if is_pricing else 1 + int(3 * generator.random() ** 1.5)
         region = members[: _gather(tree, of_atom, first, merges, members, marks, chosen, mark, generator)]
+        visited += 0 if is_pricing else len(region) + 4
         count, old_cost, old_pieces, old_clusters = 0, 0.0, 0, 0
         for district in range(k):
             if chosen[of_district[district]] == mark:
@@ -355,7 +364,8 @@ def _walk(
             new_cost, more_pieces = new_cost + new_costs[cluster], more_pieces + new_pieces[cluster]
         over = max(all_pieces + more_pieces - max_pieces, 0.0) - max(all_pieces - max_pieces, 0.0)
         change = new_cost - old_cost + OVER_LIMIT * over
-        if not is_pricing and change > 0 and generator.random() >= np.exp(-change / heats[step - size]):
+        heat = heats[0] * (heats[1] / heats[0]) ** (visited / visits)
+        if not is_pricing and change > 0 and generator.random() >= np.exp(-change / heat):
             continue
 
         cost, all_pieces = cost + change, all_pieces + more_pieces
@@ -495,6 +505,6 @@ def _price(
         cost += cuts_left * small_mass / cheapness  # The other cuts fall on the large and the cheap.
     if districts > 1:
         room = min(mass - bounds[0], bounds[1] - mass) / districts
-        enough = min(atoms.grain, (bounds[1] - bounds[0]) / districts / 4)
+        enough = (bounds[1] - bounds[0]) / districts / 4
         cost += TIGHT * max(1 - room / enough, 0.0) ** 2 if enough > 0 and room >= 0 else 0.0
     return cost + region_sprawl(perimeter, area, districts) + atoms.cut_price * pieces, pieces

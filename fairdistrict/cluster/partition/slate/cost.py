@@ -6,7 +6,7 @@ The cost is the sum of
 - each node's cost in its district, and the cost of each person who is moved from today's district;
 - for each split community, its price times a measure that starts at ``SLIVER`` and reaches 1 for two equal halves,
   so that shrinking a stray piece already pays, and a price for each cut;
-- the stiffness times x + 4x², for each district whose mass or tally lies x outside its bounds;
+- the stiffness times about x + 4x², for each district whose mass or tally lies x outside its bounds;
 - a fine for each other limit that is broken.
 """
 
@@ -18,6 +18,7 @@ from fairdistrict.cluster.arrays import Bools, Floats, Ints, compiled, inlined
 from fairdistrict.cluster.partition.slate.levels import Level
 
 SLIVER = 0.5
+NO_GIVE = 1e-12
 UGLY = 2.0
 """A perimeter this many times a circle's is a Polsby-Popper score of 0.25. Past it, sprawl costs ever more."""
 CUTS, SPLIT, SPAN, SHARED, SMALL_PIECES, PULL = range(6)
@@ -152,8 +153,8 @@ def move_cost(level: Level, terms: Terms, sums: Sums, labels: Ints, node: int, o
         change += terms.moving_fine * (max(over + more, 0.0) - max(over, 0.0))
     for tally in range(len(terms.tally_fines)):
         value, low, high = level.tallies[node, tally], terms.tally_low, terms.tally_high
-        more = more_strain(sums.tallies[own, tally], -value, low[own, tally], high[own, tally])
-        more += more_strain(sums.tallies[other, tally], value, low[other, tally], high[other, tally])
+        more = more_strain(sums.tallies[own, tally], -value, low[own, tally], high[own, tally], NO_GIVE)
+        more += more_strain(sums.tallies[other, tally], value, low[other, tally], high[other, tally], NO_GIVE)
         change += stiffness * terms.tally_fines[tally] * more
 
     changes_a_count = False
@@ -191,9 +192,12 @@ def move(level: Level, terms: Terms, sums: Sums, labels: Ints, node: int, other:
 
 
 @inlined
-def more_strain(total: float, more: float, low: float, high: float) -> float:
+def more_strain(total: float, more: float, low: float, high: float, give: float) -> float:
+    """Bounds that ``give`` a little let two districts swap nodes although both are full, and so smooth their border."""
     before, after = max(low - total, total - high, 0.0), max(low - total - more, total + more - high, 0.0)
-    return (after - before) * (1 + 4 * (after + before))
+    if before == after:
+        return 0.0
+    return after * after * (4 + 1 / (after + give)) - before * before * (4 + 1 / (before + give))
 
 
 @inlined

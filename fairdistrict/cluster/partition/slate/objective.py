@@ -18,8 +18,8 @@ HEAVIEST_NODE = 0.22
 """In mean districts. Only a community that can stay whole is merged into a heavier node."""
 BORDERS = 4.0
 """About what the borders of one district cost here. A problem's own costs count them as 1, and are scaled up."""
-CUT_EDGES = 0.12
-"""What a district's cut edges cost for their number alone."""
+CUT_EDGES, CUT_EDGES_FROM_TODAY = 0.3, 1.5
+"""What a district's cut edges cost for their number alone. Sparing people a move would otherwise make fingers."""
 FORBIDDEN = 1e6
 FORCED = 0.1
 """The price of splitting a community that cannot stay whole, as a share of the usual one."""
@@ -27,6 +27,8 @@ FEWEST = 8.0
 """The price of a cut, while the search is finding out how few there can be."""
 FIRM = 3.0
 """Past a limit on a count, each one more costs this many times the limit's price, and this much besides."""
+OVERSEAS = 1.5
+"""The cost of each further land mass that a district reaches."""
 REAL_SHARE, SPECK = 0.08, 4.0
 """A district's part of a land mass should be all of it, or this share of a district. A smaller part costs so much."""
 
@@ -40,6 +42,7 @@ class Objective:
         # The graph lists every edge forward, then every edge backward, and sorts these arcs by their sources.
         self._edge_of_arc = np.argsort(problem.edges.T.ravel(), kind="stable") % max(len(problem.edges), 1)
         shores = _shores(problem)
+        self.has_shores = bool(shores)
         self._layers = (*problem.layers, *shores)
         self._layer_of = np.repeat(np.arange(len(self._layers)), [len(layer.communities) for layer in self._layers])
         self._real = self._layer_of < len(problem.layers)
@@ -91,7 +94,7 @@ class Objective:
         least_pieces[~self._real] = np.minimum(REAL_SHARE / self._community_masses[~self._real], 0.999)
         cut_prices, limited = np.zeros(len(self._layers)), np.ones(len(self._layers), bool)
         limits, layer_fines = np.full((len(self._layers), SHARED + 1), np.inf), np.zeros((len(self._layers), PULL + 1))
-        layer_fines[len(problem.layers) :, SMALL_PIECES] = SPECK
+        layer_fines[len(problem.layers) :, SMALL_PIECES], cut_prices[len(problem.layers) :] = SPECK, OVERSEAS
         for number, layer in enumerate(problem.layers):
             own, aim = np.flatnonzero(self._layer_of == number), self._aim.for_layer(number, len(problem.layers))
             split_prices[own[problem.forced[own]]] = FORCED * aim.split
@@ -216,7 +219,8 @@ def _cut_weights(problem: Problem) -> Floats:
     """What cutting each edge costs apart from its length, so that borders are tidy where people live densely."""
     weights = np.where(problem.lengths > 0, 1.0, 0.05)
     # On a planar graph, a district of n nodes has about 8√n cut edges, which it shares with its neighbors.
-    return weights * CUT_EDGES / (4 * np.sqrt(problem.size / problem.k))
+    price = CUT_EDGES if problem.today is None else CUT_EDGES_FROM_TODAY
+    return weights * price / (4 * np.sqrt(problem.size / problem.k))
 
 
 def _routes(problem: Problem) -> csr_array:

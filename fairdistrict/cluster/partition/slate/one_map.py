@@ -16,7 +16,7 @@ from fairdistrict.cluster.partition.matching import matched_labels
 from fairdistrict.cluster.partition.rounding import Graph
 from fairdistrict.cluster.partition.slate.annealing import anneal
 from fairdistrict.cluster.partition.slate.clusters import Clusterer, Clustering
-from fairdistrict.cluster.partition.slate.cost import Sums, sums_of
+from fairdistrict.cluster.partition.slate.cost import NO_GIVE, Sums, sums_of
 from fairdistrict.cluster.partition.slate.fines import Fines, excesses
 from fairdistrict.cluster.partition.slate.levels import Ladder
 from fairdistrict.cluster.partition.slate.limits import ROUNDING
@@ -33,6 +33,8 @@ WORKING_NODES = 80
 COARSEST_SWEEPS, SWEEPS = 170, 16
 COOLING, STIFFENING = 1.8, 6.0
 """By what factors heat falls and stiffness rises during the visit to one level."""
+GIVE, MOST_GIVE = 10.0, 0.03
+"""By about how many nodes the bounds give, and at most by how much of a district, until the very last sweeps."""
 RESCUES = 3
 """How many more cycles, ever stiffer, a map is given if it has missed its bounds. Other limits get as many again."""
 FEW_NODES = 60
@@ -105,7 +107,9 @@ class Mapmaker:
         if unusual:
             order = replace(order, fines=order.fines.shaken(order.generator))
         attempt = _Attempt(self, order, may_cross=unusual)
-        wants_clusters = unusual or (not self.is_anchored and (clusterer.is_useful or not clusterer.is_one_piece))
+        # The problem's own start knows nothing of communities, barriers or water.
+        is_plain = clusterer.is_one_piece and not clusterer.is_useful and not self.objective.has_shores
+        wants_clusters = unusual or not (self.is_anchored or is_plain)
         if wants_clusters and not self._is_tied and attempt.start_in(parent):
             return attempt.run(CLUSTERED, parent)
         start = np.full(problem.size, -1) if unusual else problem.start(order.generator)
@@ -123,6 +127,8 @@ class _Attempt:
     """One map on its way up and down the levels."""
 
     _ladder: Ladder
+    _working: int
+    """The height of the working level."""
     _bounds: tuple[Floats, Floats]
 
     def __init__(self, maker: Mapmaker, order: Order, may_cross: bool) -> None:
@@ -132,6 +138,8 @@ class _Attempt:
         self._fine(order.fines)
         self._leeway = self._objective.typical_mass / 2
         self._is_walled = False
+        self._shifts = np.zeros(maker.problem.k)
+        """How far each district has been pressing past its bounds, which are set back by as much."""
 
     def start_near(self, plan: Ints, held: Floats | None) -> None:
         """From any plan. Only where districts belong in certain places are its crossings of water kept."""
@@ -146,7 +154,7 @@ class _Attempt:
         self._bounds = self._problem.window(clusterer.masses_a_seat(clustering))
 
     def start_in(self, parent: Ints | None) -> bool:
-        """From new clusters, divided into districts. Says whether there are any, which a graph in many parts may not."""
+        """From new clusters, divided into districts. Says whether there are any: a graph may have too many parts."""
         problem, clusterer, order = self._problem, self._maker.clusterer, self._order
         found = clusterer.clustered(parent, self._terms, self._weights, order.generator, order.check)
         if found is None:
@@ -194,11 +202,11 @@ class _Attempt:
         """The map, or the nearest to a valid one. Where it fails, it may take a region from a valid ``parent``."""
         ladder, problem = self._ladder, self._problem
         ladder.climb(WORKING_NODES * problem.k)
-        working = ladder.height
+        self._working = ladder.height
         heats = np.geomspace(*schedule.heat, schedule.cycles)
         stiffnesses = np.geomspace(*schedule.stiffness, schedule.cycles)
         for heat, stiffness in zip(heats, stiffnesses, strict=True):
-            sums = self._cycle(working, heat, stiffness)
+            sums = self._cycle(self._working, heat, stiffness)
             if problem.limits:
                 self._fine(self._fines.after(excesses(problem, self._terms, sums)))
         stiffness *= 2
@@ -217,7 +225,9 @@ class _Attempt:
                 labels = _mended(problem, made.labels, parent, self._bounds)
                 if not np.array_equal(labels, parent) and not problem.breaches(labels):
                     return Made(labels, {}, made.fines)
-            if not made.breaches or ("connected", 0) in made.breaches:
+            # With a valid map at hand, a new attempt is quicker than a long rescue, and gives better shapes.
+            is_stuck = parent is not None and rescue > 0 and made.breaches.get(("mass", 0), 0) > MOST_GIVE
+            if is_stuck or not made.breaches or ("connected", 0) in made.breaches:
                 break
             if rescue == rescues - 1 and problem.limits and best.distance[0] > 1:
                 self._fine(
@@ -240,7 +250,7 @@ class _Attempt:
     def _finish(self, heat: float, stiffness: float) -> Made:
         """Press the districts into their bounds on the finest level."""
         ladder, problem = self._ladder, self._problem
-        self._anneal(heat / 2, stiffness * 2, stiffening=5 * STIFFENING)
+        self._anneal(heat / 2, stiffness * 2, last=True)
         if problem.excess(ladder.labels) > ROUNDING:
             if not self._is_walled and problem.closed is None:
                 self._bounds = problem.window(problem.totals(ladder.labels) / problem.district_seats)
@@ -257,22 +267,32 @@ class _Attempt:
             sums = self._anneal(heat, stiffness)
         return sums
 
-    def _anneal(self, heat: float, stiffness: float, sweeps: int = SWEEPS, stiffening: float = STIFFENING) -> Sums:
+    def _anneal(self, heat: float, stiffness: float, sweeps: int = SWEEPS, last: bool = False) -> Sums:
         self._order.check()
         ladder, ideal = self._ladder, self._problem.ideal
         # A node's width, in districts. Its edges weigh about that much, and its mass is the square of it.
         grain = np.sqrt(self._problem.k / ladder.level.size)
         progress = np.arange(sweeps) / (sweeps - 1)
         heats = heat * grain / COOLING**progress
-        stiffnesses = stiffness * (1 / grain + PULL * self._terms.moving_prices.max()) * stiffening**progress
+        stiffnesses = (
+            stiffness
+            * (1 / grain + PULL * self._terms.moving_prices.max())
+            * (STIFFENING * (5 if last else 1)) ** progress
+        )
+        gives = min(GIVE * grain**2, MOST_GIVE) * ((1 - progress) ** 2 if last else np.ones(sweeps)) + NO_GIVE
         low, high = self._bounds[0] / ideal, self._bounds[1] / ideal
         # Bounds much narrower than a node would freeze the borders. They are widened here, and met by settling.
         widening = np.maximum(self._leeway - (high - low), 0) / 2
+        low, high = low - widening, high + widening
+        shifts = self._shifts * (not last)
         seed = int(self._generator.integers(2**62))
         sums = sums_of(ladder.level, self._terms, ladder.labels)
         anneal(
-            ladder.level, self._terms, sums, ladder.labels, low - widening, high + widening, heats, stiffnesses, seed
+            ladder.level, self._terms, sums, ladder.labels, low - shifts, high - shifts, heats, stiffnesses, gives, seed
         )
+        if ladder.height <= self._working and not last:
+            pressed = sums.masses + shifts
+            self._shifts = (pressed - pressed.clip(low, high)).clip(-MOST_GIVE, MOST_GIVE) * 0.7 + 0.3 * shifts
         return sums
 
 

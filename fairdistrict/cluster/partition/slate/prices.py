@@ -20,6 +20,8 @@ SHARPNESS = 0.7
 """Below the threshold, each loss multiplies a price by e to this power, on a slate of 100 maps."""
 STEEPEST = 4.0
 """About twice the price at the threshold."""
+ALLOWED_MOVING = 3.0
+"""The cost of moving a whole district's people, when maps that keep a limit on that are compared."""
 OUTRANKS = 1.5
 """How many times more a layer counts than the next."""
 ALWAYS_MOVED = 1.0
@@ -47,8 +49,15 @@ class Aim:
     """The cost of each cut besides, even in a community that cannot stay whole."""
     communities: Protection
     pairs: Protection
-    moving: float = 120.0
+    moving: float = 70.0
     """The cost of moving a whole district's people."""
+
+    def near_today(self, has_allowance: bool) -> "Aim":
+        """Today's borders cannot all be shifted without fraying them, so less is done for those who live on them."""
+        pairs = Protection(self.pairs.budget / 5, max(self.pairs.enough, 0.55) if self.split else self.pairs.enough)
+        if has_allowance:
+            return replace(self, pairs=pairs, moving=ALLOWED_MOVING)
+        return replace(self, pairs=pairs, split=self.split / 2, cut=self.cut / 2)
 
     def for_layer(self, number: int, layers: int) -> "Aim":
         """The last layer is the communities. Any earlier one counts for more, even if they count for nothing."""

@@ -29,12 +29,10 @@ ROUNDS = 2
 LARGEST_PART = 200
 """A larger slate is made in parts, so that time and memory grow only in proportion. No chance in it is worse than the
 worst in any part."""
-SCOUTS = 16
+SCOUTS = 20
 """How many maps are made to find a layer's fewest cuts, unless one meets the bound."""
 MORE_SLACK = (1, 2, 4)
 """A few maps are made with each of these many cuts more than the fewest, to show what they would buy."""
-ALLOWED_MOVING = 3.0
-"""The cost of moving a whole district's people, when maps that keep a limit on that are compared."""
 PARALLEL_NODES = 80
 """On a smaller graph, threads would spend more time waiting for each other than working."""
 PATIENCE = 400_000
@@ -97,8 +95,8 @@ def find_maps(problem: Problem, count: int, aim: Aim, on_map: Callable[[Ints], N
             on_map(only_map)
         max_cuts = tuple(layer.slack if layer.fewest else layer.max_cuts for layer in problem.layers)
         return FoundMaps(np.tile(only_map, (count, 1)), max_cuts, ((),) * len(max_cuts))
-    if problem.max_moved is not None:
-        aim = replace(aim, moving=ALLOWED_MOVING)
+    if problem.today is not None:
+        aim = aim.near_today(has_allowance=problem.max_moved is not None)
     if not aim.split and problem.layers and not problem.layers[-1].is_limited:
         # Communities that count for nothing would only hinder the coarsening.
         nothing = Layer(Groups.from_lists([]))
@@ -128,6 +126,7 @@ class _Search:
         self._fewest = [number for number, layer in enumerate(problem.layers) if layer.fewest]
         self._max_cuts = [layer.max_cuts for layer in problem.layers]
         self._jobs_planned = self._steps_done = self._failures = self._successes = 0
+        self._shown = 0.0
         self._closest: Made | None = None
         self._seen: list[Candidate] = []
         """Every map that keeps the limits that were asked for. It may have more cuts than those worked out."""
@@ -141,7 +140,7 @@ class _Search:
             self._pose()
             slate: list[Candidate] = []
             for part in np.array_split(np.arange(self._count), math.ceil(self._count / LARGEST_PART)):
-                selection = self._filled(len(part))
+                selection = self._filled(len(part), may_tighten=len(self._fewest) == 1 and not slate)
                 for round_ in range(ROUNDS):
                     self._work(self._revisions(selection, keep_clusters=round_ > 0), selection)
                     selection.choose()
@@ -189,8 +188,18 @@ class _Search:
 
         self._find_a_first_map(prices)
         self._work(scouts())
-        worked_out = best().cuts[number] + layer.slack
+        self._work_out(number)
+
+    def _work_out(self, number: int) -> None:
+        layer = self._asked.layers[number]
+        worked_out = min(candidate.cuts[number] for candidate in self._parents) + layer.slack
         self._max_cuts[number] = worked_out if layer.max_cuts is None else min(worked_out, layer.max_cuts)
+
+    def _is_beaten(self) -> bool:
+        """Whether a map has turned up with fewer cuts than any scout's."""
+        number = self._fewest[0]
+        least = min(candidate.cuts[number] for candidate in self._parents)
+        return least + self._asked.layers[number].slack < (self._max_cuts[number] or 0)
 
     def _find_a_first_map(self, prices: Prices, selection: Selection | None = None) -> None:
         problem, attempts = self._asked, FEWEST_ATTEMPTS
@@ -210,13 +219,19 @@ class _Search:
             assert self._closest is not None
             raise NoValidMap(self._closest.labels)
 
-    def _filled(self, size: int) -> Selection:
+    def _filled(self, size: int, may_tighten: bool) -> Selection:
         """A slate of fresh maps, with copies if valid maps are too rare for that."""
         selection = Selection(self._asked, self._aim, size)
         self._find_a_first_map(selection.losses.prices(damped=True), selection)
         attempts = iter(range(3 * size))
         while batch := list(islice(attempts, size - len(selection.chosen))):
-            self._work((self._fresh_map(selection, attempt) for attempt in batch), selection)
+            jobs = (self._fresh_map(selection, attempt) for attempt in batch if not (may_tighten and self._is_beaten()))
+            self._work(jobs, selection)
+            if may_tighten and self._is_beaten():
+                self._work_out(self._fewest[0])
+                self._pose()
+                self._steps_done -= len(selection.chosen)
+                return self._filled(size, may_tighten)
         self._steps_done += size - len(selection.chosen)
         if self._fewest or not selection.found:
             for candidate in self._parents[:SCOUTS]:
@@ -296,4 +311,5 @@ class _Search:
                     self._on_map(made.labels)
 
     def _report(self) -> None:
-        report("Searching for maps", self._steps_done / (self._count * (1 + ROUNDS)))
+        self._shown = max(self._shown, self._steps_done / (self._count * (1 + ROUNDS)))
+        report("Searching for maps", self._shown)

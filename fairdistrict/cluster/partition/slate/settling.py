@@ -1,4 +1,4 @@
-"""Brings districts within bounds that are finer than annealing can hit, down to one person.
+"""Brings districts within bounds that are finer than annealing can hit, even to one person.
 
 Districts are closed one at a time, like the leaves of a tree, so that the open ones stay connected. Each
 trades border nodes with its open neighbors until its own mass is right; the last is right once all others are. The
