@@ -13,6 +13,8 @@ REACH = 64
 """A move is refused unless a search of this many nodes shows that its district stays connected."""
 HOPELESS = 12.0
 """A move that costs this many times the heat would be made six times in a million, and is not considered."""
+REST = 4
+"""For how many sweeps a node is passed over once its move was hopeless, as it is all along a whole community."""
 
 
 @compiled
@@ -39,13 +41,15 @@ def anneal(
             border_size += 1
 
     seen, queue, mark = np.zeros(size, np.int64), np.empty(REACH, np.int32), 0
-    state = np.uint64(seed)
+    state, rests_until = np.uint64(seed), np.zeros(size, np.int32)
     for sweep in range(len(heats)):
         heat, stiffness, give = heats[sweep], stiffnesses[sweep], gives[sweep]
         for _ in range(border_size):
             state, bits = random_bits(state)
             slot = (bits & 0xFFFFFF) * border_size >> 24
             node = border[slot]
+            if sweep < rests_until[node]:
+                continue
             own, mass = labels[node], level.masses[node]
 
             # Go round the node's neighbors from a random one, and try the first other district that is met.
@@ -65,8 +69,13 @@ def anneal(
 
             strain = more_strain(sums.masses[own], -mass, low[own], high[own], give)
             strain += more_strain(sums.masses[other], mass, low[other], high[other], give)
-            change = stiffness * strain + move_cost(level, terms, sums, labels, node, other, stiffness)
-            if change > 0 and (change > HOPELESS * heat or (bits >> 40) / 2**23 >= np.exp(-change / heat)):
+            cost = move_cost(level, terms, sums, labels, node, other, stiffness)
+            change = cost + stiffness * strain
+            if change > HOPELESS * heat:
+                # Strain comes and goes with moves anywhere on the border, so that alone is no reason to rest.
+                rests_until[node] = sweep + REST * (cost > HOPELESS * heat)
+                continue
+            if change > 0 and (bits >> 40) / 2**23 >= np.exp(-change / heat):
                 continue
             mark += 2
             if not stays_connected(starts, targets, labels, node, seen, queue, mark):
@@ -75,6 +84,7 @@ def anneal(
             move(level, terms, sums, labels, node, other)
             for arc in range(first, end):
                 neighbor = targets[arc]
+                rests_until[neighbor] = 0
                 if not listed[neighbor] and labels[neighbor] == own:
                     border[border_size], listed[neighbor] = neighbor, True
                     border_size += 1

@@ -234,8 +234,10 @@ def _node_cost(level: Level, terms: Terms, node: int, district: int) -> float:
 def _community_cost(terms: Terms, community: int, pieces: int, squares: float) -> float:
     if pieces <= 1:
         return 0.0
-    brokenness = SLIVER + (1 - SLIVER) * np.sqrt(max(2 - 2 * squares, 0.0))
-    return terms.split_prices[community] * brokenness + terms.cut_prices[terms.layers[community]] * (pieces - 1)
+    cost, price = terms.cut_prices[terms.layers[community]] * (pieces - 1), terms.split_prices[community]
+    if price:
+        cost += price * (SLIVER + (1 - SLIVER) * np.sqrt(max(2 - 2 * squares, 0.0)))
+    return cost
 
 
 @inlined

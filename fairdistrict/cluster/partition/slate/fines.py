@@ -77,10 +77,10 @@ def _excess(problem: Problem, terms: Terms, sums: Sums, name: str, number: int) 
         allowed = terms.limits[number, COUNTED[name]] if name in ("max_cuts", "max_split") else 0
         return sums.counts[number, COUNTED[name]] - allowed
     if name == "whole":
-        return np.count_nonzero(sums.pieces[terms.layers == number][problem.layers[number].whole] > 1)
+        return (sums.pieces[terms.layers == number][problem.layers[number].whole] > 1).sum()
     if name == "min_piece":
         own = terms.layers == number
-        return np.count_nonzero((sums.nodes[own] > 0) & (sums.shares[own] < terms.least_pieces[own, None]))
+        return ((sums.nodes[own] > 0) & (sums.shares[own] < terms.least_pieces[own, None])).sum()
     if name == "max_moved":
         moved = sums.moved[0]
         return max(moved - terms.max_moved, 0) + min(moved - SPENT * terms.max_moved, 0)

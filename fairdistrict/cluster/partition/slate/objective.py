@@ -195,7 +195,7 @@ def _kinds(problem: Problem, shores: tuple[Layer, ...]) -> tuple[Ints, list[Tier
 
     Nodes are of one kind if they have the same communities, the same district today, and are fixed to the same one.
     """
-    kinds = np.zeros(problem.size, np.int64)
+    kinds: Ints = np.zeros(problem.size, np.int64)
     for districts in (problem.today, problem.fixed):
         if districts is not None:
             kinds = kinds * (problem.k + 1) + districts + 1

@@ -303,10 +303,10 @@ def _mended(problem: Problem, labels: Ints, parent: Ints, bounds: tuple[Floats, 
     """
     k = problem.k
     overlaps = np.column_stack(np.divmod(np.flatnonzero(np.bincount(labels.astype(np.intp) * k + parent)), k))
-    regions = Graph(2 * k, overlaps + np.array([0, k])).parts(np.zeros(2 * k))
+    regions = Graph(2 * k, overlaps + np.array([0, k])).parts(np.zeros(2 * k, int))
     own, parents = regions[:k], regions[k:]
     totals = problem.totals(labels)
-    failed = sums_by(own, 1.0 * ((totals < bounds[0]) | (totals > bounds[1])), 2 * k) > 0
+    failed = np.isin(np.arange(2 * k), own[(totals < bounds[0]) | (totals > bounds[1])])
     for layer in problem.layers:
         if layer.is_limited:
             failed |= sums_by(own, layer.spans(labels, k), 2 * k) > sums_by(parents, layer.spans(parent, k), 2 * k)

@@ -52,9 +52,9 @@ def with_one_more(
         heat, wrong = COLDEST * (HOTTEST / COLDEST) ** ((bits & 0xFFFF) / 2**16), 0
         for _ in range(STEPS):
             state, bits = random_bits(state)
-            arc = (bits & 0xFFFFFF) * arcs >> 24
-            atom = sources[arc]
-            own, other = clusters[atom], clusters[targets[arc]] if districts[new] else new
+            drawn = (bits & 0xFFFFFF) * arcs >> 24
+            atom = sources[drawn]
+            own, other = clusters[atom], clusters[targets[drawn]] if districts[new] else new
             both = districts[own] + districts[other]
             if own == other or both < 2 or (districts[new] and not misfits[own] and not misfits[other]):
                 continue

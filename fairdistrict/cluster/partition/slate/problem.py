@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -101,7 +102,7 @@ class Problem:
 
     @property
     def has_equal_districts(self) -> bool:
-        bounds = [bound for each in (self, *self.tallies) for bound in (each.low, each.high)]
+        bounds = [self.low, self.high, *(bound for tally in self.tallies for bound in (tally.low, tally.high))]
         return all((values == values[0]).all() for values in (*bounds, self.district_seats))
 
     @property
@@ -228,7 +229,7 @@ class Problem:
 
     def breaches(self, labels: Ints) -> dict[Limit, float]:
         """The limits that a map breaks, and by how much."""
-        over = {("mass", 0): self.excess(labels)}
+        over: dict[Limit, Any] = {("mass", 0): self.excess(labels)}
         used = len(np.unique(labels))
         over["connected", 0] = self.graph.parts(labels).max() + 1 - used + self.k - used
         if self.costs is not None:

@@ -77,7 +77,7 @@ class _Trader:
             shared += borders[last_first[-1]]
             shared[last_first[-1]] = -np.inf
             last_first.append(int(shared.argmax()))
-        return np.array(last_first[::-1]), Graph(k, np.argwhere(np.triu(borders))).parts(np.zeros(k))
+        return np.array(last_first[::-1]), Graph(k, np.argwhere(np.triu(borders))).parts(np.zeros(k, int))
 
     def settle(self, district: int, least: float, most: float) -> bool:
         """Trade with open districts until this one's mass is within these bounds."""

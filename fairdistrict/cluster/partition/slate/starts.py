@@ -34,7 +34,7 @@ def made_connected(problem: Problem, labels: Ints, usable: Bools, generator: np.
     parts = graph.parts(labels)
     part_labels = np.empty(parts.max() + 1, np.int16)
     part_labels[parts] = labels
-    best_first = np.lexsort((-sums_by(parts, problem.masses), -sums_by(parts, 1.0 * (held >= 0))))
+    best_first = np.lexsort((-sums_by(parts, problem.masses), -sums_by(parts, (held >= 0).astype(float))))
     kept = best_first[np.unique(part_labels[best_first], return_index=True)[1]]
     grown = np.where(np.isin(parts, kept) | (held >= 0), labels, -1).astype(np.int16)
     _grow(graph.starts, graph.targets, grown)

@@ -63,7 +63,7 @@ def draw_tree(tree: Tree, members: Ints, marks: Ints, mark: int, generator: np.r
         arc = tree.first_of_rank[rank]
         while arc >= 0 and missing:
             one, other = tree.sources[arc], tree.targets[arc]
-            one_root, other_root = _root(tree.roots, one), _root(tree.roots, other)
+            one_root, other_root = root_of(tree.roots, one), root_of(tree.roots, other)
             if one_root != other_root:
                 tree.roots[one_root] = other_root
                 missing -= 1
@@ -87,7 +87,8 @@ def draw_tree(tree: Tree, members: Ints, marks: Ints, mark: int, generator: np.r
 
 
 @inlined
-def _root(roots: Ints, node: int) -> int:
+def root_of(roots: Ints, node: int) -> int:
+    """The node that stands for a set of joined ones, each of which points toward it."""
     while roots[node] != node:
         roots[node] = roots[roots[node]]
         node = roots[node]
