@@ -1,7 +1,8 @@
 """Slates that come ready made, for New York's 51 council districts, so that the dashboard can open on one.
 
-They are the very maps that the search finds. Each file says which units and rules it is for, and is passed over for
-any others.
+The one under the city's rules has the very maps that the search finds. The three without rules are never built again,
+since published links name their maps by number. Each file says which units and rules it is for, and is passed over
+for any others.
 """
 
 import json
@@ -27,6 +28,7 @@ BUNDLED_DATA, BUNDLED_K = "nyc", 51
 
 
 def bundled_settings() -> list[Settings]:
+    """Those of the slates without rules."""
     return [Settings(BUNDLED_K, method="slate", protect=protect) for protect in PROTECTIONS]
 
 
