@@ -18,16 +18,24 @@ def address(browser):
         yield address
 
 
+@pytest.fixture(scope="session")
+def spare_tabs():
+    """Tabs are used again, since a new one takes twice as long to open the dashboard."""
+    return []
+
+
 @pytest.fixture
-def visit(browser, address):
-    """Opens a path in a new tab, as a visitor who has never been here."""
+def visit(browser, address, spare_tabs):
+    """Opens a path in another tab, as a visitor who has never been here."""
     visitors = []
 
     def open_tab(path="", **screen):
-        visitors.append(Visitor(browser, address, **screen))
-        return visitors[-1].open(path)
+        visitors.append(spare_tabs.pop() if spare_tabs else Visitor(browser, address))
+        return visitors[-1].use_screen(**screen).open(path)
 
     yield open_tab
-    for visitor in visitors:
-        visitor.context.close()
-        assert all("tile.openstreetmap.org" in url for url in visitor.blocked), visitor.blocked
+    blocked = [url for visitor in visitors for url in visitor.blocked]
+    for visitor in reversed(visitors):
+        visitor.forget()
+        spare_tabs.append(visitor)
+    assert all("tile.openstreetmap.org" in url for url in blocked), blocked

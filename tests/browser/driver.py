@@ -20,6 +20,14 @@ from playwright.sync_api import expect, sync_playwright
 NO_CHROMIUM = "No Chromium found. Install it (apt install chromium), or set FAIRDISTRICT_CHROMIUM to a Chrome binary."
 PATIENCE_MS = 120_000
 QUIET_FLAGS = ["--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update"]
+# Playwright's routes could block other hosts too, but they switch the cache off and slow every request.
+OFFLINE_FLAGS = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost", "--no-proxy-server"]
+# Without a graphics card, a spinner costs more than the work that it waits for.
+NO_ANIMATIONS = """{
+    const sheet = new CSSStyleSheet();
+    sheet.replaceSync("*, ::before, ::after { animation: none !important; transition: none !important; }");
+    document.adoptedStyleSheets.push(sheet);
+}"""
 
 expect.set_options(timeout=PATIENCE_MS / 2)
 
@@ -32,7 +40,7 @@ def find_chromium():
 @contextmanager
 def chromium():
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=find_chromium(), args=QUIET_FLAGS)
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=QUIET_FLAGS + OFFLINE_FLAGS)
         yield browser
         browser.close()
 
@@ -74,17 +82,33 @@ class Visitor:
         self.context = browser.new_context(viewport={"width": width, "height": height}, color_scheme=theme)
         self.context.set_default_timeout(PATIENCE_MS)
         self.blocked, self.script_errors, self.received = [], [], 0
-        self.context.route(re.compile(r"^https?://(?!localhost[:/])"), self._block)
+        self.context.add_init_script(NO_ANIMATIONS)
+        self.context.on("requestfailed", self._note_blocked)
         self.page = self.context.new_page()
         self.page.on("pageerror", lambda error: self.script_errors.append(error.stack))
         self.page.on("websocket", lambda socket: socket.on("framereceived", self._count))
 
-    def _block(self, route):
-        self.blocked.append(route.request.url)
-        route.abort()
+    def _note_blocked(self, request):
+        if re.match(r"https?://(?!localhost[:/])", request.url):
+            self.blocked.append(request.url)
 
     def _count(self, frame):
         self.received += len(frame)
+
+    def use_screen(self, width=1440, height=900, theme="light"):
+        self.page.set_viewport_size({"width": width, "height": height})
+        self.page.emulate_media(color_scheme=theme, media="screen")
+        return self
+
+    def forget(self):
+        """Leaves the dashboard and becomes a stranger to it. Only the browser's caches stay."""
+        self.page.unroute_all()
+        self.page.goto(f"{self.address}/_stcore/health")  # A blank page would lose the compiled scripts.
+        self.page.evaluate("localStorage.clear(), sessionStorage.clear()")
+        self.page.mouse.move(0, 0)
+        self.context.clear_cookies()
+        self.context.clear_permissions()
+        self.blocked, self.script_errors, self.received = [], [], 0
 
     def open(self, path=""):
         self.page.goto(path if path.startswith(("http:", "file:")) else f"{self.address}/{path}")
