@@ -140,11 +140,23 @@ def test_the_command_draws_in_private_and_warns_of_whatever_else_is_in_the_folde
         slate.save(tmp_path / "full", "csv", zones_only=True)
 
 
-def published(homes, maps, out, with_packet):
+BOARD_RULES = [
+    {"kind": "walk_zone", "within": 0.3},
+    {"kind": "fill", "population": "later", "max": 1.2},
+    {"kind": "balance", "share": "poor/students", "max": 0.9},
+    {"kind": "keep_whole", "by": "feeder", "min_piece": 0.01},
+    {"kind": "apart", "units": ["pupil-0000", "pupil-0001"]},
+    {"kind": "compact", "mean": 0.01},
+    {"kind": "move", "max": 0.9},
+    {"kind": "no_worse"},  # Its limits are today's trips and shapes, which change with every home.
+]
+
+
+def published(homes, maps, rules, out, with_packet):
     """Every public file of an audit against these maps, less the hashes."""
-    study = audit(
-        loaded(homes, population="students"), "today", sites=upload(private_schools()), slate=maps, strike=[2], pick=1
-    )
+    options = {"sites": upload(private_schools()), "slate": maps, "strike": [2], "pick": 1}
+    options |= {"rules": {"rule": rules}, "today": "today"} if rules else {}
+    study = audit(loaded(homes, population="students"), "today", **options)
     written = study.save(out, ["csv", "geojson", "html"], zones_only=True)
     files = {path.name: re.sub("[0-9a-f]{64}", "", path.read_text("utf-8")) for path in written}
     if with_packet:
@@ -160,16 +172,34 @@ def published(homes, maps, out, with_packet):
     return study, files
 
 
-def test_moving_one_home_a_few_meters_changes_nothing_public(tmp_path):
+@pytest.fixture(scope="module")
+def three_maps():
+    """Each gives another school a head start. A search's maps might come to sit on a rounding threshold."""
+    homes, schools = private_homes(300), private_schools()
+    trips = np.column_stack([km(homes.lon, homes.lat, row.lon, row.lat) for row in schools.itertuples()])
+    zones = {
+        str(n): schools.name.to_numpy()[(trips - 0.3 * start).argmin(axis=1)] for n, start in enumerate(np.eye(3), 1)
+    }
+    return pd.DataFrame({"id": homes.id, **zones})
+
+
+@pytest.mark.parametrize("rules", [[], BOARD_RULES], ids=["no rules", "rules"])
+def test_moving_one_home_a_few_meters_changes_nothing_public(three_maps, rules, tmp_path):
     homes = private_homes(300)
-    maps = compare(loaded(homes), sites=upload(private_schools().drop(columns="capacity")), method="slate", maps=3).maps
-    study, before = published(homes, maps, tmp_path / "before", with_packet=True)
+    if rules:
+        homes = homes.assign(later=homes.students + homes.index % 2, poor=homes.index % 2, feeder=homes.lat > 32.42)
+    study, before = published(homes, three_maps, rules, tmp_path / "before", with_packet=bool(rules))
     assert "The strikes take" in before["report.html"]
+    assert ("at most 0.3 km goes to their nearest" in before["report.html"]) == bool(rules)
+    assert len(json.loads(before["summary.json"]).get("rules", [])) == len(rules)
     farthest = study.units.trip_classic.idxmax()  # It sets the radii, and the size of the balls round every home.
-    for row in (farthest, 0, 1, 2):
+    walker = study.units.trip_classic.idxmin()
+    for row in (farthest, walker, 0):
         moved = homes.copy()
         moved.loc[row, ["lon", "lat"]] += 2e-5
-        other, after = published(moved, maps, tmp_path / str(row), with_packet=row == farthest)
+        other, after = published(
+            moved, three_maps, rules, tmp_path / str(row), with_packet=bool(rules) and row == farthest
+        )
         assert other.summary["base"] == study.summary["base"] and other.summary["fair"] != study.summary["fair"]
         assert [name for name in after if before[name] != after[name]] == []
 
