@@ -217,6 +217,7 @@ def findings(comparison: Comparison) -> list[str]:
         *filter(None, at_sites),
         *slate.moves(comparison),
         *(slate.risks(comparison)[:1] if comparison.units.grouping else []),
+        *slate.risks(comparison)[2:],  # The worst chance of all may be the rules' doing, and not the lottery's.
         slate.variety(comparison),
     ]
     return as_today(comparison, told)
@@ -277,6 +278,7 @@ def how_drawn(comparison: Comparison) -> list[str]:
 def small_print(comparison: Comparison, summary: Mapping[str, Any]) -> list[str]:
     """Every finding and every note that was not given above."""
     above = {*findings(comparison), *must_know(comparison), *audit.voting_rights_warnings(comparison)}
+    above |= set(credit_lines(comparison))
     if comparison.slate:
         above |= set(plan_notes(comparison))
         above |= {

@@ -44,7 +44,8 @@ def rules_told(comparison: Comparison, number: int | None = None) -> list[Told]:
     for each in measured(comparison):
         if each.is_worth_showing:
             by_rule.setdefault(each.rule, []).append(_line(each, number))
-    return [Told(rule.place, rule.values.get("name"), rule.sentence(), lines) for rule, lines in by_rule.items()]
+    book = slate_of(comparison).maps.book
+    return [Told(rule.place, rule.values.get("name"), rule.sentence_in(book), lines) for rule, lines in by_rule.items()]
 
 
 def _line(each: Measured, number: int | None) -> Line:
@@ -121,6 +122,8 @@ def _against_the_bound(cuts: Cuts) -> str:
     )
     today = "" if cuts.today is None else f", against {cuts.today:,} in today’s map"
     opening = f"Cuts of {called(cuts.name, cuts.layer)}: {count}{today}."
+    if cuts.bound == 0 < cuts.least:  # Such a bound says nothing.
+        return opening
     met = ", so every map has the fewest possible" if cuts.most == cuts.bound else ", and the best map meets it"
     bound = f"No map within the limits on populations can have fewer than {cuts.bound:,} (a bound)"
     return f"{opening} {bound}{met if cuts.least == cuts.bound else ''}."

@@ -28,6 +28,7 @@ ROUNDING = (
     "least possible trip down, and counts of neighbors, or of balls round the homes, to the nearest ten. "
     f"For a zone with fewer than {LEAST_HOMES} homes, only head counts are given."
 )
+NO_VALUES = "Each map’s values under these rules are left out, since some could give homes away."
 
 
 def blurring_note(private: ZonesOnly) -> str:
@@ -64,14 +65,17 @@ def public_words(private: ZonesOnly, summary: Mapping[str, Any]) -> Words:
         "To keep homes private, these zones are blurred: each spot shows where most homes around it go. "
         f"They assign nobody. To be sure of your own address, above all near a border, ask {whom.rstrip('.')}."
     )
-    notes = [*summary["warnings"], *comparison.base.fine_print(settings)]
+    notes = [
+        *summary["warnings"],
+        *(note for note in comparison.base.fine_print(settings) if note not in words.credits),
+    ]
     if comparison.slate is None:
         return replace(words, blurring=blurring, must_know=[NOT_SAFE], notes=notes[1:])
     sentences = [f"• {residents.rule_called(comparison, rule)}" for rule in rules_told(comparison)]
     return replace(
         words,
         blurring=blurring,
-        rules=[Section("The rules", [f"{words.verdict} {residents.NOT_LAW}", *sentences])],
+        rules=[Section("The rules", [f"{words.verdict} {residents.NOT_LAW}", *sentences, NO_VALUES])],
         findings=_findings(private),
         notes=[*slate.strikes(comparison, private.outlook)[1:2], *notes],
     )

@@ -24,6 +24,12 @@ if TYPE_CHECKING:
     from fairdistrict.methods.slate.rules.book import Rulebook
     from fairdistrict.methods.slate.rules.sources import Sources
 
+KINDS_OF_AREA = {
+    **{one: f"{one}s" for one in ("borough", "precinct", "town", "township", "tract", "village", "ward")},
+    **{"city": "cities", "municipality": "municipalities", "parish": "parishes"},
+}
+"""A column or a file of such a name says what its communities are."""
+
 
 def cuts(layer: Communities, plan: Plan) -> Ints:
     """Each community's pieces less one."""
@@ -32,7 +38,10 @@ def cuts(layer: Communities, plan: Plan) -> Ints:
 
 def called(name: str, layer: Communities) -> str:
     """What several of a layer's communities are called."""
-    return f"communities of {name}" if layer.grouping.noun == "community" else layer.grouping.plural
+    if layer.grouping.noun != "community":
+        return layer.grouping.plural
+    word = name.partition(".")[0].casefold()
+    return next((many for one, many in KINDS_OF_AREA.items() if word in (one, many)), f"communities of {name}")
 
 
 def cuts_limit(name: str, layer: Communities, limit: float | None, key: str = "") -> Limit:

@@ -142,6 +142,10 @@ class Rule(ABC):
     def sentence(self) -> str:
         """What it asks of every map. It may be published where homes are private, so it names no unit."""
 
+    def sentence_in(self, book: "Rulebook") -> str:
+        """The sentence for readers, with what only the whole book knows, such as the unit of the trips."""
+        return self.sentence()
+
     @abstractmethod
     def limits(self, book: "Rulebook") -> Iterator[Limit]: ...
 

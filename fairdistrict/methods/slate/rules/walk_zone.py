@@ -28,10 +28,13 @@ class WalkZone(Rule):
     needs_sites = True
     keys = (Key("within", Holds.NUMBER, "How near, in the unit of the trips.", True),)
 
-    def sentence(self) -> str:
+    def sentence(self, unit: str = "") -> str:
         within = float(f"{self.values['within']:.2g}")
         about = "" if within == self.values["within"] else "about "
-        return f"Everyone whose trip to a site is at most {about}{within:,g} goes to their nearest site."
+        return f"Everyone whose trip to a site is at most {about}{within:,g}{unit} goes to their nearest site."
+
+    def sentence_in(self, book: "Rulebook") -> str:
+        return self.sentence(f" {trips_of(book).unit}")
 
     def _nearest(self, book: "Rulebook") -> tuple[Bools, Bools]:
         """Which units are in a walk zone, and for each unit which sites are its nearest."""
