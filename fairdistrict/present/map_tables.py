@@ -73,16 +73,30 @@ def _of_schools(plan: Plan, book: Rulebook) -> list[Column]:
     return [*columns, Column(f"Mean trip, {trips.unit}", LENGTH, ratio(traveled, plan.population))]
 
 
+def feeders(shown: Comparison) -> list[str]:
+    """A line for each school under each feeder rule. In a table's cell, such a list is cut off."""
+    plan = shown.fair
+    return [
+        f"{school}: {names or 'none'}."
+        for layer in _feeder_layers(slate_of(shown).maps.book)
+        for school, names in zip(_called(plan), _in_each_district(layer, plan), strict=True)
+    ]
+
+
+def _feeder_layers(book: Rulebook) -> list[Communities]:
+    rules = book.written if book.trips else ()
+    return [rule.layer for rule in rules if rule.layer is not None and "min_piece" in rule.values]
+
+
 def _layers(book: Rulebook) -> dict[str, Communities]:
     """By heading. Two layers may both be called communities, and then each goes by its column or file."""
-    feeders = [rule.layer for rule in book.written if book.trips and "min_piece" in rule.values]
-    layers = book.layers_and_communities
+    feeding, layers = _feeder_layers(book), book.layers_and_communities
     plurals = [layer.grouping.plural for layer in layers.values()]
     headings = {}
     for name, layer in layers.items():
         is_clear = plurals.count(layer.grouping.plural) == 1 and layer.grouping.plural != "communities"
         heading = layer.grouping.plural.capitalize() if is_clear else name
-        headings[f"Feeders: {heading}" if layer in feeders else heading] = layer
+        headings[f"Feeders: {heading}" if layer in feeding else heading] = layer
     return headings
 
 

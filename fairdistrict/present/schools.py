@@ -20,8 +20,8 @@ from fairdistrict.study.site_tables import certain_share, least_mean_trip
 from fairdistrict.wording import in_maps, percent
 
 MADE_UP = (
-    "This is an example. The blocks are Staten Island’s, but the students, the schools, their seats and today’s "
-    "zones are made up."
+    "This is an example. The blocks are Staten Island’s, but the students, their incomes, the schools, their "
+    "seats and feeders, the projection, the rules and today’s zones are made up."
 )
 MOST_MOVES = 8
 

@@ -2,6 +2,8 @@
 
 import zipfile
 
+from playwright.sync_api import expect
+
 from fairdistrict.present.colors import DISTRICTS
 from tests.browser.driver import changed, share_of
 from tests.samples import HOSTILE_NAMES
@@ -13,7 +15,8 @@ def test_the_example_opens_with_zones_and_answers_a_click_and_a_closing(visit):
     assert "every student has a seat" in visitor.lead and "are made up" in visitor.text and "a bound" in visitor.text
     zones = visitor.pixels(1)
     assert sum(share_of(zones, color) > 0.003 for color in DISTRICTS) >= 8
-    assert visitor.page.locator("[data-testid=stVegaLiteChart] :is(svg, canvas).marks").count() == 2
+    # The maps' scores, the seats, and the trips.
+    expect(visitor.page.locator("[data-testid=stVegaLiteChart] :is(svg, canvas).marks")).to_have_count(3)
     assert changed(zones, visitor.choose("Who moves").pixels(1)) > 0.1
 
     home = visitor.click_map(1, 0.5, 0.4).page.locator(".fd-statement").inner_text()
@@ -44,6 +47,8 @@ def test_a_planners_own_homes_stay_private_from_the_upload_to_the_draw(visit, tm
     page = visitor.open(report.as_uri()).page
     assert sorted(page.evaluate("report.lottery.titles")) == sorted(names)
     page.wait_for_selector("#badge[data-verdict]")
-    assert page.locator("#findings .passed").count() == 3 and page.locator("#alarm").is_hidden()
+    # The fingerprint and the draw can be checked without the homes. The blurred zones cannot.
+    assert page.locator("#findings b").all_text_contents() == ["Not checked. ", "Checked. ", "Checked. "]
+    assert page.locator("#alarm").is_hidden()
     report.write_bytes(public.read("report.html").replace(b'"struck": []', b'"struck": [1]'))
     visitor.open(report.as_uri()).page.locator("#alarm").wait_for()

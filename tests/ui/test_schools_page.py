@@ -25,6 +25,7 @@ def test_the_example_needs_no_search(today):
     assert "In each of these 100 maps, every student has a seat" in words(app)
     assert ("Who moves" in words(app)) == (today is None) == (app.query_params.get("rules") == "schools")
     assert ("Full: In five years (made up)" in app.dataframe[0].proto.columns) == (today is None)
+    assert bool(re.search(r"<li>Made-up School A: Made-up Elementary \d", words(app))) == (today is None)
 
 
 @pytest.mark.parametrize(

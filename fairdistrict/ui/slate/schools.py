@@ -10,7 +10,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from fairdistrict.errors import InputError
-from fairdistrict.present import overlays
+from fairdistrict.present import map_tables, overlays
 from fairdistrict.present import schools as words
 from fairdistrict.present.caveats import caveats, fine_print
 from fairdistrict.present.overlays import Overlay
@@ -114,6 +114,10 @@ class SchoolsView(SlateView):
                 text.paragraph(words.moves_sentence(schools))
                 if rows := words.moves_rows(schools):
                     text.table(["From today’s school to", "On average", "Range"], rows)
+        if feeders := map_tables.feeders(self.comparison.showing(shown)):
+            text.card_title(f"Each school’s feeders in map {shown}")
+            st.caption("The largest first. A share says how many of a split feeder’s students come here (exact).")
+            text.small_print(feeders)
         with st.expander("The schools as a table"):
             results.show_table(sites_table(schools.comparison), schools.comparison)
 
@@ -130,7 +134,8 @@ class SchoolsView(SlateView):
             )
         with right:
             headings = ["School", "Chance (exact)", "Trip"]
-            text.table(headings, words.home_rows(schools, row), "The pinned home. Click or find any other on the maps.")
+            caption = "The pinned home. Click any home on the maps for its chances and its route."
+            text.table(headings, words.home_rows(schools, row), caption)
 
     def caveats(self) -> list[str]:
         return caveats(self.comparison)

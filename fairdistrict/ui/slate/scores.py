@@ -15,6 +15,7 @@ HEIGHT = 318
 NO_SCORES = ("map", "struck", "copy_of", "plan_sha256")
 SHORT_HEADINGS = {"population_spread": "Spread", "communities_split": "Splits", "polsby_popper": "Compactness"}
 COLUMNS_FIRST = ["map", "struck", "copy_of", "population_spread", "communities_split", "polsby_popper"]
+FIRST_FOR_SITES = ["map", "struck", "copy_of", "mean_trip", "longest_trip", "moved"]
 IN_THE_DRAW, STRUCK = "In the draw", "Struck"
 
 
@@ -56,13 +57,14 @@ def _table(table: pd.DataFrame, columns: dict[str, display.Column], shares: set[
     }
     config["struck"] = st.column_config.TextColumn("Struck")
     unused = [name for name in ("struck", "copy_of") if not table[name].fillna(0).any()]
+    first = [name for name in (FIRST_FOR_SITES if "mean_trip" in table else COLUMNS_FIRST) if name in table]
     st.session_state.slate_table = {"selection": {"rows": [shown - 1]}}
     st.dataframe(
         table.assign(struck=table.struck.map({0: "", 1: "yes"})),
         height=HEIGHT + 56,
         row_height=28,
         hide_index=True,
-        column_order=[name for name in dict.fromkeys([*COLUMNS_FIRST, *table]) if name not in unused],
+        column_order=[name for name in dict.fromkeys([*first, *table]) if name not in unused],
         column_config=config,
         placeholder="",
         key="slate_table",
