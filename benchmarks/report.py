@@ -1,4 +1,4 @@
-"""The residents' report for New York's 100 maps: its size, and what it costs to write and to check."""
+"""The residents' report for New York's 100 maps under its rules: its size, and what it costs to write and to check."""
 
 import time
 from pathlib import Path
@@ -6,8 +6,9 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.measuring import show
 from fairdistrict import compare, load
+from fairdistrict.api.choices import settings_from, units_under_rules, with_rules_file
 from fairdistrict.export.payload import frame_payload
-from fairdistrict.methods.slate.bundled import bundled_base, bundled_settings
+from fairdistrict.methods.slate.bundled import bundled_base
 from fairdistrict.methods.slate.maps_file import MAPS_FILE
 from fairdistrict.present import overlays
 from fairdistrict.read.table import Upload
@@ -15,14 +16,15 @@ from tests.browser.driver import PATIENCE_MS, chromium
 
 
 def run() -> None:
-    units = load("nyc")
-    base = bundled_base(units, bundled_settings()[1])
+    options = with_rules_file({"method": "slate", "rules": "nyc"})
+    units = units_under_rules(load("nyc"), options)
+    base = bundled_base(units, settings_from(units, options))
     assert base, "The bundled slates are out of date. Run data/build_slates.py."
-    study = compare(units, slate=Upload(MAPS_FILE, base.files()[MAPS_FILE]()), seed="0")
+    study = compare(units, rules="nyc", slate=Upload(MAPS_FILE, base.files()[MAPS_FILE]()), seed="0")
     comparison = study._comparison
     frames = [overlays.named_overlay(comparison, name, 0, number=2) for name in overlays.overlay_titles(comparison)]
     show(
-        "Another map of the slate, the largest of its four frames",
+        "Another map of the slate, the largest of its frames",
         max(map(len, map(frame_payload, frames))) / 1e3,
         "KB",
         most=300,
@@ -32,7 +34,7 @@ def run() -> None:
         study.save(folder, "html")
         show("Scoring the maps and writing the report, processor time", time.process_time() - start, "s")
         page = Path(folder, "report.html")
-        show("report.html", page.stat().st_size / 1e6, "MB", most=8)
+        show("report.html", page.stat().st_size / 1e6, "MB", most=6)
         _in_the_browser(page)
 
 
