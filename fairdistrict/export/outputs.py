@@ -131,7 +131,8 @@ def _about(words: Words) -> pd.DataFrame:
             list(section.headings),
             *map(list, section.rows),
         ]
-    table = pd.DataFrame([row for row in rows if row]).fillna("")
+    width = max(map(len, rows))
+    table = pd.DataFrame([row + [""] * (width - len(row)) for row in rows if row])
     return table.set_axis(["About this slate", *(" " * column for column in range(1, table.shape[1]))], axis=1)
 
 

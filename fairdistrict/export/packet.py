@@ -32,6 +32,8 @@ TEXT_WIDTH = 0.56
 """A generous mean for the letters of running text, as a share of the font's size."""
 ELSEWHERE, COMMUNITY_INK, TODAY_INK = "#ecebe6", "#6a2c91", "#c2410c"
 MOST_COLUMNS, MOST_NAMES = 8, 12
+OPACITY = 0.8
+"""Of a district on its own page. Any paler, and a blue one looks like the water beside it."""
 
 
 def to_packet(edition: Edition, overlay: Overlay, summary: Mapping[str, Any]) -> bytes:
@@ -67,7 +69,8 @@ class _Column:
     def section(self, section: Section, size: float = 9.5) -> None:
         if not (section.paragraphs or section.rows):
             return
-        self._make_room(0.1)  # A heading is never the last thing on a page.
+        # A heading is never the last thing on a page, nor parted from the start of its table.
+        self._make_room(0.18 if section.rows and section.paragraphs else 0.1)
         if section.title:
             self.top -= 0.012
             self.write(section.title, 12, weight="bold")
@@ -145,7 +148,7 @@ def _overview(
         *rules,
         one_map.scores(comparison, edition.scores(), edition.is_private),
         Section("", words.must_know),
-        *_in_widths("The districts", one_map.HOW_TO_READ, facts),
+        *_in_widths(*one_map.about_districts(comparison, edition.is_private), facts),
         *words.changes,
         one_map.the_draw(comparison, words, summary),
     ):
@@ -226,8 +229,9 @@ class _DistrictPages:
         sheet = map_of(page, (MARGIN, 0.11, 0.62, 0.79), self.units, land.bounds, margin=0.09)
         in_view = np.flatnonzero(shapely.intersects(self.shapes, shapely.box(*sheet.low, *sheet.high)))
         for other in in_view:
-            sheet.fill(self.shapes[other], (self._color(district), 0.6) if other == district else ELSEWHERE)
-        keys: list[Any] = [Patch(facecolor=(self._color(district), 0.6), edgecolor=INK, label="This district")]
+            sheet.fill(self.shapes[other], (self._color(district), OPACITY) if other == district else ELSEWHERE)
+        label = "This zone" if self.overlay.sites else "This district"
+        keys: list[Any] = [Patch(facecolor=(self._color(district), OPACITY), edgecolor=INK, label=label)]
         if self.streets:
             sheet.trace(self.streets.lines[~self.streets.is_major], "white", 0.3)
             sheet.trace(self.streets.lines[self.streets.is_major], "white", 1.1)
@@ -268,7 +272,7 @@ class _DistrictPages:
                 pd.Series(self.units.population[canvas.unit] * (labels == district)).groupby(self.cell_community).sum()
             )
             for community in people[list(middles)].nlargest(MOST_NAMES).index:
-                name = self.comparison.communities.names[community][:40]
+                name = self.comparison.communities.names[community]
                 sheet.write(name, middles[community], 7.5, (0, 1, -1), weight="bold")
         if self.streets:
             sheet.name_streets(self.streets, MOST_NAMES)

@@ -27,6 +27,7 @@ from fairdistrict.geo.roads import Streets
 from fairdistrict.geo.shapes import Shapes, unwrapped
 from fairdistrict.geo.units import DECIMALS, Grouping, Units
 from fairdistrict.geo.voronoi import components
+from fairdistrict.geo.water import has_own_shore
 from fairdistrict.present import colors
 from fairdistrict.present.canvas import NEAR, canvas_of
 from fairdistrict.present.overlays import Overlay, Side, shown_community
@@ -109,6 +110,7 @@ def _geometry(units: Units) -> Payload:
         # Where the units are the ZIP areas, their ids find them.
         "zips": [code for code in canvas.zip_codes if units.row_of(code[0]) is None],
         "shoreSpots": _shore_spots(units),
+        "endsAtShore": has_own_shore(units),
         "middleLongitude": canvas.middle_longitude,
         "coarse": canvas.coarse,
         "credit": units.source.credit,

@@ -20,6 +20,7 @@ from fairdistrict.export.fonts import add_missing_fonts
 from fairdistrict.export.printed_map import FAINT_INK, INK, LITERAL, Box, PrintedMap
 from fairdistrict.geo.borders import COAST
 from fairdistrict.geo.units import Units
+from fairdistrict.geo.water import has_own_shore
 from fairdistrict.present import residents
 from fairdistrict.present.canvas import canvas_of
 from fairdistrict.present.captions import TODAY
@@ -111,7 +112,7 @@ def whole_map(figure: Figure, place: Box, units: Units) -> PrintedMap:
 def map_of(figure: Figure, place: Box, units: Units, bounds: Iterable[float], margin: float = 0.03) -> PrintedMap:
     sheet = PrintedMap(figure, place, units.plane, bounds, margin)
     # Cells that were cut to an outline end at the shore, so the water is what shows between them.
-    sheet.add_frame((WATER["light"], 0.55) if units.polygons is None and units.source.outline is not None else "none")
+    sheet.add_frame((WATER["light"], 0.55) if has_own_shore(units) else "none")
     return sheet
 
 

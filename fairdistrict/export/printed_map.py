@@ -1,5 +1,6 @@
 """One map on paper: areas, lines, water, names that keep clear of each other, and a scale bar. All lengths are km."""
 
+import textwrap
 from collections.abc import Iterable
 from typing import Any
 
@@ -30,6 +31,7 @@ BOLDER = 1.15
 LETTER_WIDTH = 0.58
 """As a share of the font's size. Measuring each text would take longer than drawing the map."""
 POINTS_AN_INCH = 72
+LETTERS_A_LINE = 24
 
 Box = tuple[float, float, float, float]
 
@@ -49,6 +51,7 @@ class PrintedMap:
         self._frame = TransformedBbox(Bbox.from_bounds(*place), figure.transFigure)
         self._transform = BboxTransform(Bbox([self.low, self.high]), self._frame)
         self._taken = np.empty((0, 4))
+        self._written: set[str] = set()
 
     def add_frame(self, background: Any) -> None:
         frame = Rectangle(tuple(self.low), *(self.high - self.low), fc=background, ec="#c9ced6", lw=0.5)
@@ -110,7 +113,9 @@ class PrintedMap:
     ) -> bool:
         """Writes at the first height, in lines above the point, that is free. Says whether there was one."""
         boldness = BOLDER if style.get("weight") else 1
-        upright = np.array([LETTER_WIDTH * boldness * len(text) + 0.3, 1.3]) * size * self.km_a_point / 2
+        lines = [text] if angle else textwrap.wrap(text, LETTERS_A_LINE, max_lines=3, placeholder="…") or [""]
+        letters = max(map(len, lines))
+        upright = np.array([LETTER_WIDTH * boldness * letters + 0.3, 1.3 * len(lines)]) * size * self.km_a_point / 2
         half = upright * abs(np.cos(angle)) + upright[::-1] * abs(np.sin(angle))
         for rise in rises:
             x, y = middle = point + np.array([0, 2 * rise * half[1]])
@@ -119,7 +124,8 @@ class PrintedMap:
             if self.shows(np.array([low, high])).all() and not touches.any():
                 self._taken = np.vstack([self._taken, [*low, *high]])
                 style |= {"size": size, "rotation": np.degrees(angle), "transform": self._transform}
-                self.figure.text(x, y, text, **LABEL, **style)
+                self.figure.text(x, y, "\n".join(lines), **LABEL, **style)
+                self._written.add(text)
                 return True
         return False
 
@@ -142,9 +148,9 @@ class PrintedMap:
         for row in np.flatnonzero(self.shows(points)):
             if are_sites:
                 self.mark(points[row])
-            if most > 0:
+            if most > 0 and places[row][0] not in self._written:
                 rises = (0.8, -0.8, 1.8, -1.8) if are_sites else (0, 1, -1)
-                most -= self.write(places[row][0][:30], points[row], 7, rises, style="italic")
+                most -= self.write(places[row][0], points[row], 7, rises, style="italic")
 
     def add_scale_bar(self) -> None:
         quarter = float(self.high[0] - self.low[0]) / 5

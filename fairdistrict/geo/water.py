@@ -58,7 +58,7 @@ class Water:
     def of(cls, units: "Units") -> "Water":
         cells = units.cells
         land, wet = cells.shapes.copy(), np.zeros(len(cells.shapes), bool)
-        if _has_own_shore(units):
+        if has_own_shore(units):
             return cls(units, land, wet, True, ())
         inhabited = units.population[cells.unit] > 0
         share, columns = _water_share(units)
@@ -88,7 +88,7 @@ class Water:
             land[in_parts] = _nearest_parts(land[in_parts], _points(units, in_parts))
             changed[in_parts] = True
         doubtful = changed[pairs].any(axis=1) | ~touching
-        if units.polygons is None and not _has_own_shore(units):
+        if units.polygons is None and not has_own_shore(units):
             # These cells end where the points do, which need not be at water.
             doubtful &= self.wet[pairs].any(axis=1)
         measured, ends = np.unique(shore[pairs[doubtful]], return_inverse=True)
@@ -103,7 +103,7 @@ class Water:
     def crosses(self) -> Bools:
         """For each pair in ``units.cells.contiguity``, whether open water lies between the two."""
         # A shoreline that came with the points is exact enough to show rivers too.
-        return self.width > (0 if _has_own_shore(self.units) else OPEN_WATER_KM)
+        return self.width > (0 if has_own_shore(self.units) else OPEN_WATER_KM)
 
     @cached_property
     def shape(self) -> shapely.Geometry:
@@ -168,7 +168,7 @@ def _states() -> shapely.STRtree:
     return shapely.STRtree(shapely.from_wkb(pd.read_parquet(DATA / "states.parquet", columns=["geometry"]).geometry))
 
 
-def _has_own_shore(units: "Units") -> bool:
+def has_own_shore(units: "Units") -> bool:
     """Whether the cells were clipped to an outline when they were made."""
     return units.polygons is None and units.source.outline is not None
 

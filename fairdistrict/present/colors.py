@@ -10,9 +10,10 @@ from fairdistrict.geo.plans import Plan
 from fairdistrict.geo.voronoi import distinct_edges
 
 DISTRICTS = (
-    *("#77aadd", "#ee8866", "#eedd88", "#ffaabb", "#99ddff", "#44bb99", "#bbcc33"),  # Paul Tol's "light" scheme
-    *("#aa77b5", "#cc6677", "#8888cc", "#ddaa33", "#5d9e63", "#c9b8a8"),
+    *("#77aadd", "#ee8866", "#eedd88", "#ffaabb", "#44bb99", "#bbcc33"),  # From Paul Tol's "light" scheme
+    *("#aa77b5", "#cc6677", "#8888cc", "#ddaa33", "#5d9e63", "#99ddff", "#c9b8a8"),
 )
+"""The pale blue comes late, since beside a bay it looks like more water."""
 RAMPS = {
     "light": ("#f4f1e8", "#fbdf9d", "#f7a55c", "#de5b52", "#98296f", "#3b0f58"),
     "dark": ("#262b38", "#4f2a6e", "#98347b", "#de5b52", "#f9a856", "#fcf6b4"),

@@ -15,16 +15,16 @@ from fairdistrict.study.seal import announced_key
 from fairdistrict.wording import percent
 
 MOST_ORIGINS = 4
-HOW_TO_READ = (
-    "A deviation is how far a population is from the ideal. Polsby-Popper and Reock measure how compact a shape is: "
-    "1 for a circle, and near 0 for a ribbon."
-)
+DEVIATIONS = "A deviation is how far a population is from the ideal."
+SHAPES = "Polsby-Popper and Reock measure how compact a shape is: 1 for a circle, and near 0 for a ribbon."
 
 
 def scores(comparison: Comparison, table: pd.DataFrame, are_rounded: bool) -> Section:
     """From scores.csv, the fair map's, beside those of the plan that residents would hold it against."""
     if comparison.units.grouping is None:  # The balls that then stand for communities mean nothing to a meeting.
         table = table.drop(columns=["communities_split", "cuts"], errors="ignore")
+    if comparison.settings.sites and comparison.settings.sites.capacity:  # Such zones are not meant to be equal.
+        table = table.drop(columns="population_spread")
     text = for_reading(table.set_index("plan").loc[[overlays.beside(comparison), "fair"]], comparison)
     headings = ["Score", residents.beside_title(comparison), residents.map_called(comparison)]
     status = "Those that depend on where homes stand are rounded." if are_rounded else "All are exact."
@@ -39,6 +39,14 @@ def the_draw(comparison: Comparison, words: Words, summary: Mapping[str, Any]) -
         f"This map’s hash (plan_sha256): {comparison.fair.sha256}",
     ]
     return Section("The draw", [*words.how_drawn, *hashes])
+
+
+def about_districts(comparison: Comparison, are_rounded: bool) -> tuple[str, str]:
+    """The title of the table of districts, and how to read it."""
+    rounding = " Trips and shapes are rounded, to keep homes private." * are_rounded
+    if comparison.settings.sites:
+        return "The zones", SHAPES + rounding
+    return "The districts", f"{DEVIATIONS} {SHAPES}{rounding}"
 
 
 def districts(comparison: Comparison, table: pd.DataFrame, sites: pd.DataFrame | None) -> pd.DataFrame:

@@ -565,6 +565,7 @@ def test_a_family_finds_its_street_in_the_zones_only_report_and_is_told_whom_to_
     assert reader.bars("#answer") == {"<b>Elm</b>": "in 2 of the 3 maps", "Ash": "in 1 of the 3 maps"}
     assert "ask zones@board.example." in answer and "Unit" not in answer
     assert reader.tooltip(0, 0.5, 0.45) == ["Ash"]
+    assert "Zone border" in reader.words(".fd-legend") and not reader.page.locator(".fd-ends-at-shore").count()
     assert serious_findings(reader) == {}
     held = reader.page.evaluate(
         "JSON.stringify([report.lottery.fixedTitles, report.lottery.geometry.ids, report.templates.districts.sides])"

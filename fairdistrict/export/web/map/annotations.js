@@ -100,7 +100,8 @@ class Annotations {
     if (frame.sides.length === 1) this.stroke(side.outlines, `${INK}60`, 0.5);
     else this.stroke(side.outlines, theme.outline, frame.focus ? 3 : 1.4);
     this.drawWater();
-    for (const route of frame.routes) {
+    // A route leads to the site of the lottery's map, which the other side may not share.
+    for (const route of side === frame.sides.at(-1) ? frame.routes : []) {
       const line = pathOfLines(flattened(geometry, route), [0, route.length / 2]);
       this.stroke(line, "#ffffff", 6);
       this.stroke(line, PIN, 3);
@@ -166,7 +167,8 @@ class Annotations {
     }
     if (!this.isZoomedIn) nameLandmarks();
     const wantsMore = this.isZoomedIn || !geometry.landmarks.length;
-    for (const { group, spot, box } of wantsMore ? this.middles(geometry.cellCommunity) : []) {
+    const namesCommunities = frame.sites.length ? this.isZoomedIn : wantsMore; // From afar they would crowd the sites' names.
+    for (const { group, spot, box } of namesCommunities ? this.middles(geometry.cellCommunity) : []) {
       if ((box[2] - box[0]) * viewport.scale > 110) this.write(geometry.communities[group], spot, "italic 12px", [0, 18, -18, 38, -38]);
     }
     if (this.streets) this.nameStreets();

@@ -69,15 +69,16 @@ function sideLayers(deck, geometry, frame, side, theme, withTiles) {
 function legendItems(geometry, frame, theme) {
   const noData = frame.scale.noData[theme.name];
   const items = [];
+  const district = frame.sites.length ? "Zone" : "District";
   if (frame.legend) {
     items.push(scaleOfChances(frame, theme));
     const hasGaps = frame.sides.some((side) => side.chances?.includes(NO_DATA));
     if (hasGaps) items.push(legendKey("fd-swatch", noData, "Nothing to measure"));
   } else if (frame.sides.length > 1) {
-    items.push(legendKey("fd-swatch", stripes(frame.sides[1].colors), "Districts: those that touch differ in color"));
-    if (frame.sides[0].labels.includes(-1)) items.push(legendKey("fd-swatch", noData, "In no district"));
+    items.push(legendKey("fd-swatch", stripes(frame.sides[1].colors), `${district}s: those that touch differ in color`));
+    if (frame.sides[0].labels.includes(-1)) items.push(legendKey("fd-swatch", noData, `In no ${district.toLowerCase()}`));
   }
-  if (frame.sides.length > 1) items.push(legendKey("fd-line", "currentColor", "District border"));
+  if (frame.sides.length > 1) items.push(legendKey("fd-line", "currentColor", `${district} border`));
   if (frame.sides.length > 1 && geometry.communities.length) {
     const noun = geometry.noun[0].toUpperCase() + geometry.noun.slice(1);
     items.push(legendKey("fd-line", COMMUNITY_INK[theme.name], `${noun} border (zoom in)`));

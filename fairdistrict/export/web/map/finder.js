@@ -131,7 +131,8 @@ class Finder {
     const unit = nearestUnit(this.geometry, point);
     const away = distanceText(kilometers(point, pointOf(this.geometry, unit)));
     const nearest = { name: this.geometry.ids[unit], kind: "unit", unit };
-    this.say(`${isArea ? "The middle of " : ""}${name} is outside this map. `, button("fd-link", `Go to the nearest unit, ${away} away`, () => this.take(nearest)));
+    const what = this.geometry.isBlurred ? "spot" : "unit";
+    this.say(`${isArea ? "The middle of " : ""}${name} is outside this map. `, button("fd-link", `Go to the nearest ${what}, ${away} away`, () => this.take(nearest)));
   }
 
   locate() {

@@ -94,7 +94,7 @@ class TwinMap {
     const { geometry, frame } = this;
     this.theme = this.readTheme();
     this.root.dataset.theme = this.finder.root.dataset.theme = this.theme.name;
-    this.root.classList.toggle("fd-has-shore", geometry.waterSteps.length > 0);
+    this.root.classList.toggle("fd-ends-at-shore", geometry.endsAtShore);
     for (const panel of this.panels) panel.paint(this.tiles.isOn);
     this.legend.replaceChildren(...legendItems(geometry, frame, this.theme));
     const credit = geometry.credit && `Data: ${geometry.credit}.`;
