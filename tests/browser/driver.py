@@ -33,7 +33,9 @@ expect.set_options(timeout=PATIENCE_MS / 2)
 
 
 def find_chromium():
-    names = [os.environ.get("FAIRDISTRICT_CHROMIUM"), "chromium", "chromium-browser", "google-chrome", "chrome"]
+    """The headless shell is the same engine without a browser's windows, and so opens a tab much sooner."""
+    names = [os.environ.get("FAIRDISTRICT_CHROMIUM"), "chromium-headless-shell"]
+    names += ["chromium", "chromium-browser", "google-chrome", "chrome"]
     return next((path for name in names if name and (path := shutil.which(name))), None)
 
 

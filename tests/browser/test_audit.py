@@ -25,7 +25,7 @@ def close_popover(visitor):
 
 
 def test_new_york_opens_on_the_council_plan_beside_the_slate_and_then_200_draws(visit):
-    visitor = visit().go("Audit")
+    visitor = visit("audit")
     assert visitor.lead.startswith("This plan splits 125 neighborhoods. A typical one of the slate’s 100 maps")
     visitor.select("Lottery method", method_named("balanced").title)
     assert visitor.lead.startswith("This plan splits 125 neighborhoods. A typical one of the lottery’s 200 draws")
@@ -34,7 +34,7 @@ def test_new_york_opens_on_the_council_plan_beside_the_slate_and_then_200_draws(
     assert "city charter" in visitor.text
     assert "7.04%" in visitor.text and "no proof of intent or of unlawfulness" in visitor.text
     assert changed(visitor.pixels(0), visitor.pixels(1)) > 0.1
-    expect(charts(visitor)).to_have_count(3)
+    expect(charts(visitor)).to_have_count(4)
 
 
 def test_north_carolina_is_held_against_uploaded_ensembles(visit, outside, tmp_path):
@@ -50,7 +50,7 @@ def test_north_carolina_is_held_against_uploaded_ensembles(visit, outside, tmp_p
     assert "The plan has 6.37, and the maps’ median is 6.50" in visitor.text and "The plan has +3.3%" in visitor.text
     assert "MINORITY_VAP as a share of TOTAL_VAP" in visitor.text
     # Each score but the vote share, which no map can change, and a box plot each for the votes and the group.
-    expect(charts(visitor)).to_have_count(10 + 2)
+    expect(charts(visitor)).to_have_count(11 + 2)
 
     with zipfile.ZipFile(visitor.press("More formats").download("Every table (zipped CSV)", tmp_path)) as tables:
         downloaded = pd.read_csv(tables.open("audit_ranks.csv"))

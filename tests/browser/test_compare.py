@@ -145,3 +145,14 @@ def test_the_maps_can_be_moved_from_the_keyboard(visit):
     assert changed(before, zoomed := visitor.settle().pixels(1)) > 0.1
     visitor.page.locator(".fd-cells").first.press("ArrowLeft")
     assert changed(zoomed, visitor.settle().pixels(1)) > 0.1
+
+
+def test_one_map_fills_the_screen_and_both_come_back(visit):
+    visitor = visit(SMALL)
+    before = visitor.pixels(0)
+    visitor.page.get_by_role("button", name="Full screen").last.click()
+    expect(visitor.map(0)).to_be_hidden()
+    enlarged = visitor.settle().pixels(1)
+    assert enlarged.shape[1] > 1400 and share_of(enlarged, WATER) < 0.6, "The map must grow with its frame."
+    visitor.press("Full screen")
+    assert changed(before, visitor.pixels(0)) < 0.001

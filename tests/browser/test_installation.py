@@ -25,7 +25,7 @@ def test_the_wheel_runs_the_command_and_the_themed_dashboard_from_anywhere(brows
     python, package = Path(paths["scripts"], "python"), Path(paths["purelib"], "fairdistrict")
     install = [sys.executable, "-m", "pip", "--python", python, "install", "--quiet", "--no-deps", "--no-index"]
     subprocess.run([*install, *tmp_path.glob("*.whl")], check=True)
-    (package.parent / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
+    (package.parent / "dependencies.pth").write_text("\n".join(path for path in sys.path if path.endswith("-packages")))
     installed = files_in(package)
     assert package / "py.typed" in installed
     (elsewhere := tmp_path / "elsewhere").mkdir()

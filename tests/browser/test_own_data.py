@@ -1,5 +1,4 @@
 import json
-import re
 
 import geopandas as gpd
 
@@ -23,23 +22,6 @@ def test_iowas_zip_is_previewed_used_and_downloaded(visit, outside, tmp_path):
     assert replay(visitor.download("Record of the draw", tmp_path), source).same
     visitor.page.keyboard.press("Escape")
     assert "0.01%" in visitor.go("Audit").text
-
-
-def test_texas_block_groups_take_austins_neighborhoods(visit, outside):
-    visitor = visit(DATA_PAGE).upload("Units", outside / "census/CenPop2020_Mean_BG48.txt")
-    visitor.upload("Communities", outside / "austin/neighborhoods.geojson")
-    assert "18,638 units (points), 29,145,505 people and 70 neighborhoods" in visitor.lead
-    visitor.press("Use this data").go("Neighborhoods").select("Choose a neighborhood", "Hyde Park")
-    assert re.search(r"Hyde Park: [\d,]+ people", visitor.text)
-
-
-def test_a_bad_file_is_explained_and_put_right_with_the_pickers(visit, tmp_path):
-    town().rename(columns={"lon": "across", "lat": "up"}).to_csv(file := tmp_path / "homes.csv", index=False)
-    visitor = visit(DATA_PAGE).upload("Units", file)
-    assert "no longitude column" in visitor.text and "Use this data" not in visitor.text
-    visitor.select("Longitude or x", "across").select("Latitude or y", "up").select("Population", "children")
-    assert f"{town().children.sum():,} people" in visitor.lead
-    assert f"{town().children.sum():,} people" in visitor.go("Method").go("Data").lead
 
 
 def test_two_visitors_never_see_each_others_settings_or_data(visit, town_csv):

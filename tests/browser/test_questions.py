@@ -64,23 +64,6 @@ def test_the_trade_off_is_charted_for_psi_and_k_and_shown_in_a_gallery(visit):
     assert len({picture.screenshot() for picture in pictures.all()}) == 6
 
 
-@pytest.mark.parametrize("method", ["shift", "balanced"])
-def test_the_pages_answer_for_the_other_methods(visit, method):
-    status = "estimated" if method == "balanced" else "exact"
-    visitor = visit(f"neighborhoods?data=zip:ri&k=3&method={method}&community=Kent County")
-    assert f"Chances are {status}" in visitor.lead and "Kent County:" in visitor.text
-    assert f"({status})" in visitor.go("Trade-off").lead
-    expect(charts(visitor)).to_have_count(6)
-
-
-def test_an_uploaded_plan_is_audited_with_its_gaps_counted(visit, iowa, tmp_path):
-    rows = iowa.units[["id", "classic"]][3:].to_csv(index=False, header=False, sep="|")
-    (plan := tmp_path / "their_plan.txt").write_text(rows + "00000|1\n")
-    visitor = visit(f"audit{SMALL}&draws=10").press("Or upload a plan").upload("An assignment file", plan)
-    assert "leaves out 3 units" in visitor.text and "1 row of the plan matched no unit" in visitor.text
-    assert "leaves out 3 units" in visitor.go("Method").go("Audit").text
-
-
 def test_the_method_page_grows_figure_one_and_shows_the_plots(visit):
     visitor = visit(f"method{SMALL}")
     assert "43.9% (exact)" in visitor.lead

@@ -89,3 +89,9 @@ def words(app):
     html = [unescape(each.proto.body) for each in app.get("html")]
     markdown = [each.value for each in [*app.warning, *app.error, *app.info, *app.success, *app.caption]]
     return " ".join([*html, *markdown]).replace("\\", "").replace(JOINER, "")
+
+
+def select(app, label, option):
+    next(box for box in app.selectbox if box.label.startswith(label)).select(option).run()
+    assert not app.exception, trace_of(app)
+    return app

@@ -1,10 +1,13 @@
 """The pages' scripts without a browser: on degenerate data, and where only their words and choices matter."""
 
+import re
+
 import pytest
 
 from fairdistrict import compare, fairest_psi, smallest_psi
+from tests.publishers import blocks
 from tests.samples import along_equator, squares, town, upload
-from tests.ui.driver import hand_over, opened, press, words
+from tests.ui.driver import hand_over, opened, press, select, turned_to, words
 
 VIEWS = [
     *(("compare", {"overlay": overlay}) for overlay in ("districts", "risk", "fractured", "here")),
@@ -75,7 +78,58 @@ def test_a_layer_can_be_chosen(tmp_path):
 
 def test_a_plan_by_block_is_made_or_its_refusal_is_shown(publishers):
     app = opened("compare", {"data": "precincts:md"}, {"k": "2"})
-    publishers.faults = [403]
-    assert "the server answered 403" in words(press(app, "Districts by Census block (CSV)"))
+    publishers.faults = [410]
+    assert "the server answered 410" in words(press(app, "Districts by Census block (CSV)"))
     press(app, "Districts by Census block (CSV)")
     assert "Save blocks.csv" in [button.label for button in app.download_button] and not app.error
+
+
+def test_a_citys_blocks_are_chosen_by_name_and_their_congressional_districts_audited(publishers):
+    app = select(opened("data", link={"k": "2"}), "State", "Maryland")
+    assert next(button for button in app.button if button.label == "Go").disabled
+    select(app, "County, city or school district", "Baltimore City Public Schools")
+    app.checkbox(key="place_congress").check().run()
+    publishers.faults = [410]
+    assert "the server answered 410" in words(press(app, "Go"))
+    people, told = blocks().query("x < 4").people.sum(), words(press(app, "Go"))
+    assert f"Maryland, blocks, within Baltimore City Public Schools, has 16 units (polygons), {people} people" in told
+    assert "not in use yet" in told and "not in use yet" not in words(press(app, "Use this data"))
+    assert turned_to(app, "audit").selectbox(key="plan").value == "CD119" and "This plan splits" in words(app)
+
+    assert "forbids selling it" in words(select(turned_to(app, "data"), "Kind of unit", "Precincts"))
+    assert "4 units" in words(press(app, "Go"))
+
+
+def test_texas_block_groups_take_austins_neighborhoods(outside):
+    app = opened("data")
+    for box, file in (("Units", "census/CenPop2020_Mean_BG48.txt"), ("Communities", "austin/neighborhoods.geojson")):
+        hand_over(app, box, {(outside / file).name: (outside / file).read_bytes()})
+    assert "18,638 units (points), 29,145,505 people and 70 neighborhoods" in words(app)
+    select(turned_to(press(app, "Use this data"), "neighborhoods"), "Choose a neighborhood", "Hyde Park")
+    assert re.search(r"Hyde Park: [\d,]+ people", words(app))
+
+
+def test_a_bad_file_is_explained_and_put_right_with_the_pickers():
+    homes = upload(town().rename(columns={"lon": "across", "lat": "up"}))
+    app = hand_over(opened("data"), "Units", {"homes.csv": homes.content})
+    assert "no longitude column" in words(app) and "Use this data" not in [button.label for button in app.button]
+    for box, column in (("Longitude or x", "across"), ("Latitude or y", "up"), ("Population", "children")):
+        select(app, box, column)
+    assert f"{town().children.sum():,} people" in words(app)
+    assert f"{town().children.sum():,} people" in words(turned_to(turned_to(app, "method"), "data"))
+
+
+@pytest.mark.parametrize("method", ["shift", "balanced"])
+def test_the_pages_answer_for_the_other_methods(method):
+    status = "estimated" if method == "balanced" else "exact"
+    app = opened("neighborhoods", link={"k": "3", "method": method, "community": "Kent County"})
+    assert f"Chances are {status}" in words(app) and "Kent County:" in words(app)
+    assert f"({status})" in words(turned_to(app, "tradeoff")) and len(app.get("vega_lite_chart")) == 6
+
+
+def test_an_uploaded_plan_is_audited_with_its_gaps_counted():
+    rows = compare("zip:ia", 6).units[["id", "classic"]][3:].to_csv(index=False, header=False, sep="|")
+    app = opened("audit", link={"data": "zip:ia"})
+    hand_over(app, "An assignment file", {"their_plan.txt": f"{rows}00000|1\n".encode()})
+    assert "leaves out 3 units" in words(app) and "1 row of the plan matched no unit" in words(app)
+    assert "leaves out 3 units" in words(turned_to(turned_to(app, "method"), "audit"))

@@ -142,6 +142,7 @@ def zipped(files):
 def test_a_commitment_opens_however_its_files_were_saved(town, committed):
     study, files = committed
     summary, maps = files.values()
+    ball = study._comparison.slate.remaining[-1]
     for uploads in (
         files,
         {"commitment.zip": zipped(files)},
@@ -150,7 +151,7 @@ def test_a_commitment_opens_however_its_files_were_saved(town, committed):
     ):
         commitment = open_commitment([Upload(*each) for each in uploads.items()], town)
         assert sealed_part(commitment.comparison)["seal_sha256"] == study.summary["seal_sha256"]
-        assert commitment.comparison.is_example and commitment.drawn(None, 1).fair_number == 1
+        assert commitment.comparison.is_example and commitment.drawn(None, ball).fair_number == ball
 
 
 def test_a_commitment_that_does_not_hold_is_refused(town, committed):
