@@ -14,7 +14,7 @@ class Panel {
       namedButton("", "+", "Zoom in", () => twin.zoomBy(0.75)),
       namedButton("", "−", "Zoom out", () => twin.zoomBy(-0.75)),
       namedButton("", "↺", "Reset the view", () => twin.resetView()));
-    if (document.fullscreenEnabled) buttons.append(namedButton("fd-enlarge", "", "Full screen", () => twin.toggleFullScreen()));
+    if (document.fullscreenEnabled) buttons.append(namedButton("fd-enlarge", "", "Full screen", () => twin.toggleFullScreen(this)));
     this.buttons = buttons;
     this.box = element("div", "fd-map", this.cells, this.annotations, buttons, this.tooltip);
     this.box.onpointerleave = () => (this.tooltip.hidden = true);
@@ -37,7 +37,10 @@ class Panel {
       deviceProps: { webgl: { antialias: false } }, // Lines cover the edges, and smoothing shows seams between cells.
       controller: { dragRotate: false, touchRotate: false, doubleClickZoom: false },
       getCursor: ({ isDragging }) => (isDragging ? "grabbing" : "pointer"),
-      onViewStateChange: ({ viewState: { longitude, latitude, zoom } }) => this.twin.moveTo({ longitude, latitude, zoom }),
+      onViewStateChange: ({ viewState: { longitude, latitude, zoom }, interactionState }) => {
+        // deck.gl reports a new size too, which must not count as the visitor's choice of view.
+        if (Object.values(interactionState ?? {}).some(Boolean)) this.twin.moveTo({ longitude, latitude, zoom });
+      },
       onHover: (hit) => this.hover(hit),
       onAfterRender: () => {
         this.annotate();

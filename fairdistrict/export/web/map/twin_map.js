@@ -47,7 +47,9 @@ class TwinMap {
     else this.resetView();
   }
 
-  toggleFullScreen() {
+  // One map gets the whole screen, with the legend and the finder.
+  toggleFullScreen(chosen) {
+    for (const panel of this.panels) panel.box.parentElement.classList.toggle("fd-aside", panel !== chosen);
     if (document.fullscreenElement) document.exitFullscreen();
     else this.root.requestFullscreen();
   }
@@ -104,7 +106,7 @@ class TwinMap {
   }
 
   notePainted() {
-    if (this.panels.every((panel) => panel.painted === this.requested)) this.root.dataset.state = "drawn";
+    if (this.panels.every((panel) => panel.painted === this.requested || panel.box.matches(":fullscreen .fd-aside *"))) this.root.dataset.state = "drawn";
   }
 
   // A frame's own pins say what its colors are measured from, so they come before that of a found place.
@@ -151,7 +153,7 @@ class TwinMap {
 
   // The view that holds a box, with a margin that is a share of the map's shorter side.
   viewOf(box, margin) {
-    const { clientWidth, clientHeight } = this.panels[0].box;
+    const { clientWidth, clientHeight } = (this.panels.find((panel) => panel.box.clientWidth) ?? this.panels[0]).box;
     const [width, height] = [Math.max(clientWidth, 50), Math.max(clientHeight, 50)];
     const options = { padding: Math.min(width, height) * margin, maxZoom: CLOSEST_FIT };
     const viewport = new this.deck.WebMercatorViewport({ width, height });
