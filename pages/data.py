@@ -10,7 +10,7 @@ with page("Use your own place") as visit:
     with st.container():
         units = own_data.choose_units(visit)
     with headline:
-        own_data.headline(units)
+        own_data.headline(units, visit)
     if units is not None:
         own_data.preview(units)
     own_data.choose_sites(visit)

@@ -8,6 +8,7 @@ import pandas as pd
 from fairdistrict.errors import counted
 from fairdistrict.geo.units import Units
 from fairdistrict.methods.slate.rules.no_worse import NoWorse
+from fairdistrict.methods.slate.rules.rule import DECIMALS
 from fairdistrict.present import audit, narrative
 from fairdistrict.present.caveats import caveats, fine_print, plan_notes
 from fairdistrict.present.narrative import Figure
@@ -15,7 +16,7 @@ from fairdistrict.read.roles.plans import GivenPlan
 from fairdistrict.read.sources.bundled import NEW_YORK_PLANS
 from fairdistrict.study.closeup import Company
 from fairdistrict.study.comparison import Comparison
-from fairdistrict.study.rules import measured
+from fairdistrict.study.rules import Measured, measured
 from fairdistrict.study.slate import forced, slate_of
 from fairdistrict.wording import in_maps, percent, spread
 
@@ -69,27 +70,47 @@ def headline(comparison: Comparison) -> str:
     )
 
 
-def _beaten(comparison: Comparison) -> str:
-    """Measure by measure, where a rule holds the maps to the plan beside them, and every one keeps it."""
-    given, today = comparison.given, comparison.settings.in_force
+def _no_worse(comparison: Comparison) -> list[Measured]:
+    """The measures by which a rule holds the maps to the plan beside them. None, unless every map keeps them all."""
     limits = [
         each for each in measured(comparison) if isinstance(each.rule, NoWorse) and "plan" not in each.rule.values
     ]
-    if given is None or given is not today or not limits or any("today" not in each.others for each in limits):
+    is_today = comparison.given is not None and comparison.given is comparison.settings.in_force
+    return limits if is_today and all("today" in each.others and _lead(each) >= 0 for each in limits) else []
+
+
+def _lead(each: Measured) -> float:
+    """By how much the slate's worst map is better than today's."""
+    return round((each.worst - each.others["today"]) * (1 if each.limit.is_floor else -1), DECIMALS)
+
+
+def _beaten(comparison: Comparison) -> str:
+    limits, count = _no_worse(comparison), len(slate_of(comparison).remaining)
+    if not limits or comparison.given is None:
         return ""
-    leads = [(each.worst - each.others["today"]) * (1 if each.limit.is_floor else -1) for each in limits]
-    if not all(lead >= 0 for lead in leads):
-        return ""
-    count = len(slate_of(comparison).remaining)
     every = f"Every one of these {count:,} maps" if count > 1 else "The one map that is left"
-    measures = "; ".join(
-        f"{each.limit.title} {'at least' if each.limit.is_floor else 'at most'} {each.limit.shown(each.worst)} "
-        f"against {each.limit.shown(each.others['today'])}"
-        for each in limits
-    )
-    return (
-        f"{every} {'beats' if min(leads) > 0 else 'matches or beats'} {_called(given)}, measure by measure: {measures}."
-    )
+    wins = sum(_lead(each) > 0 for each in limits)
+    called = _called(comparison.given)
+    if wins == len(limits):
+        return f"{every} beats {called} on all {wins} measures."
+    if wins == 0:
+        return f"{every} is at least as good as {called} on all {len(limits)} measures."
+    others = "the other" if len(limits) - wins == 1 else f"the other {len(limits) - wins}"
+    return f"{every} beats {called} on {wins} of {len(limits)} measures, and is at least as good on {others}."
+
+
+def measure_by_measure(comparison: Comparison) -> list[Figure]:
+    """The figures behind a headline which says that every map beats today's."""
+    return [
+        Figure(
+            each.limit.title[0].upper() + each.limit.title[1:],
+            each.limit.shown(each.others["today"]),
+            each.limit.shown(each.worst),
+            "exact",
+            "Higher is better." if each.limit.is_floor else "Lower is better.",
+        )
+        for each in _no_worse(comparison)
+    ]
 
 
 def _span(values: "pd.Series[float]") -> str:

@@ -110,16 +110,14 @@ def _together(*files: GivenSlate | None) -> GivenSlate | None:
     given = [each for each in files if each]
     if len(given) < 2:
         return next(iter(given), None)
-    names = (
-        each.name if len(each.labels) == 1 else f"{each.name}: {name}" for each in given for name in each.map_names
-    )
     return replace(
         given[0],
         name="the uploads",
         labels=np.vstack([each.labels for each in given]),
         own=all(each.own for each in given),
         district_names=tuple(names for each in given for names in each.district_names),
-        map_names=tuple(names),
+        map_names=tuple(origin for each in given for origin in each.origins),
+        is_of_several_files=True,
         warnings=tuple(warning for each in given for warning in each.warnings),
     )
 

@@ -1,8 +1,10 @@
 """The Audit page's parts."""
 
+from contextlib import suppress
+
 import streamlit as st
 
-from fairdistrict.errors import counted
+from fairdistrict.errors import InputError, counted
 from fairdistrict.geo.units import Units
 from fairdistrict.present import audit as words
 from fairdistrict.present.caveats import fine_print, plan_notes
@@ -29,6 +31,7 @@ CHARTS_IN_A_ROW = 3
 def choose(visit: Visit) -> bool:
     """The plan, the maps to hold it against, and the parties and groups. Says whether there is a plan to audit."""
     units, files = visit.bench.units, Form.of("audit", visit.project.side_files)
+    todays = _todays_upload(visit)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         menu = st.container(width=380)
         with st.popover("Or upload a plan", icon=":material/upload:"):
@@ -36,15 +39,15 @@ def choose(visit: Visit) -> bool:
         with st.popover("Upload an ensemble", icon=":material/upload:"):
             _ensemble_boxes(files)
         with menu:
-            column = _plan_column(units, disabled=file is not None)
+            column = _plan_column(units, todays, disabled=file is not None)
     with st.container():
         drop_unreadable(visit.bench)
     choose_electorate(visit.bench)
     choice = side_file(files.read(), "plan") or (SideFile("plan", column) if column else None)
-    if choice is None:
+    given = remembered("plan", (units, choice), lambda: read_plan(units, choice)) if choice else todays
+    if given is None:
         st.info("Choose the column that holds a plan, or upload one. The New York data comes with its council plans.")
         return False
-    given: GivenPlan = remembered("plan", (units, choice), lambda: read_plan(units, choice))
     visit.audit(given, _ensemble(units, files))
     with st.sidebar:
         sidebar.lottery(visit)
@@ -52,19 +55,34 @@ def choose(visit: Visit) -> bool:
     return True
 
 
-def _plan_column(units: Units, disabled: bool) -> str | None:
+def _todays_upload(visit: Visit) -> GivenPlan | None:
+    """Today's map, if the Slate page was given it as a file. It is audited until another plan is chosen."""
+    setup = visit.project.setup
+    name = "today" if setup.rules.get("today") else "current"
+    file = setup.files.get(str(setup.rules.get(name)))
+    if file is None:
+        return None
+    details = {key: value for key, value in setup.rules.items() if key.startswith(f"{name}_")}
+    units, choice = visit.bench.units, side_file({name: file, **details}, name)
+    assert choice is not None
+    with suppress(InputError):  # The Slate page says why.
+        return remembered("today’s plan", (units, choice), lambda: read_plan(units, choice))
+    return None
+
+
+def _plan_column(units: Units, todays: GivenPlan | None, disabled: bool) -> str | None:
     taken = {"id", "population", *units.source.columns.values()}
     columns = [column for column in units.attributes if column not in taken]
     likely = [column for column in NEW_YORK_PLANS if column in columns] + matching(columns, "district")
     state.keep_among("plan", columns)
-    if state.get("plan") is None and likely:
+    if state.get("plan") is None and likely and todays is None:
         state.put("plan", likely[0])
     return st.selectbox(
         "The plan to audit",
         list(dict.fromkeys(likely + columns)),
         None,
         format_func=lambda name: NEW_YORK_PLANS.get(name, name),
-        placeholder="Choose a column",
+        placeholder=f"Today’s map: {todays.name}" if todays else "Choose a column",
         disabled=disabled,
         **state.kept("plan"),
     )

@@ -74,7 +74,7 @@ class Form:
         if not isinstance(file, Upload):
             return None
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.text(f"In use: {file.name}")
+            st.text(f"Uploaded: {file.name}")
             st.button("Remove", key=f"{self.key}_{name}_remove", on_click=take, args=(None,))
         if layer and (layers := layers_of(file, name)):
             self.select(layer, layers)

@@ -133,7 +133,7 @@ def _alarms(units: Units) -> list[str]:
     return [warning for warning in units.source.warnings if warning in (NO_POPULATION, NO_POPULATION_FOR_AREAS)]
 
 
-def headline(units: Units | None) -> None:
+def headline(units: Units | None, visit: Visit) -> None:
     if units is None:
         text.lead("This cannot be used yet. The message below says why, and what to change.")
         return
@@ -143,6 +143,9 @@ def headline(units: Units | None) -> None:
     title, area = dataset_title(units.source.name), units.source.options.get("within")
     subject = f"{title}, within {area}," if area else f"{title}," if "," in title else title
     text.lead(f"{subject} has {counted(len(units), 'unit')} ({kind}), {people} and {named}.")
+    in_use = visit.project.setup.inputs
+    if workspace.current().trying.get(state.get("data"), in_use) != in_use:
+        st.caption("It is not in use yet. Check it below, and then press **Use this data**.")
 
 
 def _findings(units: Units) -> None:

@@ -25,7 +25,11 @@ WIDTHS = {"name": 200, "probability": 175, "bound": 205}
 
 def figure_cards(visit: Visit) -> None:
     comparison = visit.comparison
-    cards(narrative.figures(comparison, visit.has_odds), comparison.fixed_name.capitalize(), "Fair")
+    cards(
+        narrative.figures(comparison, visit.has_odds),
+        comparison.fixed_name.capitalize(),
+        "Slate" if comparison.slate else "Fair",
+    )
 
 
 def cards(figures: Iterable[Figure], fixed: str, fair: str) -> None:

@@ -67,6 +67,10 @@ def lottery(visit: Visit) -> None:
     """An audit takes its k from the plan, and keeps a method and a ψ of its own."""
     auditing, has_ensemble, sites = visit.given is not None, visit.ensemble is not None, visit.sites
     prefix, method = "audit_" if auditing else "", method_named(visit.method)
+    if st.session_state.get("sliders_for") != (method.name, bool(sites)):
+        # The slider may be new, and must then be told its value. Telling it on every run would undo quick moves.
+        st.session_state.sliders_for = method.name, bool(sites)
+        state.put("k", state.get("k"))
     if auditing:
         st.caption("An audit draws as many districts as the plan has.")
     elif sites:
@@ -106,7 +110,6 @@ def lottery(visit: Visit) -> None:
 
 
 def _k_slider() -> None:
-    state.put("k", state.get("k"))  # After a method without it, the slider is new, and must be told.
     # Once widened, the slider stays so, or it would rescale under the hand that moves it.
     st.session_state.wide_k = st.session_state.get("wide_k") or state.get("k") > USUAL_MOST_K
     st.slider("Districts (k)", 1, MAX_K if st.session_state.wide_k else USUAL_MOST_K, **state.kept("k"))

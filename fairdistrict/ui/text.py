@@ -115,6 +115,17 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[str]], caption: str =
     st.html(f'<table class="fd-table"><caption>{escape(caption)}</caption>{cells("th", headings)}{body}</table>')
 
 
+def across(headings: Sequence[str], columns: Iterable[Sequence[str]]) -> None:
+    """A small table with its headings down the side, to save height. On a narrow screen they are on top."""
+
+    def group(cells: Sequence[str], is_heading: bool = False) -> str:
+        roles = ["columnheader"] * len(cells) if is_heading else ["rowheader", *["cell"] * (len(cells) - 1)]
+        spans = (f'<span role="{role}">{escape(cell)}</span>' for role, cell in zip(roles, cells, strict=True))
+        return f'<div role="row">{"".join(spans)}</div>'
+
+    st.html(f'<div class="fd-across" role="table">{group(headings, True)}{"".join(map(group, columns))}</div>')
+
+
 def warn(notes: Iterable[str]) -> None:
     if listed := [literal(without_flags(note)) for note in notes]:
         st.warning(listed[0] if len(listed) == 1 else "\n".join(f"- {note}" for note in listed))

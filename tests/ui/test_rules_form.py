@@ -20,7 +20,7 @@ from fairdistrict.projects.setup import Setup, search
 from fairdistrict.ui.slate.rule_keys import PLAIN, WITH_A_MAP
 from tests.samples import grid_town, upload
 from tests.school_samples import private_homes, private_schools
-from tests.ui.driver import hand_over, made, opened, press, project_of, struck, words, workspace_of
+from tests.ui.driver import hand_over, made, opened, press, project_of, struck, turned_to, words, workspace_of
 
 GRID = grid_town().assign(
     blue=lambda grid: 30 * grid.stripes, red=70, group=lambda grid: 55 * (grid.stripes == 1), all=100
@@ -205,7 +205,7 @@ def test_added_maps_join_or_are_told_the_rule_that_they_break(app, saved_slate):
     }
     files["ends.csv"] = assignment(GRID.stripes.where(GRID.id != "h7", 1))
     told = words(hand_over(app, "Maps to add", files))
-    assert "map 7 from the uploads: rows.csv" in told and "copy.csv, which is a copy of map" in told
+    assert "map 7 from rows.csv" in told and "copy.csv, which is a copy of map" in told
     assert re.search(r"ends.csv, which has .*rule 1", told)
     assert "has 3 districts, not 4" in words(hand_over(app, "Maps to add", {"a.csv": assignment(GRID.stripes.clip(2))}))
 
@@ -213,3 +213,28 @@ def test_added_maps_join_or_are_told_the_rule_that_they_break(app, saved_slate):
     for _ in files:
         next(button for button in app.button if button.label.startswith("Take back")).click().run()
     assert not project_of(app).draft.strikes and "of 6</p>" in words(app)
+
+
+def test_a_rule_that_was_only_just_added_is_no_mistake():
+    for kind in ("barrier", "compact", "move"):
+        app = opened("slate", TOWN, rules=RULES | {"rule": [{"kind": kind}]})
+        assert not app.error and "Now fill in this rule" in words(app)
+    assert opened("slate", TOWN, rules={"k": 4, "rule": [{"kind": "no_worse"}]}).error, "It has no plan to beat."
+
+
+def test_todays_uploaded_map_offers_its_size_and_is_audited_against_the_slate():
+    app = opened("slate", TOWN, rules={"k": 3, "maps": 2, "max_spread": "20%"})
+    hand_over(app, "A file for “Today’s map”", {"now.csv": upload(GRID[["id", "stripes"]]).content})
+    assert "Today’s map has 4 districts, and the slate would have 3" in words(app)
+    assert "would have" not in words(press(app, "Make it 4"))
+    splits = (GRID.groupby("neighborhood").stripes.nunique() > 1).sum()
+    told = words(turned_to(made(app), "audit"))
+    assert f"This plan splits {splits} neighborhoods" in told and "the slate’s 2 maps" in told
+
+
+def test_the_headline_says_that_every_map_beats_todays_only_under_that_rule():
+    rules = RULES | {"maps": 2, "rule": [{"kind": "no_worse"}]}
+    app = made(opened("slate", TOWN, rules=rules))
+    assert "Every one of these 2 maps" in words(app) and "The slate, at worst" in words(app)
+    told = words(app.selectbox(key="beside_box").select("none").run())
+    assert "Every one of these" not in told and "The slate, at worst" not in told

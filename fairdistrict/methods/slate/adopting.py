@@ -46,8 +46,7 @@ def joined(maps: Maps, given: GivenSlate) -> tuple[Maps, list[TurnedAway]]:
     candidates = _completed(book.units, given.labels) if keeps_its_sites else _numbered(book, given, maps.labels[0])
     numbers = {maps.identity(maps.labels[number - 1]): int(number) for number in maps.original}
     accepted, origins, turned_away = [], [], []
-    for labels, name in zip(candidates, given.map_names, strict=True):
-        origin = given.name if len(candidates) == 1 else f"{given.name}: {name}"
+    for labels, origin in zip(candidates, given.origins, strict=True):
         broken, identity = book.broken(labels), maps.identity(labels)
         if broken:
             faults = "; ".join(f"{rule.fault(limit)} ({limit.shown(value)})" for rule, limit, value in broken)

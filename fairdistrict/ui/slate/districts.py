@@ -51,6 +51,9 @@ class DistrictsView(SlateView):
     def figures(self) -> None:
         comparison = self.comparison
         fixed = self.fixed_title or f"Map {slate_of(comparison).classic} alone"
+        if measures := slate_page.measure_by_measure(comparison):
+            rows = [(each.label, each.fixed, each.fair) for each in measures]
+            text.across(["Exact", fixed, "The slate, at worst"], rows)
         results.cards(slate_page.figures(comparison), fixed, "The slate")
         limits = [slate_page.NO_LEGAL_CHECK, *plan_notes(comparison)]
         text.small_print([" ".join(sentences.risks(comparison)), *sentences.moves(comparison), " ".join(limits)])

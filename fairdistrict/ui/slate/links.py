@@ -8,7 +8,7 @@ import streamlit as st
 from fairdistrict.errors import counted
 from fairdistrict.methods.slate.bundled import BUNDLED_DATA, BUNDLED_K
 from fairdistrict.methods.slate.rules.file import bundled_names
-from fairdistrict.options.lottery import DEFAULT_MAPS
+from fairdistrict.options.lottery import DEFAULT_MAPS, EXAMPLE_SEED
 from fairdistrict.projects.inputs import SLATE_METHOD, NoSlateYet
 from fairdistrict.projects.project import Draft, Project, Strike
 from fairdistrict.projects.setup import HEADING, Setup, bundled_rules
@@ -42,7 +42,9 @@ def follow(page: str) -> None:
         return
     names = OF_SCHOOLS if name == workspace.SCHOOLS else OF_DISTRICTS
     rules = {rule: linked[parameter] for parameter, rule in names.items() if linked[parameter] is not None}
-    names_maps = bool(rules or linked["strike"] or linked["closed"] or state.get("map") or state.get("pick"))
+    is_seeded = page != "Schools" and state.get("method") == SLATE_METHOD and state.get("seed") != EXAMPLE_SEED
+    names_a_draw = state.get("pick") or is_seeded
+    names_maps = bool(rules or linked["strike"] or linked["closed"] or state.get("map") or names_a_draw)
     inputs: dict[str, Any] = {"closed": linked["closed"]} if linked["closed"] else {}
     if name != workspace.SCHOOLS:
         inputs = {"data": name}

@@ -208,8 +208,8 @@ def _look_and_strike(view: SlateView, project: Project, draft: Draft | None) -> 
         overlay = view.overlay(name, shown)
         maps.twin_map(overlay, view.pick)
         pickers.gallery(slate_of(comparison), shown)
-    with st.container():
         one_map.panel(view.to_commit, shown, overlay, _is_zones_only(comparison, project))
+    with st.container():
         text.card_title("All the maps")
         scores.table_and_plot(comparison, shown, view.fixed_title)
         view.details(shown)

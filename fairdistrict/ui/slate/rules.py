@@ -8,10 +8,11 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from fairdistrict.errors import InputError
+from fairdistrict.errors import InputError, counted
 from fairdistrict.limits import MAX_K
 from fairdistrict.methods.slate.rules import KINDS, rule_class
-from fairdistrict.methods.slate.rules.keys import NAME, Holds, Key
+from fairdistrict.methods.slate.rules.keep_whole import KeepWhole
+from fairdistrict.methods.slate.rules.keys import NAME, OF_A_FILE, Holds, Key
 from fairdistrict.options.lottery import DEFAULT_MAPS, DEFAULT_MAX_SPREAD
 from fairdistrict.options.sites import DEFAULT_MAX_DETOUR
 from fairdistrict.present.schools import closings
@@ -54,7 +55,7 @@ def form(project: Project, data: Data) -> Iterator[None]:
             text.paragraph("These are the maps of a published draft. You can strike more, but its rules are fixed.")
             st.button("Set other rules", on_click=lambda: project.change(rules={}))
     else:
-        with st.container(horizontal=True, vertical_alignment="bottom", key="rules"):
+        with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", key="rules"):
             (_school_options if data.trips else _district_options)(options, project, data)
         _plan_details(options, project)
         with st.container(gap="xsmall", key="rule-list"):
@@ -72,8 +73,17 @@ def form(project: Project, data: Data) -> Iterator[None]:
             settings = project.setup.settings(data)
             read = (settings.rules, settings.today, settings.current)
             text.warn(dict.fromkeys(warning for each in read if each for warning in each.warnings))
+            if settings.today and settings.today.plan.k != settings.k and not data.trips:
+                _offer_todays_size(options, settings.today.plan.k, settings.k)
     except InputError as error:
         _refuse(error, slots, _tables(options))
+
+
+def _offer_todays_size(options: Form, todays: int, asked: int) -> None:
+    """A body may well change its size, but more often the box was overlooked."""
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.info(f"Today’s map has {counted(todays, 'district')}, and the slate would have {asked:,}.")
+        st.button(f"Make it {todays:,}", on_click=options.put, args=({"k": todays},))
 
 
 def _refuse(error: InputError, slots: list[DeltaGenerator], tables: list[dict[str, Any]]) -> None:
@@ -81,7 +91,7 @@ def _refuse(error: InputError, slots: list[DeltaGenerator], tables: list[dict[st
     with slots[places[0] - 1] if places else st.container():
         # A rule that was only just added is no mistake.
         if places and _lacks_a_key(tables[places[0] - 1]):
-            st.info(text.literal(f"Now fill in this rule. {str(error).partition(': ')[2]}"))
+            st.info(text.literal(text.without_flags(f"Now fill in this rule. {str(error).partition(': ')[2]}")))
         else:
             text.refuse(error)
     for place in places[1:]:
@@ -90,7 +100,9 @@ def _refuse(error: InputError, slots: list[DeltaGenerator], tables: list[dict[st
 
 def _lacks_a_key(table: dict[str, Any]) -> bool:
     keys = rule_class(table["kind"]).keys if table.get("kind") in list(KINDS) else ()
-    return any(key.required and key.name not in table for key in keys)
+    # Some rules need one key or another, and so require none. One that needs none is refused for a real reason.
+    is_blank = set(table) == {"kind"} and len([key for key in keys if key not in OF_A_FILE]) > 1
+    return is_blank or any(key.required and key.name not in table for key in keys)
 
 
 def _tables(options: Form) -> list[dict[str, Any]]:
@@ -156,7 +168,8 @@ def _rule_buttons(options: Form, place: int) -> None:
         st.button("Move up", icon=":material/arrow_upward:", disabled=place == 0, on_click=move, args=(place - 1,))
         st.button("Move down", icon=":material/arrow_downward:", disabled=is_last, on_click=move, args=(place + 1,))
         st.button("Remove this rule", icon=":material/delete:", on_click=move, args=(None,))
-        st.caption("An earlier layer of communities outranks a later one.")
+        if _tables(options)[place].get("kind") == KeepWhole.kind:
+            st.caption("An earlier layer of communities outranks a later one.")
 
 
 def _add_button(options: Form, data: Data) -> None:
@@ -226,7 +239,7 @@ def _district_options(options: Form, project: Project, data: Data) -> None:
     column_or_file(option("today", Holds.COLUMN_OR_FILE), list(titles), help=TODAY, width=300, **naming)
     # Any file that was uploaded for today's map or for a rule is on offer here too.
     choices = [*titles, *project.setup.files, *data.units.attributes]
-    options.select("current", choices, placeholder="No", help=CURRENT, width=170, **naming)
+    options.select("current", choices, placeholder="No", help=CURRENT, width=165, **naming)
 
 
 def _plan_details(options: Form, project: Project) -> None:

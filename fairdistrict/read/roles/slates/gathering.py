@@ -38,6 +38,15 @@ class GivenSlate:
     """Where each map was found: its file, column or line."""
     warnings: tuple[str, ...]
     options: dict[str, str | None]
+    is_of_several_files: bool = False
+    """Whether each map's name already says which file it came from."""
+
+    @property
+    def origins(self) -> tuple[str, ...]:
+        """Where each map came from, in full."""
+        if self.is_of_several_files:
+            return self.map_names
+        return (self.name,) if len(self.labels) == 1 else tuple(f"{self.name}: {name}" for name in self.map_names)
 
 
 @dataclass(frozen=True, eq=False)
