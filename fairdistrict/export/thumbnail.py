@@ -31,9 +31,8 @@ def thumbnails(classic: Plan, draws: Iterable[Plan]) -> list[str]:
     return [_picture(plan, district_colors(classic, plan), PIXELS) for plan in draws]
 
 
-def small_pictures(first: Plan, plans: Iterable[Plan]) -> list[str]:
-    """For a gallery of a slate's maps, whose colors follow those of its first."""
-    preferred = district_colors(first)
+def small_pictures(preferred: Ints, plans: Iterable[Plan]) -> list[str]:
+    """For a gallery of a slate's maps, whose districts keep these colors where they can."""
     return [_picture(plan, colors_near(preferred, plan), SMALL_PIXELS) for plan in plans]
 
 

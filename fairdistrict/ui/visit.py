@@ -161,9 +161,10 @@ class Visit:
     @cached_property
     def comparison(self) -> Comparison:
         """With the draws that are ready. Until ``has_odds``, asking it for a probability would block."""
-        return self.lottery_bench.compare(
-            replace(self.settings, draws=self._draws_ready or self.settings.draws), self.given
-        )
+        given, today = self.given, self.settings.today
+        if given and today and given.name == today.name and given.plan.sha256 == today.plan.sha256:
+            given = today  # So that its districts have the colors of the slate's.
+        return self.lottery_bench.compare(replace(self.settings, draws=self._draws_ready or self.settings.draws), given)
 
     def finish_estimates(self) -> None:
         """Sample the next stage, then show it. Each progress report lets a new setting interrupt this."""

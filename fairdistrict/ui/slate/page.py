@@ -13,7 +13,6 @@ from fairdistrict.present.slate import variety
 from fairdistrict.projects.inputs import Data, NoSearchWorkbench
 from fairdistrict.projects.project import Draft, Project
 from fairdistrict.study.comparison import Comparison
-from fairdistrict.study.slate import slate_of
 from fairdistrict.study.zones_only import look_like_homes
 from fairdistrict.ui import maps, state, text, workspace
 from fairdistrict.ui.electorate import drop_unreadable
@@ -207,7 +206,7 @@ def _look_and_strike(view: SlateView, project: Project, draft: Draft | None) -> 
                     striking.strike_button(comparison, shown, draft)
         overlay = view.overlay(name, shown)
         maps.twin_map(overlay, view.pick)
-        pickers.gallery(slate_of(comparison), shown)
+        pickers.gallery(comparison, shown)
         one_map.panel(view.to_commit, shown, overlay, _is_zones_only(comparison, project))
     with st.container():
         text.card_title("All the maps")

@@ -13,6 +13,7 @@ from fairdistrict.export.thumbnail import small_pictures
 from fairdistrict.hashing import json_sha256
 from fairdistrict.methods.slate.maps import Maps
 from fairdistrict.methods.slate.slate import Slate
+from fairdistrict.present.overlays import slate_colors
 from fairdistrict.progress import report
 from fairdistrict.study.comparison import Comparison
 from fairdistrict.study.slate import slate_of
@@ -26,12 +27,14 @@ _SCRIPT = Path(__file__).with_name("picker.js").read_text(encoding="utf-8")
 _pictures: WeakKeyDictionary[Maps, dict[int, list[str]]] = WeakKeyDictionary()
 
 
-def gallery(slate: Slate, shown: int) -> None:
+def gallery(comparison: Comparison, shown: int) -> None:
+    slate = slate_of(comparison)
     numbers, maps = _numbers_round(shown, slate), slate.maps
     made = _pictures.setdefault(maps, {})
     if numbers.start not in made:
         report("Drawing the gallery")
-        made[numbers.start] = small_pictures(maps.plan(1), (maps.book.plan(maps.labels[n - 1]) for n in numbers))
+        plans = (maps.book.plan(maps.labels[number - 1]) for number in numbers)
+        made[numbers.start] = small_pictures(slate_colors(comparison), plans)
     key = json_sha256([maps.units.sha256, maps.hashes[0], *(maps.hashes[number - 1] for number in numbers)])
     # On its own and unchanged, so that Streamlit sends it once.
     with st.container(key="delivery-pictures"):

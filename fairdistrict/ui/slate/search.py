@@ -7,6 +7,7 @@ import streamlit as st
 from fairdistrict.errors import InputError, counted
 from fairdistrict.export.thumbnail import small_pictures
 from fairdistrict.geo.plans import Plan
+from fairdistrict.present.colors import district_colors
 from fairdistrict.projects.inputs import Data
 from fairdistrict.projects.project import Project
 from fairdistrict.projects.searches import Search
@@ -72,7 +73,7 @@ def _first_maps(search: Search) -> None:
     units, k = search.units, search.settings.k
     plans = [Plan(units, labels, range(1, k + 1)) for labels in search.first_maps]
     pictures = workspace.remembered("first pictures", search, list[str])
-    pictures += small_pictures(plans[0], plans[len(pictures) :])
+    pictures += small_pictures(district_colors(plans[0]), plans[len(pictures) :])
     images = (f'<img src="{picture}" alt="Early map {number}">' for number, picture in enumerate(pictures, 1))
     st.html(f'<div class="fd-first-maps">{"".join(images)}</div>')
     st.caption(
