@@ -13,6 +13,8 @@ from fairdistrict.read.table import Table
 OTHER_MARK = {".": ",", ",": "."}
 _PLAIN = r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?"
 _EITHER = r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}"
+_DECIMAL = r"[+-]?[0-9]{1,20}(\.[0-9]+)?"
+_UNTELLING = rf"([+-]?[0-9]+|{_EITHER})"
 _FULL_WIDTH = "[\uff10-\uff19]"
 """The digits of East Asian keyboards."""
 _SPACES = "[ \u00a0\u202f\u2009'’]"
@@ -39,6 +41,9 @@ def read_numbers(
     text = cells.fillna("").str.strip()
     if text.str.fullmatch("[0-9]+").all():  # Plain counts, as most columns are, read the same by either mark.
         return text.to_numpy(dtype=object).astype(float), mark
+    # Plain decimals, as most coordinates are, need only their mark, which any that cannot be thousands shows.
+    if mark != "," and text.str.fullmatch(_DECIMAL).all() and (mark or not text.str.fullmatch(_UNTELLING).all()):
+        return text.to_numpy(dtype=object).astype(float), "."
     if text.str.contains(_FULL_WIDTH).any():
         text = text.str.normalize("NFKC")
     text = text.str.replace("−", "-").str.removesuffix("°" if degrees else "")
