@@ -71,6 +71,11 @@ def texas_tracts(outside):
     return load(outside / "census/CenPop2020_Mean_TR48.txt")
 
 
+@pytest.fixture(scope="session")
+def maryland_precincts(outside):
+    return load(outside / "maryland/Geojson_MD.v06.zip")
+
+
 @pytest.fixture
 def town_csv(tmp_path):
     town().to_csv(path := tmp_path / "town.csv", index=False)

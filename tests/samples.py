@@ -1,5 +1,7 @@
 """Small data for tests, and independent ways to measure it."""
 
+from unittest.mock import patch
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -97,6 +99,11 @@ def warnings_of(units):
 def rulebook(units, k, current=None, **options):
     given = current and GivenPlan("current", current, (), (), {})
     return Rulebook.of(units, Settings(k, method="slate", current=given, **options))
+
+
+def giving_up_early():
+    """A context for a search that is known to be hopeless, in which it makes the fewest attempts that it ever does."""
+    return patch("fairdistrict.cluster.partition.slate.search.PATIENCE", 0)
 
 
 def searched(units, k, maps=5, protect="both", **options):

@@ -18,7 +18,7 @@ from fairdistrict.cluster.groups import Groups
 from fairdistrict.geo.plans import Plan
 from fairdistrict.geo.units import Grouping, Source, Units
 from fairdistrict.methods.slate.search import watching
-from tests.samples import along_equator, loaded, searched, squares, town
+from tests.samples import along_equator, giving_up_early, loaded, searched, squares, town
 
 
 def is_valid(units, labels, k, max_spread):
@@ -200,7 +200,7 @@ def test_a_slate_is_found_exactly_when_brute_force_finds_a_valid_map(data):
     if any(is_valid(units, labels, k, limit) for labels in plans):
         valid_slate(units, k, max_spread=limit, maps=3)
     else:
-        with pytest.raises(InputError, match="least spread reached"):
+        with giving_up_early(), pytest.raises(InputError, match="least spread reached"):
             searched(units, k, 3, max_spread=limit)
 
 

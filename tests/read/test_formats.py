@@ -282,8 +282,8 @@ def test_nested_properties_are_columns_named_by_their_paths(properties, columns)
     assert (list(units.attributes), units.population.tolist()) == (columns, [9])
 
 
-def test_daves_download_is_read_with_no_options(outside):
-    units = load(outside / "maryland/Geojson_MD.v06.zip")
+def test_daves_download_is_read_with_no_options(maryland_precincts):
+    units = maryland_precincts
     assert (len(units), units.population.sum(), len(units.grouping.names)) == (2042, 6_177_224, 24)
     assert {"Baltimore city", "Baltimore County"} < set(units.grouping.names)
     assert "T_20_CENS_ADJ.Total" in warnings_of(units)

@@ -10,7 +10,7 @@ from fairdistrict import InputError, audit, compare
 from fairdistrict.cluster.partition.slate import workers
 from fairdistrict.present.rules import cuts_sentences
 from tests.rules.oracle import Grid, Oracle
-from tests.samples import loaded
+from tests.samples import giving_up_early, loaded
 
 GRID = Grid()
 UNITS = loaded(GRID.frame)
@@ -62,13 +62,13 @@ def described(rules):
 def test_a_map_is_found_exactly_when_there_is_one(rules, monkeypatch):
     monkeypatch.setattr("fairdistrict.methods.slate.search.MOST_SUSPECTS", 0)  # A refusal's advice takes more searches.
     oracle = Oracle(GRID, rules, MAX_SPREAD)
-    try:
+    if any(oracle.valid_plans(3)):
         maps = compare(UNITS, rules=as_given(rules), maps=2).maps
-    except InputError as refusal:
-        assert next(oracle.valid_plans(3), None) is None, refusal
-        assert refusal.places or "spread" in str(refusal)
-    else:
         assert all(oracle.keeps(GRID.plan(maps[number]), leeway=1e-5) for number in "12")
+    else:
+        with giving_up_early(), pytest.raises(InputError) as refusal:
+            compare(UNITS, rules=as_given(rules), maps=2)
+        assert refusal.value.places or "spread" in str(refusal.value)
 
 
 def test_the_examples_are_neither_all_possible_nor_all_impossible():

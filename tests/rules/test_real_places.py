@@ -27,8 +27,8 @@ def test_michigans_house_nests_in_a_senate_of_our_own(outside):
     assert are_connected(michigan, house.to_numpy())
 
 
-def test_marylands_eastern_shore_is_reached_only_from_the_north_or_by_the_bay_bridge(outside):
-    maryland = load(outside / "maryland/Geojson_MD.v06.zip")
+def test_marylands_eastern_shore_is_reached_only_from_the_north_or_by_the_bay_bridge(maryland_precincts):
+    maryland = maryland_precincts
     county = pd.Series(maryland.ids).str[2:5].to_numpy()
     is_eastern = np.isin(county, ["011", "015", "019", "029", "035", "039", "041", "045", "047"])
     bridge = {"kind": "link", "between": [[-76.42, 39.02], [-76.32, 38.98]]}

@@ -10,7 +10,7 @@ import pytest
 
 from fairdistrict import InputError, compare, replay
 from tests.rules.oracle import Grid, name
-from tests.samples import km, loaded, upload
+from tests.samples import giving_up_early, km, loaded, upload
 from tests.school_samples import private_homes, private_schools
 
 GRID = Grid()
@@ -98,7 +98,7 @@ WALK, BALANCE = {"kind": "walk_zone", "within": 1.1}, {"kind": "balance", "share
 def test_zones_are_found_exactly_when_there_are_any_and_none_beats_the_bound(rules, zonings):
     valid = [labels for labels in zonings if all(keeps(rule, labels) for rule in rules)]
     if not valid:
-        with pytest.raises(InputError, match=r"rule \d"):
+        with giving_up_early(), pytest.raises(InputError, match=r"rule \d"):
             zoned(rules)
         return
     study = zoned(rules)

@@ -190,8 +190,8 @@ def test_columns_that_cannot_be_votes_or_groups_are_refused(votes, groups, messa
         read_electorate(units, votes, groups)
 
 
-def test_published_estimates_that_stray_above_their_whole_are_kept_with_a_warning(outside):
-    units = load(outside / "maryland/Geojson_MD.v06.zip")
+def test_published_estimates_that_stray_above_their_whole_are_kept_with_a_warning(maryland_precincts):
+    units = maryland_precincts
     [warning] = read_electorate(units, None, (("V_22_CVAP.Black", "V_22_CVAP.Total"),)).warnings
     assert "greater than 'V_22_CVAP.Total' in 16 units" in warning
     with pytest.raises(InputError, match="the part first"):
