@@ -34,6 +34,7 @@ def spread(share: float) -> str:
     """Population spreads are judged to hundredths of a percent, and one just over the courts' 10% must show it."""
     if 0 < share < 0.0001:
         return "under 0.01%"
+    share = round(share, 12)  # Or 42.5%, summed in two orders, would be 42% in one line and 43% in the next.
     return f"{share:.2%}" if share < 0.105 else f"{share:,.0%}"
 
 

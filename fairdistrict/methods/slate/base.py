@@ -212,8 +212,8 @@ class SlateBase(Base):
             )
         else:
             yield (
-                f"The maps come from a search, and are no sample of all lawful maps.{checked} It checks neither the "
-                f"Voting Rights Act nor any state’s own rules. {self._what_was_seen(settings)}"
+                f"The maps come from a search, and are no sample of all lawful maps.{checked} The search checks "
+                f"neither the Voting Rights Act nor any state’s own rules. {self._what_was_seen(settings)}"
             )
         if self.maps.added:
             yield "The added maps were made elsewhere, and nothing here knows what their makers saw."
