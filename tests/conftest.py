@@ -46,6 +46,7 @@ def pytest_collection_modifyitems(items):
 def pytest_collection_finish():
     """What is imported by now stays to the end, so the garbage collector need not go through it again and again."""
     gc.freeze()
+    gc.set_threshold(20_000)
 
 
 def unavailable(reason):
