@@ -13,8 +13,8 @@ from fairdistrict.cluster.arrays import Ints
 from fairdistrict.cluster.partition.slate.prices import Aim, LossCounts, Losses, Prices
 from fairdistrict.cluster.partition.slate.problem import Problem
 
-REPEAT = 0.2
-"""The cost, for each district, of choosing a second version of a map. A copy costs twice that."""
+REPEAT, COPY = 0.2, 0.5
+"""The cost, for each district, of choosing a second version of a map, and the further cost of an exact copy."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,7 +123,7 @@ class Selection:
 
         def cost(position: int) -> float:
             rival = self.found[position]
-            repeats = (position in copies) + (rival.family in families)
-            return rival.plain_cost + prices.of(rival.losses) + repeats * REPEAT * self._problem.k
+            repeating = COPY * (position in copies) + REPEAT * (rival.family in families)
+            return rival.plain_cost + prices.of(rival.losses) + repeating * self._problem.k
 
         return min(rivals.tolist(), key=cost)

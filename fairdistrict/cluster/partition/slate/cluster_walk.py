@@ -34,6 +34,8 @@ class Atoms(NamedTuple):
     community_prices: Floats
     prices: Floats
     """Of splitting each atom."""
+    risks: Floats
+    """The cost of each atom in a cluster of several districts, where there may be no way round cutting it."""
     cut_price: float
 
 
@@ -236,6 +238,7 @@ def _price(
         if needs > 1:
             cuts_left -= needs  # An atom that must be cut can usually take one cut more than it must.
         else:
+            cost += atoms.risks[atom] * (districts > 1)
             small_mass += atoms.masses[atom] ** 2
             cheapness += atoms.masses[atom] ** 2 / (atoms.prices[atom] + 0.1)
     if cuts_left > 0 and small_mass:

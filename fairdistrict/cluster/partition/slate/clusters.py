@@ -25,6 +25,12 @@ FINEST_WINDOW = 5e-4
 """In mean districts. Whole communities hardly ever add up to a narrower one."""
 AFRESH = 0.4
 """How often a map's clusters set out from nothing although it has a parent, whose own may be hard to get away from."""
+RISK = 1.0
+"""About the chance that an atom as heavy as a district is cut, for all its price, in a cluster of several."""
+DEAR = 10.0
+"""A community whose price is this far above the usual always gets a window that it fits in."""
+LOPSIDED = 0.8
+"""The most of a spread that is spent on keeping one heavy community whole. All other districts share the rest."""
 ROUNDS, TRIES = 4, 80
 """While there are too many cuts, each round has so many tries at ``one_more`` cluster, and then a walk."""
 
@@ -84,6 +90,7 @@ class Clusterer:
             communities=community,
             community_prices=np.empty(0),
             prices=np.empty(0),
+            risks=np.empty(0),
             cut_price=0.0,
         )
         self._inhabited = len(np.unique(community))
@@ -174,7 +181,8 @@ class Clusterer:
         """Clusters for a new map, and the bounds of its districts. They need no more cuts than a valid ``parent``'s."""
         problem = self._problem
         inherited = None if parent is None else self.of_map(parent)
-        start = self.coarsest(generator) if inherited is None or generator.random() < AFRESH else inherited
+        afresh = inherited is None or self._has_cuts_to_spare(inherited) or generator.random() < AFRESH
+        start = self.coarsest(generator) if afresh else inherited
         if start is None:
             return None
         bounds = self._window(start, terms, generator)
@@ -202,6 +210,13 @@ class Clusterer:
             clustering, bounds = inherited, problem.window(self.masses_a_seat(inherited))
         return walked(clustering, FOR_COST, wanted)[0], bounds
 
+    def _has_cuts_to_spare(self, clustering: Clustering) -> bool:
+        """Then other clusters that keep the limit are easy to find."""
+        if self.layer is None:
+            return False
+        layer, needed = self._problem.layers[self.layer], self._problem.k - len(np.unique(clustering.of_district))
+        return not layer.fewest and layer.max_cuts is not None and needed < layer.max_cuts - 1
+
     def _window(self, start: Clustering, terms: Terms, generator: np.random.Generator) -> tuple[Floats, Floats]:
         """Bounds that suit these clusters, and any communities that should be clusters by themselves."""
         problem, held = self._problem, self.masses_a_seat(start)
@@ -213,11 +228,22 @@ class Clusterer:
             seats = np.maximum(np.round(masses * problem.district_seats.sum() / problem.masses.sum()), 1)
             return problem.window(np.concatenate([held, (masses / seats)[masses > problem.low.min()]]))
         # A community that only just fits in a district needs a high window. It gets one more often as its price rises.
-        top = problem.window(held)[1].max()
+        top, seats = problem.window(held)[1].max(), problem.district_seats.max()
         prices = terms.split_prices[terms.layers == self.layer]
-        heavy = masses[(top < masses) & (masses <= problem.high.max()) & (prices > 12 * generator.random())]
-        held = np.append(held, heavy.max(initial=held.max()) / problem.district_seats.max()) if len(heavy) else held
-        return problem.window(held if np.ptp(held) < 0.85 * problem.gap else self.masses_a_seat(start))
+        dear = np.flatnonzero(prices > np.median(prices) + DEAR * generator.random()) if len(prices) else []
+        rooms = np.array([masses[community] + self._enclosed_mass(community) for community in dear])
+        rooms = rooms[(top < rooms) & (rooms <= problem.high.max())] / seats
+        rooms = rooms[rooms - held.min() < LOPSIDED * problem.gap]
+        return problem.window(np.append(held, rooms.max()) if len(rooms) else held)
+
+    def _enclosed_mass(self, community: int) -> float:
+        """Of the places that are too small for a district, and have no way out but through this community."""
+        inside = np.zeros(self.size, np.int8)
+        inside[
+            np.searchsorted(self._atoms.firsts, np.flatnonzero(self._atoms.communities == community), "right") - 1
+        ] = 1
+        outside_masses = sums_by(self._graph.parts(inside), self.masses * (1 - inside))
+        return float(outside_masses[outside_masses < self._problem.low.min()].sum())
 
     def _finer(
         self, start: Clustering, bounds: tuple[Floats, Floats], generator: np.random.Generator
@@ -251,10 +277,13 @@ class Clusterer:
         generator: np.random.Generator,
     ) -> tuple[Clustering, int]:
         """The cheapest clustering on a walk, and the cuts that it needs."""
+        prices = self.atom_prices(terms)
+        surcharges = np.maximum(prices - np.median(prices), 0)
         atoms = self._atoms._replace(
             weights=self._by_arc(edge_weights),
             community_prices=terms.split_prices[terms.layers == self.layer],
-            prices=self.atom_prices(terms),
+            prices=prices,
+            risks=RISK * surcharges * self.masses / self._problem.ideal,
             cut_price=float(terms.cut_prices[self.layer]) + walk.cut_price,
         )
         tree = Tree.on(self._graph.starts, self._graph.targets, *self._ranks)

@@ -35,6 +35,8 @@ COOLING, STIFFENING = 1.8, 6.0
 """By what factors heat falls and stiffness rises during the visit to one level."""
 GIVE, MOST_GIVE = 10.0, 0.03
 """By about how many nodes the bounds give, and at most by how much of a district, until the very last sweeps."""
+NEARLY = 0.01
+"""A map that misses its bounds by less than this share of a district has nearly met them."""
 RESCUES = 3
 """How many more cycles, ever stiffer, a map is given if it has missed its bounds. Other limits get as many again."""
 FEW_NODES = 60
@@ -151,7 +153,7 @@ class _Attempt:
         clusterer = self._maker.clusterer
         clustering = clusterer.of_map(labels)
         self._stand(labels.copy(), self._usable(clustering if keep_clusters else None, labels))
-        self._bounds = self._problem.window(clusterer.masses_a_seat(clustering))
+        self._bounds = self._problem.window(self._problem.totals(labels) / self._problem.district_seats)
 
     def start_in(self, parent: Ints | None) -> bool:
         """From new clusters, divided into districts. Says whether there are any: a graph may have too many parts."""
@@ -252,7 +254,8 @@ class _Attempt:
         ladder, problem = self._ladder, self._problem
         self._anneal(heat / 2, stiffness * 2, last=True)
         if problem.excess(ladder.labels) > ROUNDING:
-            if not self._is_walled and problem.closed is None:
+            # A window round districts that are still far off would be too lopsided for the rest.
+            if not self._is_walled and problem.closed is None and problem.excess(ladder.labels) < NEARLY:
                 self._bounds = problem.window(problem.totals(ladder.labels) / problem.district_seats)
             ladder.labels = settled(problem, ladder.labels, ladder.level, self._terms, *self._bounds)
         return Made(ladder.labels.copy(), problem.breaches(ladder.labels), self._fines)

@@ -49,15 +49,17 @@ class Aim:
     """The cost of each cut besides, even in a community that cannot stay whole."""
     communities: Protection
     pairs: Protection
-    moving: float = 70.0
+    moving: float = 45.0
     """The cost of moving a whole district's people."""
 
     def near_today(self, has_allowance: bool) -> "Aim":
         """Today's borders cannot all be shifted without fraying them, so less is done for those who live on them."""
         pairs = Protection(self.pairs.budget / 5, max(self.pairs.enough, 0.55) if self.split else self.pairs.enough)
+        communities = replace(self.communities, budget=self.communities.budget / 10)
+        sparing = replace(self, pairs=pairs, communities=communities)
         if has_allowance:
-            return replace(self, pairs=pairs, moving=ALLOWED_MOVING)
-        return replace(self, pairs=pairs, split=self.split / 2, cut=self.cut / 2)
+            return replace(sparing, moving=ALLOWED_MOVING)
+        return replace(sparing, split=self.split / 2, cut=self.cut / 2)
 
     def for_layer(self, number: int, layers: int) -> "Aim":
         """The last layer is the communities. Any earlier one counts for more, even if they count for nothing."""

@@ -96,9 +96,9 @@ class NoWorse(Rule):
             yield Limit("fullest", "fullest site", None, lambda plan: (plan.population / seats).max(), precise_percent)
 
     def parts(self, book: "Rulebook", pairs: Ints) -> Bools:
-        """The borders of the first of several layers. Those of the last are where the lottery shares the risk."""
+        """The borders of the first layer. Along those of any later one, the lottery still shares the risk."""
         first = next(iter(book.layers.values()), None)
-        return super().parts(book, pairs) if first is None or len(book.layers) < 2 else first.parts(pairs)
+        return super().parts(book, pairs) if first is None else first.parts(pairs)
 
     def shape(self, demands: Demands) -> None:
         book = demands.book
