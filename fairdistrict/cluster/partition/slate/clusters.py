@@ -93,6 +93,8 @@ class Clusterer:
             risks=np.empty(0),
             cut_price=0.0,
         )
+        self._entry_atoms = atoms
+        """The atom of each entry in the atoms' ``communities``."""
         self._inhabited = len(np.unique(community))
         self._twins = np.arange(size)
         for entries in Groups.from_labels(community, len(communities)):
@@ -166,9 +168,8 @@ class Clusterer:
 
     def atom_prices(self, terms: Terms) -> Floats:
         """Of splitting each atom."""
-        owners = np.repeat(np.arange(self.size), np.diff(self._atoms.firsts))
         prices = terms.split_prices[terms.layers == self.layer][self._atoms.communities]
-        return sums_by(owners, prices, self.size).astype(float)
+        return sums_by(self._entry_atoms, prices, self.size).astype(float)
 
     def clustered(
         self,
@@ -239,9 +240,7 @@ class Clusterer:
     def _enclosed_mass(self, community: int) -> float:
         """Of the places that are too small for a district, and have no way out but through this community."""
         inside = np.zeros(self.size, np.int8)
-        inside[
-            np.searchsorted(self._atoms.firsts, np.flatnonzero(self._atoms.communities == community), "right") - 1
-        ] = 1
+        inside[self._entry_atoms[self._atoms.communities == community]] = 1
         outside_masses = sums_by(self._graph.parts(inside), self.masses * (1 - inside))
         return float(outside_masses[outside_masses < self._problem.low.min()].sum())
 

@@ -39,6 +39,8 @@ NEARLY = 0.01
 """A map that misses its bounds by less than this share of a district has nearly met them."""
 RESCUES = 3
 """How many more cycles, ever stiffer, a map is given if it has missed its bounds. Other limits get as many again."""
+WAY_ROUND = 6.0
+"""How far above the usual a community's price must be, for water to be crossed in order to spare it."""
 FEW_NODES = 60
 """On so small a graph every move is a large one, and high fines would freeze a map that was not heated with them."""
 PULL = 0.1
@@ -188,9 +190,12 @@ class _Attempt:
             return usable
         # A crossing is best where splitting is cheap, and where it keeps close neighbors together.
         ends = problem.edges[problem.across_water]
-        prices = self._objective.node_prices(self._terms)[ends].sum(axis=1)
-        reluctance = prices + 2 * self._generator.gumbel(size=len(ends)) - self._weights[problem.across_water]
-        groupings = [clusterer.atom_of, np.zeros(problem.size, np.int8)]
+        prices = self._objective.node_prices(self._terms)
+        reluctance = prices[ends].sum(axis=1) - self._weights[problem.across_water]
+        reluctance += 2 * self._generator.gumbel(size=len(ends))
+        # A community on an isthmus would be split in every map, unless there is a way round it once it has grown dear.
+        is_dear = prices > np.median(prices) + WAY_ROUND
+        groupings = [clusterer.atom_of, np.where(is_dear, clusterer.atom_of, -1), np.zeros(problem.size, np.int8)]
         return with_few_crossings(problem, usable, groupings if plan is None else [plan, *groupings], reluctance)
 
     def _stand(self, labels: Ints, usable: Bools) -> None:

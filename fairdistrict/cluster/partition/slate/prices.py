@@ -70,8 +70,8 @@ class Aim:
 
 
 AIMS = {
-    "communities": Aim(2.0, 1.0, communities=Protection(1.5, enough=0.10), pairs=Protection(0.05, enough=0.5)),
-    "both": Aim(1.3, 0.4, communities=Protection(1.5, enough=0.42), pairs=Protection(3.0, enough=0.38)),
+    "communities": Aim(2.0, 1.2, communities=Protection(1.5, enough=0.10), pairs=Protection(0.05, enough=0.5)),
+    "both": Aim(1.5, 0.4, communities=Protection(1.5, enough=0.38), pairs=Protection(2.7, enough=0.38)),
     "neighbors": Aim(0.0, 0.0, communities=Protection(0.0, enough=1.0), pairs=Protection(2.0, enough=0.0)),
 }
 

@@ -33,6 +33,8 @@ TRIP_WEIGHT = 20.0
 
 That is under the default limit on detours. A tighter limit raises the weight, and a looser one lowers it.
 """
+FINE_ENOUGH, MOST_FOR_COARSENESS = 45, 3.5
+"""With fewer nodes to a zone, keeping them whole is a detour already, so trips weigh up to this many times more."""
 MOVING_WEIGHT = 120.0
 """What it costs to move a mean zone's people from today's sites. A change of school weighs more than one of ward."""
 TRIP_WEIGHT_WITH_CURRENT = 3.0
@@ -156,7 +158,8 @@ class ShortTrips(Rule):
             return TRIP_WEIGHT_WITH_CURRENT
         # Most maps should keep within the limit by themselves, or the slate would be copies of the few that do.
         detour = np.clip(self.values["max_detour"], DEFAULT_MAX_DETOUR / 10, DEFAULT_MAX_DETOUR * 4)
-        return TRIP_WEIGHT * DEFAULT_MAX_DETOUR / float(detour)
+        coarseness = np.clip(FINE_ENOUGH * problem.k / problem.size, 1, MOST_FOR_COARSENESS)
+        return float(TRIP_WEIGHT * coarseness * DEFAULT_MAX_DETOUR / detour)
 
     def _refuse_coarse_units(self, problem: Problem, demands: Demands, node_trips: Floats) -> None:
         ids = self.units.ids[demands.nodes.unit]
