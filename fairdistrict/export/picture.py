@@ -147,7 +147,7 @@ def _draw_marks(sheet: PrintedMap, overlay: Overlay, side: Side) -> None:
 
 
 def _draw_legend(figure: Figure, overlay: Overlay) -> None:
-    fair = overlay.sides[-1]
+    fair, district = overlay.sides[-1], "Zone" if overlay.sites else "District"
     handles: list[Any] = []
     if fair.chances is not None:
         bar = figure.colorbar(
@@ -157,15 +157,15 @@ def _draw_legend(figure: Figure, overlay: Overlay) -> None:
         )
         bar.set_ticks(RAMP_TICKS, labels=[f"{tick:.0%}" for tick in RAMP_TICKS], size=8)
         bar.ax.set_title(overlay.legend, size=9, loc="left")
-        handles.append(Line2D([], [], color=INK, linewidth=0.5, label="District border"))
+        handles.append(Line2D([], [], color=INK, linewidth=0.5, label=f"{district} border"))
         if np.isnan(fair.chances).any():
             handles.append(Patch(color=NO_DATA["light"], label="Nothing to measure"))
     elif fair.plan.k <= MOST_LEGEND_ENTRIES and overlay.sides[0].colors is fair.colors:
         names = [name[:20] for name in fair.plan.names] if fair.plan.names else fair.plan.titles
         handles += [Patch(color=DISTRICTS[color], label=name) for color, name in zip(fair.colors, names, strict=True)]
     else:
-        handles += [Patch(color=DISTRICTS[0], label="A district: colors repeat, but never side by side")]
-        handles += [Line2D([], [], color=INK, linewidth=0.8, label="District border")]
+        handles += [Patch(color=DISTRICTS[0], label=f"A {district.lower()}: colors repeat, but never side by side")]
+        handles += [Line2D([], [], color=INK, linewidth=0.8, label=f"{district} border")]
     if overlay.outline_legend:
         handles.append(Line2D([], [], color=OUTLINE, label=overlay.outline_legend))
     if not overlay.units.water.shape.is_empty:

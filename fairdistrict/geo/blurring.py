@@ -126,7 +126,7 @@ class BlurredZones:
         """The squares and the sites as units, for whatever draws units. They know nothing else of the homes."""
         count = len(self._seeds)
         ids = np.char.zfill(np.arange(count).astype(str), len(str(count))).astype(object)
-        source = Source("blurred zones", self.units.source.credit)
+        source = Source("blurred zones", self.units.source.credit, is_all_land=self.units.source.outline is not None)
         lon, lat = self._seeds.T
         return Units(ids, lon, lat, np.ones(count), pd.DataFrame(index=range(count)), source, self._cells)
 

@@ -50,6 +50,8 @@ class Source:
     outline: Shapes | None = None
     landmarks: tuple[tuple[str, float, float], ...] = ()
     """Names to print on a map, most important first, each with its longitude and latitude."""
+    is_all_land: bool = False
+    """Whether its polygons were already cut at the shore, so that no rougher outline may flood them."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -58,7 +58,7 @@ class Water:
     def of(cls, units: "Units") -> "Water":
         cells = units.cells
         land, wet = cells.shapes.copy(), np.zeros(len(cells.shapes), bool)
-        if has_own_shore(units):
+        if has_own_shore(units) or units.source.is_all_land:
             return cls(units, land, wet, True, ())
         inhabited = units.population[cells.unit] > 0
         share, columns = _water_share(units)

@@ -20,6 +20,7 @@ from fairdistrict.geo.blurring import LEAST_HOMES, BlurredZones, Squares
 from fairdistrict.geo.plans import Plan
 from fairdistrict.options.saving import FORMATS
 from fairdistrict.study.publishable import Publishable
+from fairdistrict.study.school_example import example_units
 from tests.samples import km, loaded, upload
 from tests.school_samples import private_homes, private_schools
 
@@ -287,6 +288,10 @@ def test_homes_can_move_within_their_squares_and_a_lone_one_anywhere_without_mov
     moved.loc[0, ["lon", "lat"]] = -86.7, 32.1
     assert np.median(km(homes.lon, homes.lat, moved.lon, moved.lat)) > 0.1
     assert [zone.wkb for zone in zones_of(homes, labels)] == [zone.wkb for zone in zones_of(moved, labels)]
+
+
+def test_zones_that_end_at_an_exact_shore_are_not_flooded_by_the_rough_one():
+    assert BlurredZones(example_units()).stand_ins.water.shape.is_empty
 
 
 def test_every_square_hides_several_homes_and_a_building_counts_once():
