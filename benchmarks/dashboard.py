@@ -34,7 +34,7 @@ def run() -> None:
         ):
             costs = []
             for overlay in overlays:
-                visitor.choose(overlay)
+                _choose_overlay(visitor, overlay)
                 costs += [cost(change), cost(change)]
             seconds, kilobytes = zip(*costs, strict=True)
             show(f"New {name}, server time, median over the four overlays", median(seconds), "s", most=0.3)
@@ -52,7 +52,7 @@ def run() -> None:
         ):
             costs = []
             for overlay in overlays:
-                visitor.choose(overlay).press("Next")
+                _choose_overlay(visitor, overlay).press("Next")
                 costs.append(cost(change))
             seconds, kilobytes = zip(*costs, strict=True)
             show(f"{name}, server time, worst over the four overlays", max(seconds), "s", most=0.3)
@@ -85,6 +85,12 @@ def run() -> None:
                 time.sleep(1.2 if change % 4 == 0 else 0.5)
             peak = max(peak, server.memory_info().rss / 1e9)
         show(f"Server memory through {CHANGES} changes of k, ψ, method and data", peak, "GB", most=1.5)
+
+
+def _choose_overlay(visitor: Visitor, title: str) -> Visitor:
+    """A box and a tab of the Slate page are called "Districts" too."""
+    visitor.page.locator(".st-key-overlay").get_by_text(title, exact=True).click()
+    return visitor.settle()
 
 
 def _first_answer(visitor: Visitor, title: str) -> None:
