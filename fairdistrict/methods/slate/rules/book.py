@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fairdistrict.caching import cached_property
+from fairdistrict.caching import Memory, cached_property
 from fairdistrict.cluster.arrays import Bools, Floats, Ints
 from fairdistrict.geo.communities import Communities
 from fairdistrict.geo.plans import Plan
@@ -112,7 +112,12 @@ class Rulebook:
 
     def measure_other(self, plan: Plan) -> Floats | None:
         """Of a plan that numbers its districts in its own way. None if it has another number of them."""
-        return self.measure(self.labels_of(plan)) if plan.k == self.k else None
+        return self._others.recall(plan, lambda: self.measure(self.labels_of(plan))) if plan.k == self.k else None
+
+    @cached_property
+    def _others(self) -> Memory:
+        """The dashboard asks for today's measures at every click."""
+        return Memory(4)
 
     def labels_of(self, plan: Plan) -> Ints:
         """Each unit's district in another plan of k districts, numbered as the rules number them."""
