@@ -61,6 +61,8 @@ def build_files() -> None:
 def build_slates() -> None:
     units = example.example_units()
     for file, rules in example.ready_rules(example.example_trips(units)).items():
+        if rules.rules is None and file.exists():
+            continue  # Published links name these maps by number.
         file.write_bytes(rules.algorithm.find_base(units, rules).files()[MAPS_FILE]())
         print(f"{file.name}: {file.stat().st_size / 1000:,.0f} KB", flush=True)
 

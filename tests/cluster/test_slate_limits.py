@@ -218,6 +218,24 @@ def test_a_district_goes_round_a_bay_and_crosses_to_an_island_in_one_piece():
         assert count_parts(labels, land) == 4
 
 
+def test_a_community_at_the_head_of_a_bay_is_spared_by_crossing_the_water():
+    # Two shores of six squares meet in a community of four. On land, halving the sixteen always splits it.
+    problem, head = plain_problem(2, 8, 2), [6, 7, 14, 15]
+    column, row = np.divmod(problem.edges, 8)
+    bay = (np.ptp(column, axis=1) == 1) & (row[:, 0] < 6)
+    layer = Layer(Groups.from_lists([head, *([first, first + 1] for first in (0, 2, 4, 8, 10, 12))]))
+    problem = replace(problem, low=np.full(2, 8.0), high=np.full(2, 8.0), across_water=bay, layers=(layer,))
+    maps = find_maps(problem, 20, AIMS["communities"]).maps
+    assert np.count_nonzero(np.ptp(maps[:, head], axis=1)) <= 10
+
+
+def test_copies_come_after_every_different_map():
+    maps = find_maps(plain_problem(2, 3, 2), 12, AIMS["neighbors"]).maps
+    groupings = [tuple(labels == labels[0]) for labels in maps]
+    different = len(set(groupings))
+    assert 1 < different < 12 and len(set(groupings[:different])) == different
+
+
 def test_a_move_costs_the_difference_between_two_maps():
     case = Case((4, 4, 4), 0)
     for kind in ("min_piece", "max_cost", "least_compactness", "mean_compactness"):

@@ -5,6 +5,7 @@ prices rise steeply with losses, that lowers the worst chances first.
 """
 
 import hashlib
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -50,6 +51,16 @@ def within_tolerance(problem: Problem, candidates: list[Candidate]) -> Ints:
     if problem.cost_tolerance is None:
         return np.arange(len(costs))
     return np.flatnonzero(costs <= costs.min() * (1 + problem.cost_tolerance))
+
+
+def copies_last(candidates: list[Candidate]) -> list[Candidate]:
+    """In an order in which whoever steps through a slate sees every different map before any comes again."""
+    times_seen: Counter[bytes] = Counter()
+    turns = []
+    for candidate in candidates:
+        turns.append(times_seen[candidate.fingerprint])
+        times_seen[candidate.fingerprint] += 1
+    return [candidates[place] for place in np.argsort(turns, kind="stable")]
 
 
 class Selection:

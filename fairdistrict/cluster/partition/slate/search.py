@@ -16,7 +16,7 @@ import numpy as np
 
 from fairdistrict.cluster.arrays import Ints
 from fairdistrict.cluster.groups import Groups
-from fairdistrict.cluster.partition.slate.choosing import Candidate, Selection, within_tolerance
+from fairdistrict.cluster.partition.slate.choosing import Candidate, Selection, copies_last, within_tolerance
 from fairdistrict.cluster.partition.slate.fines import Fines
 from fairdistrict.cluster.partition.slate.limits import Layer
 from fairdistrict.cluster.partition.slate.one_map import Made, Mapmaker, Order
@@ -147,8 +147,8 @@ class _Search:
                 slate += [selection[place] for place in range(selection.size)]
             gains = tuple(self._slack_gains(number, selection) for number in range(len(self._max_cuts)))
         # A later part may have found a map so cheap that it rules out some of an earlier one's.
-        eligible = [slate[place].labels for place in within_tolerance(self._asked, slate)]
-        maps = np.array([eligible[place % len(eligible)] for place in range(self._count)], np.int16)
+        eligible = copies_last([slate[place] for place in within_tolerance(self._asked, slate)])
+        maps = np.array([eligible[place % len(eligible)].labels for place in range(self._count)], np.int16)
         return FoundMaps(maps, tuple(self._max_cuts), gains)
 
     def _pose(self, scouted: int | None = None, max_cuts: list[int | None] | None = None) -> None:
