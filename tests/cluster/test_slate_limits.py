@@ -236,6 +236,13 @@ def test_copies_come_after_every_different_map():
     assert 1 < different < 12 and len(set(groupings[:different])) == different
 
 
+def test_maps_that_are_equally_good_get_equally_many_places():
+    """Two by two squares are halved in just two ways, which are mirror images."""
+    halves = replace(plain_problem(2, 2, 2), low=np.full(2, 2.0), high=np.full(2, 2.0))
+    maps = find_maps(halves, 12, AIMS["communities"]).maps
+    assert sorted(np.unique(maps == maps[:, :1], axis=0, return_counts=True)[1]) == [6, 6]
+
+
 def test_a_move_costs_the_difference_between_two_maps():
     case = Case((4, 4, 4), 0)
     for kind in ("min_piece", "max_cost", "least_compactness", "mean_compactness"):

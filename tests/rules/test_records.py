@@ -19,7 +19,7 @@ from tests.rules.oracle import Grid, Oracle
 
 GRID = Grid(6, 5)
 RULES = [
-    {"kind": "deviation", "max": 0.2},
+    {"kind": "deviation", "max": 0.18},
     {"kind": "keep_whole", "by": "county", "max_cuts": "fewest", "slack": 3},
     {"kind": "apart", "units": ["a0", "a3"]},
 ]

@@ -16,6 +16,8 @@ from fairdistrict.cluster.partition.slate.problem import Problem
 
 REPEAT, COPY = 0.2, 0.5
 """The cost, for each district, of choosing a second version of a map, and the further cost of an exact copy."""
+FURTHER_COPY = 0.01
+"""Each copy after the first costs this much more than the last, so that maps about as good get about as many places."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,11 +132,13 @@ class Selection:
 
     def _cheapest(self, rivals: Ints) -> int:
         prices = self.losses.prices(damped=False)
-        copies, families = set(self.chosen), {self.found[position].family for position in self.chosen}
+        copies, families = Counter(self.chosen), {self.found[position].family for position in self.chosen}
 
         def cost(position: int) -> float:
             rival = self.found[position]
-            repeating = COPY * (position in copies) + REPEAT * (rival.family in families)
+            repeating = REPEAT * (rival.family in families)
+            if position in copies:
+                repeating += COPY + FURTHER_COPY * (copies[position] - 1)
             return rival.plain_cost + prices.of(rival.losses) + repeating * self._problem.k
 
         return min(rivals.tolist(), key=cost)
