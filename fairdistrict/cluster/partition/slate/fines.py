@@ -55,9 +55,9 @@ class Fines:
             prices[limit] = min(max(price * factor, LEAST * first), MOST * first)
         return Fines(prices, frozenset(limit for limit in prices if excesses.get(limit, 0.0) > 0))
 
-    def shaken(self, generator: np.random.Generator) -> "Fines":
-        """Other prices to set out from, after these have failed."""
-        return Fines({limit: price * generator.lognormal(1.0, 1.5) for limit, price in self.prices.items()})
+    def shaken(self, generator: np.random.Generator, scale: float) -> "Fines":
+        """Other prices to set out from, after these have failed: a few times higher on the whole, times ``scale``."""
+        return Fines({limit: price * scale * generator.lognormal(1.0, 1.5) for limit, price in self.prices.items()})
 
     def toward(self, other: "Fines") -> "Fines":
         """The prices for the next map, given those that one ended with. What had to be raised is tried lower again."""

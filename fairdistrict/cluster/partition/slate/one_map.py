@@ -109,7 +109,9 @@ class Mapmaker:
         """
         problem, clusterer = self.problem, self.clusterer
         if unusual:
-            order = replace(order, fines=order.fines.shaken(order.generator))
+            # Where trips weigh far more than borders, the usual fines are too light to make anyone go further.
+            weight = 0.0 if problem.costs is None else problem.costs.min(axis=1).sum() / problem.k
+            order = replace(order, fines=order.fines.shaken(order.generator, 1 + weight / 10))
         attempt = _Attempt(self, order, may_cross=unusual)
         # The problem's own start knows nothing of communities, barriers or water.
         is_plain = clusterer.is_one_piece and not clusterer.is_useful and not self.objective.has_shores
