@@ -127,13 +127,8 @@ class SlateBase(Base):
             keys["added_maps"] = [
                 {"map": number, "origin": name} for number, name in enumerate(maps.added, first_added)
             ]
-        turned_away = self.maps_not_added(settings)
+        turned_away = self.slate.not_added(settings)
         return keys | ({"maps_not_added": turned_away} if turned_away else {})
-
-    def maps_not_added(self, settings: Settings) -> list[dict[str, str]]:
-        """Each one's origin and the reason, with those of the draft that the slate was opened from."""
-        earlier = settings.origin.record.get("maps_not_added", []) if settings.origin else []
-        return earlier + [{"origin": each.origin, "reason": each.reason} for each in self.slate.turned_away]
 
     def columns_seen(self, settings: Settings) -> list[str]:
         """Every column, or file, that the search could see."""

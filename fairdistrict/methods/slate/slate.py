@@ -11,6 +11,7 @@ import numpy as np
 from fairdistrict.caching import cached_property
 from fairdistrict.cluster.arrays import Ints
 from fairdistrict.errors import InputError, listing
+from fairdistrict.methods.settings import Settings
 from fairdistrict.methods.slate.adopting import TurnedAway
 from fairdistrict.methods.slate.maps import Maps
 from fairdistrict.methods.slate.rules.rule import Limit
@@ -65,6 +66,11 @@ class Slate:
     def added_share(self) -> float:
         """Of the maps in the draw."""
         return float(self.maps.is_added[self.rows].mean())
+
+    def not_added(self, settings: Settings) -> list[dict[str, str]]:
+        """The origin of each map turned away and the reason, with those of the draft that this was opened from."""
+        earlier = settings.origin.record.get("maps_not_added", []) if settings.origin else []
+        return earlier + [{"origin": each.origin, "reason": each.reason} for each in self.turned_away]
 
     def faults(self) -> list[tuple[str, Limit, list[int]]]:
         """Each limit that a map in the draw breaks: in words that follow "has", itself, and those maps' numbers."""

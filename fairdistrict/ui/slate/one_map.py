@@ -8,7 +8,6 @@ import pandas as pd
 import streamlit as st
 
 from fairdistrict.errors import InputError
-from fairdistrict.methods.slate.base import SlateBase
 from fairdistrict.present import map_tables
 from fairdistrict.present import rules as words
 from fairdistrict.present.overlays import Overlay
@@ -118,8 +117,7 @@ def rules_table(comparison: Comparison, number: int | None = None) -> None:
 
 def added_maps(comparison: Comparison, draft: Draft | None) -> None:
     """Without a ``draft``, no more can be added."""
-    assert isinstance(comparison.base, SlateBase)
-    turned_away = comparison.base.maps_not_added(comparison.settings)
+    turned_away = slate_of(comparison).not_added(comparison.settings)
     if draft is None and not turned_away and not slate_of(comparison).maps.added:
         return
     with st.expander("Maps from the public, or from another tool", icon=":material/add:", key="added"):
