@@ -45,7 +45,10 @@ def rules_told(comparison: Comparison, number: int | None = None) -> list[Told]:
         if each.is_worth_showing:
             by_rule.setdefault(each.rule, []).append(_line(each, number))
     book = slate_of(comparison).maps.book
-    return [Told(rule.place, rule.values.get("name"), rule.sentence_in(book), lines) for rule, lines in by_rule.items()]
+    return [
+        Told(rule.place, rule.values.get("name"), rule.sentence_for(book.trips), lines)
+        for rule, lines in by_rule.items()
+    ]
 
 
 def _line(each: Measured, number: int | None) -> Line:

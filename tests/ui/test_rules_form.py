@@ -93,6 +93,7 @@ def test_a_boards_rules_are_entered_and_each_school_shows_its_fills_and_feeders(
     inputs = {"data": upload(homes), "population": "students", "sites": upload(private_schools())}
     app = opened("schools", inputs, rules={"maps": 2})
     fill_in(add(app, "walk_zone", "schools"), within=0.1)
+    assert any("1 km goes to their nearest site" in each.label for each in app.expander)
     fill_in(add(app, "fill", "schools"), population="later", capacity="900", max=150.0)
     fill_in(add(app, "balance", "schools"), share0="poor", share1="students", max=60.0)
     fill_in(add(app, "keep_whole", "schools"), by="today", min_piece=1.0)

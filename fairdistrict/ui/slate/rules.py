@@ -136,9 +136,10 @@ def _note_open(place: int) -> None:
 
 def _sentences(project: Project, data: Data) -> dict[int | str, str]:
     try:
-        return {rule.place: rule.sentence() for rule in project.draft.settings(data, strike=()).rules or ()}
+        rules = project.draft.settings(data, strike=()).rules or ()
     except InputError:
         return {}
+    return {rule.place: rule.sentence_for(data.trips) for rule in rules}
 
 
 def _rule_form(options: Form, place: int) -> Form:

@@ -13,6 +13,7 @@ from fairdistrict.cluster.partition.slate import Problem
 from fairdistrict.errors import InputError
 from fairdistrict.geo.communities import Communities
 from fairdistrict.geo.plans import Plan
+from fairdistrict.geo.trips import Trips
 from fairdistrict.geo.units import Units
 from fairdistrict.methods.slate.rules.keys import Key
 from fairdistrict.wording import precise_percent
@@ -142,8 +143,8 @@ class Rule(ABC):
     def sentence(self) -> str:
         """What it asks of every map. It may be published where homes are private, so it names no unit."""
 
-    def sentence_in(self, book: "Rulebook") -> str:
-        """The sentence for readers, with what only the whole book knows, such as the unit of the trips."""
+    def sentence_for(self, trips: Trips | None) -> str:
+        """The sentence for readers, with any length in the unit of these trips."""
         return self.sentence()
 
     @abstractmethod

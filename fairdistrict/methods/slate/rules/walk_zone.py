@@ -8,6 +8,7 @@ import numpy as np
 from fairdistrict.cluster.arrays import Bools, Ints
 from fairdistrict.errors import listing
 from fairdistrict.geo.plans import Plan
+from fairdistrict.geo.trips import Trips
 from fairdistrict.geo.voronoi import components
 from fairdistrict.methods.slate.rules.demands import Demands
 from fairdistrict.methods.slate.rules.keys import Holds, Key
@@ -33,8 +34,8 @@ class WalkZone(Rule):
         about = "" if within == self.values["within"] else "about "
         return f"Everyone whose trip to a site is at most {about}{within:,g}{unit} goes to their nearest site."
 
-    def sentence_in(self, book: "Rulebook") -> str:
-        return self.sentence(f" {trips_of(book).unit}")
+    def sentence_for(self, trips: Trips | None) -> str:
+        return self.sentence(f" {trips.unit}" if trips else "")
 
     def _nearest(self, book: "Rulebook") -> tuple[Bools, Bools]:
         """Which units are in a walk zone, and for each unit which sites are its nearest."""
