@@ -14,7 +14,7 @@ from fairdistrict.cluster.arrays import Ints
 from fairdistrict.cluster.partition.slate.prices import Aim, LossCounts, Losses, Prices
 from fairdistrict.cluster.partition.slate.problem import Problem
 
-REPEAT, COPY = 0.2, 0.5
+REPEAT, COPY = 0.2, 1.0
 """The cost, for each district, of choosing a second version of a map, and the further cost of an exact copy."""
 FURTHER_COPY = 0.01
 """Each copy after the first costs this much more than the last, so that maps about as good get about as many places."""
