@@ -140,8 +140,8 @@ def problem_of(demands: Demands, edges: Ints, warnings: list[str]) -> Problem:
 def _layer(demands: Demands, name: str, communities: Communities) -> Layer:
     groups, masses = demands.nodes.communities(communities.members)
     limits = dict(demands.layer_limits.get(name, {}))
-    # A community in a single node cannot be split. It matters only to the limits on what a district reaches into.
-    matters = groups.sizes > (0 if limits else 1)
+    # A community in a single node is whole already. Unless another limit counts it, it would only hinder coarsening.
+    matters = groups.sizes > (0 if set(limits) - {"whole"} else 1)
     if "whole" in limits:
         limits["whole"] = limits["whole"][matters]
     return Layer(groups.take(np.flatnonzero(matters)), masses[matters[groups.owners]], **limits)

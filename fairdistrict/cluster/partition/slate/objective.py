@@ -16,6 +16,8 @@ from fairdistrict.cluster.partition.slate.water import land_masses
 
 HEAVIEST_NODE = 0.22
 """In mean districts. Only a community that can stay whole is merged into a heavier node."""
+MOST_COMMUNITIES = 200
+"""With more than this for each district, whole communities are still too fine a graph, and are merged in turn."""
 BORDERS = 4.0
 """About what the borders of one district cost here. A problem's own costs count them as 1, and are scaled up."""
 CUT_EDGES, CUT_EDGES_FROM_TODAY = 0.3, 1.5
@@ -201,7 +203,9 @@ def _kinds(problem: Problem, shores: tuple[Layer, ...]) -> tuple[Ints, list[Tier
             kinds = kinds * (problem.k + 1) + districts + 1
     for layer in shores:
         kinds = layer.dividing(kinds)
-    groupings = [] if problem.layers else [(pd.factorize(kinds)[0], np.zeros(problem.size, bool))]
+    groupings = []
+    if not problem.layers or len(problem.layers[0].communities) > MOST_COMMUNITIES * problem.k:
+        groupings.append((pd.factorize(kinds)[0], np.zeros(problem.size, bool)))
     may_stay_whole = np.zeros(problem.size, bool)
     for layer in problem.layers:
         kinds = layer.dividing(kinds)
