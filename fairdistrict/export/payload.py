@@ -209,7 +209,8 @@ def streets_payload(streets: Streets, units: Units) -> bytes:
     groups = table.groupby(["name", "is_major"])
     order = np.argsort(groups.ngroup().to_numpy(), kind="stable")
     joined = shapely.line_merge(shapely.multilinestrings(lines[kept][order], indices=groups.ngroup().to_numpy()[order]))
-    lines, group = shapely.get_parts(shapely.simplify(joined, STREET_TOLERANCE), return_index=True)
+    simple = shapely.simplify(joined, STREET_TOLERANCE, preserve_topology=False)
+    lines, group = shapely.get_parts(simple, return_index=True)
     table = groups.size().index.to_frame(index=False).iloc[group]
     names, code = table.name.to_numpy(), pd.factorize(table.name)[0]
 
