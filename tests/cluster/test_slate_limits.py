@@ -17,9 +17,10 @@ from fairdistrict.cluster.partition.bisection import random_districts
 from fairdistrict.cluster.partition.slate import AIMS, Layer, NoValidMap, Problem, Tally, find_maps
 from fairdistrict.cluster.partition.slate.cost import map_cost, sums_of
 from fairdistrict.cluster.partition.slate.fines import Fines
+from fairdistrict.cluster.partition.slate.levels import Ladder
 from fairdistrict.cluster.partition.slate.objective import Objective
 from fairdistrict.cluster.partition.slate.prices import LossCounts
-from fairdistrict.cluster.partition.slate.settling import move_costs
+from fairdistrict.cluster.partition.slate.settling import move_costs, settled
 
 SHAPES = [(4, 4, 4), (3, 5, 3), (3, 4, 2), (3, 4, 3)]
 
@@ -255,3 +256,21 @@ def test_a_move_costs_the_difference_between_two_maps():
         after = np.where(np.arange(16) == node, labels[neighbor], labels)
         cost = move_costs(level, terms, sums_of(level, terms, labels), labels, np.int32([node]), labels[[neighbor]])
         assert cost[0] == pytest.approx(map_cost(level, terms, after) - map_cost(level, terms, labels), abs=1e-6)
+
+
+@pytest.mark.parametrize("low, high", [(0, 17), (19, 36)])
+def test_a_district_that_is_one_off_is_settled_by_one_move_however_wide_its_bounds(low, high):
+    problem, halves = plain_problem(6, 6, 2), np.repeat(np.arange(2, dtype=np.int16), 18)
+    objective, prices = Objective(problem, AIMS["both"]), LossCounts(problem, AIMS["both"], 1).prices(damped=True)
+    level, terms = objective.level(objective.edge_weights(prices)), objective.terms(prices, Fines.first(problem))
+    labels = settled(problem, halves, level, terms, np.array([low, 0.0]), np.array([high, 36.0]))
+    assert np.count_nonzero(labels != halves) == 1 and low <= np.count_nonzero(labels == 0) <= high
+
+
+def test_very_many_communities_do_not_keep_the_graph_from_being_coarsened():
+    dominoes = Layer(Groups.from_lists(np.arange(900).reshape(-1, 2)))
+    problem = replace(plain_problem(30, 30, 2), layers=(dominoes,))
+    objective, halves = Objective(problem, AIMS["both"]), np.repeat(np.arange(2, dtype=np.int16), 450)
+    ladder = Ladder(objective.level(np.ones(len(problem.edges))), halves, objective.tiers, np.random.default_rng(0))
+    ladder.climb()
+    assert ladder.level.size < 40

@@ -16,7 +16,7 @@ from fairdistrict.cluster.partition.matching import matched_labels
 from fairdistrict.cluster.partition.rounding import Graph
 from fairdistrict.cluster.partition.slate.annealing import anneal
 from fairdistrict.cluster.partition.slate.clusters import Clusterer, Clustering
-from fairdistrict.cluster.partition.slate.cost import NO_GIVE, Sums, sums_of
+from fairdistrict.cluster.partition.slate.cost import NO_GIVE, Sums, Terms, sums_of
 from fairdistrict.cluster.partition.slate.fines import Fines, excesses
 from fairdistrict.cluster.partition.slate.levels import Ladder
 from fairdistrict.cluster.partition.slate.limits import ROUNDING
@@ -41,6 +41,8 @@ RESCUES = 3
 """How many more cycles, ever stiffer, a map is given if it has missed its bounds. Other limits get as many again."""
 WAY_ROUND = 6.0
 """How far above the usual a community's price must be, for water to be crossed in order to spare it."""
+ROOM, MOST_ROOM = 3.0, 0.005
+"""By about how many nodes a tally is kept inside its bounds, and at most by how much of a district."""
 FEW_NODES = 60
 """On so small a graph every move is a large one, and high fines would freeze a map that was not heated with them."""
 PULL = 0.1
@@ -297,13 +299,18 @@ class _Attempt:
         shifts = self._shifts * (not last)
         seed = int(self._generator.integers(2**62))
         sums = sums_of(ladder.level, self._terms, ladder.labels)
-        anneal(
-            ladder.level, self._terms, sums, ladder.labels, low - shifts, high - shifts, heats, stiffnesses, gives, seed
-        )
+        terms = self._with_room_to_settle(self._terms)
+        anneal(ladder.level, terms, sums, ladder.labels, low - shifts, high - shifts, heats, stiffnesses, gives, seed)
         if ladder.height <= self._working and not last:
             pressed = sums.masses + shifts
             self._shifts = (pressed - pressed.clip(low, high)).clip(-MOST_GIVE, MOST_GIVE) * 0.7 + 0.3 * shifts
         return sums
+
+    def _with_room_to_settle(self, terms: Terms) -> Terms:
+        """Aims a little inside the tallies' bounds, since settling the masses will still move a few nodes."""
+        room = min(ROOM * self._objective.typical_mass, MOST_ROOM)
+        margins = np.minimum(room, (terms.tally_high - terms.tally_low) / 4)
+        return terms._replace(tally_low=terms.tally_low + margins, tally_high=terms.tally_high - margins)
 
 
 def _mended(problem: Problem, labels: Ints, parent: Ints, bounds: tuple[Floats, Floats]) -> Ints:

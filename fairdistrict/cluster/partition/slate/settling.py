@@ -163,6 +163,9 @@ def _each_may_move(starts: Ints, targets: Ints, labels: Ints, nodes: Ints, desti
 
 def _sets_with_sum(gains: Floats, costs: Floats, least: float, most: float) -> Iterator[Ints]:
     """Sets of up to four offers whose gains add up to between ``least`` and ``most``, cheapest first."""
+    if most < 0:
+        # Each pair is completed by the pair that only just reaches ``least``, so that must be the nearer bound.
+        gains, least, most = -gains, -most, -least
     ascending = np.sort(gains)
     if ascending[-4:].clip(min=0).sum() < least or ascending[:4].clip(max=0).sum() > most:
         return  # Out of reach, as it is in most of the steps that prepare the trade.
