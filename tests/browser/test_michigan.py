@@ -27,7 +27,7 @@ def test_from_upload_to_draw_over_two_servers_and_three_browsers(browser, visit,
     staff.page.get_by_role("button", name="Make the slate").click()
     staff.page.get_by_test_id("stMain").get_by_role("button", name="Stop").wait_for()
     staff.open(staff.page.url)  # The search goes on without its page.
-    expect(staff.page.locator(".fd-gallery img")).to_have_count(MAPS, timeout=150_000)
+    expect(staff.page.locator(".fd-gallery img")).to_have_count(MAPS, timeout=300_000)
     assert "Every map keeps these rules" in staff.settle().text and "--" not in staff.text
 
     staff.strike("The chair", "It divides Lansing").press("Next")

@@ -231,7 +231,8 @@ class Clusterer:
         # A community that only just fits in a district needs a high window. It gets one more often as its price rises.
         top, seats = problem.window(held)[1].max(), problem.district_seats.max()
         prices = terms.split_prices[terms.layers == self.layer]
-        dear = np.flatnonzero(prices > np.median(prices) + DEAR * generator.random()) if len(prices) else []
+        usual = np.median(prices) + DEAR * generator.random() if len(prices) else np.inf
+        dear: list[int] = np.flatnonzero(prices > usual).tolist()
         rooms = np.array([masses[community] + self._enclosed_mass(community) for community in dear])
         rooms = rooms[(top < rooms) & (rooms <= problem.high.max())] / seats
         rooms = rooms[rooms - held.min() < LOPSIDED * problem.gap]
