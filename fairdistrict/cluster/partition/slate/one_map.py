@@ -43,6 +43,8 @@ WAY_ROUND = 6.0
 """How far above the usual a community's price must be, for water to be crossed in order to spare it."""
 ROOM, MOST_ROOM = 3.0, 0.005
 """By about how many nodes a tally is kept inside its bounds, and at most by how much of a district."""
+HEAVY_TRIPS = 10.0
+"""Where a district's trips cost this much, an unusual map's fines are doubled, so that people do go further."""
 FEW_NODES = 60
 """On so small a graph every move is a large one, and high fines would freeze a map that was not heated with them."""
 PULL = 0.1
@@ -111,9 +113,8 @@ class Mapmaker:
         """
         problem, clusterer = self.problem, self.clusterer
         if unusual:
-            # Where trips weigh far more than borders, the usual fines are too light to make anyone go further.
             weight = 0.0 if problem.costs is None else problem.costs.min(axis=1).sum() / problem.k
-            order = replace(order, fines=order.fines.shaken(order.generator, 1 + weight / 10))
+            order = replace(order, fines=order.fines.shaken(order.generator, 1 + weight / HEAVY_TRIPS))
         attempt = _Attempt(self, order, may_cross=unusual)
         # The problem's own start knows nothing of communities, barriers or water.
         is_plain = clusterer.is_one_piece and not clusterer.is_useful and not self.objective.has_shores
@@ -262,9 +263,10 @@ class _Attempt:
         """Press the districts into their bounds on the finest level."""
         ladder, problem = self._ladder, self._problem
         self._anneal(heat / 2, stiffness * 2, last=True)
-        if problem.excess(ladder.labels) > ROUNDING:
+        excess = problem.excess(ladder.labels)
+        if excess > ROUNDING:
             # A window round districts that are still far off would be too lopsided for the rest.
-            if not self._is_walled and problem.closed is None and problem.excess(ladder.labels) < NEARLY:
+            if not self._is_walled and problem.closed is None and excess < NEARLY:
                 self._bounds = problem.window(problem.totals(ladder.labels) / problem.district_seats)
             ladder.labels = settled(problem, ladder.labels, ladder.level, self._terms, *self._bounds)
         return Made(ladder.labels.copy(), problem.breaches(ladder.labels), self._fines)
