@@ -12,8 +12,12 @@ from scipy.sparse.csgraph import connected_components
 from fairdistrict.api.choices import settings_from, units_under_rules, with_rules_file
 from fairdistrict.geo.plans import Plan
 from fairdistrict.geo.units import Grouping
-from fairdistrict.methods.slate.bundled import bundled_base, bundled_file, bundled_settings
+from fairdistrict.methods.settings import Settings
+from fairdistrict.methods.slate.bundled import BUNDLED_K, bundled_base, bundled_file
+from fairdistrict.options.lottery import PROTECTIONS
 from fairdistrict.scores.compactness import polsby_popper
+
+WITHOUT_RULES = [Settings(BUNDLED_K, method="slate", protect=protect) for protect in PROTECTIONS]
 
 
 def splits(units, labels):
@@ -33,7 +37,7 @@ def assert_sound(nyc, plan):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("settings", bundled_settings(), ids=lambda settings: settings.protect)
+@pytest.mark.parametrize("settings", WITHOUT_RULES, ids=lambda settings: settings.protect)
 def test_every_map_has_51_connected_districts_within_the_spread(nyc, settings):
     labels = bundled_base(nyc, settings).maps.labels
     assert labels.shape == (100, len(nyc)) and len(np.unique(labels, axis=0)) >= 20
@@ -41,19 +45,19 @@ def test_every_map_has_51_connected_districts_within_the_spread(nyc, settings):
         assert_sound(nyc, plan)
 
 
-@pytest.mark.parametrize("settings", bundled_settings(), ids=lambda settings: settings.protect)
+@pytest.mark.parametrize("settings", WITHOUT_RULES, ids=lambda settings: settings.protect)
 def test_no_district_reaches_across_the_city(nyc, settings):
     # From Staten Island to Midtown is about 20 km, and no district of the council has a radius of 12.
     assert bundled_base(nyc, settings).maps.radius.max() < 14
 
 
 def test_each_file_holds_the_slate_of_its_own_aim(nyc):
-    found = {each.protect: splits(nyc, bundled_base(nyc, each).maps.labels) for each in bundled_settings()}
+    found = {each.protect: splits(nyc, bundled_base(nyc, each).maps.labels) for each in WITHOUT_RULES}
     assert found["communities"] < found["both"] < min(found["neighbors"], 125)
 
 
 def test_they_are_passed_over_for_other_rules_people_or_communities(nyc):
-    settings = bundled_settings()[0]
+    settings = WITHOUT_RULES[0]
     for change in ({"k": 50}, {"maps": 99}, {"max_spread": 0.04}):
         assert bundled_base(nyc, replace(settings, **change)) is None
     fewer = Grouping(nyc.grouping.names[:2], nyc.grouping.members.take(np.arange(2)))
@@ -92,5 +96,5 @@ def test_every_map_under_the_citys_rules_keeps_them_and_beats_the_councils(nyc):
 
 
 def test_the_slates_that_published_links_name_never_change():
-    digest = hashlib.sha256(b"".join(bundled_file(settings).read_bytes() for settings in bundled_settings()))
+    digest = hashlib.sha256(b"".join(bundled_file(settings).read_bytes() for settings in WITHOUT_RULES))
     assert digest.hexdigest()[:16] == "15992f47c3bc2d97"

@@ -21,15 +21,9 @@ from fairdistrict.methods.slate.base import SlateBase
 from fairdistrict.methods.slate.maps import Maps
 from fairdistrict.methods.slate.rules.book import Rulebook
 from fairdistrict.methods.slate.slate import Making
-from fairdistrict.options.lottery import PROTECTIONS
 from fairdistrict.paths import DATA
 
 BUNDLED_DATA, BUNDLED_K = "nyc", 51
-
-
-def bundled_settings() -> list[Settings]:
-    """Those of the slates without rules."""
-    return [Settings(BUNDLED_K, method="slate", protect=protect) for protect in PROTECTIONS]
 
 
 def bundled_file(settings: Settings) -> Path:
